@@ -1,8 +1,9 @@
-# Each target sets up what it needs, in .venv.
+# Each target sets up what it needs, in .venv, at the versions in $(PINS).
 PYTHON ?= python3
 BIN = .venv/bin
+PINS = tools/pins.txt
 
-.PHONY: sample test
+.PHONY: sample test pins
 
 sample: .venv/.installed
 	$(BIN)/ltr run legacy_inputs/case_b.deck -o case_b.lst
@@ -15,13 +16,23 @@ test: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto --maxprocesses 8
 
+# Take the newest releases that pyproject.toml allows. Run `make test` before you commit them.
+pins:
+	$(PYTHON) -m venv --clear .venv/newest
+	.venv/newest/bin/pip install -q ".[dev]"
+	.venv/newest/bin/pip list --format=freeze --exclude ltr --exclude pip --exclude setuptools > .venv/newest/pins
+	mv .venv/newest/pins $(PINS)
+	rm -r .venv/newest
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q -e .
+# Without build isolation, so that the build tools are pinned too.
+.venv/.installed: pyproject.toml $(PINS) | $(BIN)/python
+	$(BIN)/pip install -q -c $(PINS) hatchling editables
+	$(BIN)/pip install -q -c $(PINS) --no-build-isolation -e .
 	@touch $@
 
-.venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q -e ".[dev]"
+.venv/.installed-dev: .venv/.installed
+	$(BIN)/pip install -q -c $(PINS) --no-build-isolation -e ".[dev]"
 	@touch $@

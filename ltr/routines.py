@@ -104,8 +104,10 @@ class Routines:
         covariance = (
             setup.initial.covariance if covariance is None else _array("the covariance", covariance, size, size)
         )
-        place = {"time": time, "phase": timeline.phase(time), "quasi_static": timeline.quasi_static(time)}
-        return Snapshot(**setup.initial._asdict() | place | {"nominal": x, "original": x, "covariance": covariance})
+        phase, quasi_static = timeline.phase(time), timeline.quasi_static(time)
+        return setup.initial._replace(
+            time=time, phase=phase, quasi_static=quasi_static, nominal=x, original=x, covariance=covariance
+        )
 
     def stm(
         self, state: ArrayLike, start: float, end: float, covariance: ArrayLike | None = None

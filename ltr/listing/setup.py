@@ -26,12 +26,14 @@ def input_pages(setup: Setup) -> Iterator[Page]:
     namelist_echo(page, job._pltvar)
     page.heading("MEASUREMENT NOISE VARIANCES")
     rows = (
-        (kind.name.upper().replace("_", "-"), setup.noise_variances[kind.row - 1, [0, 1, 0], [0, 0, 1]], "")
+        (
+            kind.name.removeprefix("stagnation_").upper().replace("_", "-"),
+            setup.noise_variances[kind.row - 1, [0, 1, 0], [0, 0, 1]],
+            "",
+        )
         for kind in codes.MEASUREMENTS.values()
     )
-    page.table(
-        ("FIRST", "SECOND", "SUBSONIC"), ((name.removeprefix("STAGNATION-"), *rest) for name, *rest in rows), SHORT
-    )
+    page.table(("FIRST", "SECOND", "SUBSONIC"), rows, SHORT)
     page.heading("INITIAL NOMINAL STATE")
     page.pairs(
         [(label, x / scale, unit) for x, (label, scale, unit) in zip(setup.initial.nominal, STATE_ROWS, strict=False)]
