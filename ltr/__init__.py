@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 __version__ = "1.0.0"
 
 if TYPE_CHECKING:
-    from ltr.api import check, parse_deck, read_deck, run, sample_deck
-    from ltr.deck.jobs import Deck, Job, ScheduleCard
-    from ltr.errors import InputError, LtrError, Message, RunError
-    from ltr.result import Result
-    from ltr.routines import Routines
-    from ltr.study import Study, montecarlo
+    from ltr.api.decks import Deck, Job, ScheduleCard, parse_deck, read_deck, sample_deck
+    from ltr.api.result import Result
+    from ltr.api.routines import Routines
+    from ltr.api.run import check, run
+    from ltr.api.study import Study, montecarlo
+    from ltr.kit.errors import InputError, LtrError, Message, RunError
 
 __all__ = [
     "Deck",
@@ -32,14 +32,22 @@ __all__ = [
     "sample_deck",
 ]
 
+_HOMES = {
+    "kit.errors": "InputError LtrError Message RunError",
+    "api.decks": "Deck Job ScheduleCard parse_deck read_deck sample_deck",
+    "api.run": "check run",
+    "api.result": "Result",
+    "api.routines": "Routines",
+    "api.study": "Study montecarlo",
+}
+
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """Import on first use, so that `ltr --help` does not wait for NumPy."""
-        if name in __all__:
-            for module in ("errors", "deck.jobs", "api", "routines", "study"):
-                if hasattr(found := import_module(f"ltr.{module}"), name):
-                    return getattr(found, name)
+        for module, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"ltr.{module}"), name)
         raise AttributeError(f"module 'ltr' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

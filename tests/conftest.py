@@ -21,8 +21,8 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 def pytest_sessionstart(session):
     """Compile once, before the test workers start."""
-    from ltr.job import compile_kernels
-    from ltr.models.kernel import numba_installed
+    from ltr.kit.kernel import numba_installed
+    from ltr.lander.main import compile_kernels
 
     if numba_installed():
         compile_kernels()

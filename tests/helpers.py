@@ -6,6 +6,10 @@ from pathlib import Path
 import numpy as np
 
 import ltr
+from ltr.api.decks import inner_deck
+from ltr.lander import main
+from ltr.lander.engine import choose_engine
+from ltr.lander.mistakes import mistakes_kept
 
 ROOT = Path(__file__).parent.parent
 GOLDEN, DECKS = ROOT / "golden", ROOT / "legacy_inputs"
@@ -68,8 +72,8 @@ def fly(**values):
     return ltr.run(generator_deck(**values)).generator
 
 
-def history(deck, **options):
-    return ltr.run(deck, **options)._first().history
+def history(deck, corrected=False):
+    return main.execute(inner_deck(deck), main.Options(mistakes_kept(corrected), engine=choose_engine(0)))[-1]
 
 
 def at(table, time):

@@ -46,4 +46,8 @@ def test_tables_links_and_paths_are_current(page):
     for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text):
         headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text("utf-8", "replace"))
         assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
-    assert all((ROOT / "ltr" / path).exists() for path in re.findall(r"`(\w+/\w+\.(?:py|txt))`", text))
+    assert [
+        path
+        for path in re.findall(r"`((?:\w+/)+\w+\.(?:py|txt))`", text)
+        if not any((ROOT / folder / path).exists() for folder in (".", "ltr", "ltr/lander"))
+    ] == []

@@ -23,13 +23,15 @@ import numpy as np
 
 import ltr
 from ltr.analysis.montecarlo.workers import cores
-from ltr.datgen.datgen import datgen
-from ltr.job import compile_kernels
-from ltr.models import arotbl
-from ltr.models.kernel import Engine
-from ltr.models.mistakes import AS_IN_1971
-from ltr.models.tab import split_partition
-from ltr.models.units import KG_PER_M3, PASCAL
+from ltr.api.decks import inner_job
+from ltr.lander.datgen.datgen import datgen
+from ltr.lander.engine import COMPILED
+from ltr.lander.main import compile_kernels
+from ltr.lander.mistakes import AS_IN_1971
+from ltr.lander.models import arotbl
+from ltr.lander.models.tab import split_partition
+from ltr.lander.setup.inputs import generator_inputs
+from ltr.lander.units import KG_PER_M3, PASCAL
 
 ROUNDS = 5
 LTR = [sys.executable, "-m", "ltr"]
@@ -104,7 +106,9 @@ def whole_runs(amat: str, folder: Path) -> float:
 
     def generator_seconds() -> float:
         return min(
-            timeit.repeat(lambda: datgen(deck.generator, AS_IN_1971, Engine(compiled=True)), number=1, repeat=30)
+            timeit.repeat(
+                lambda: datgen(generator_inputs(inner_job(deck.generator), AS_IN_1971), COMPILED), number=1, repeat=30
+            )
         )
 
     rounds = [(generator_seconds(), amat_seconds("constant"), amat_seconds("mach")) for _ in range(ROUNDS)]

@@ -1,7 +1,7 @@
 """Fits the lost aerodynamic table entries and the unprinted noise draws to the 1971 printout.
 
     python tools/fit_tables.py            fit, and say whether the committed files are the same
-    python tools/fit_tables.py --write    also rewrite ltr/data/arotbl.txt and golden/noise.txt
+    python tools/fit_tables.py --write    also rewrite ltr/lander/models/arotbl.txt and golden/noise.txt
 
 It starts from the plain guesses in table_model.py, uses no random numbers, and never sees the pages that
 golden/tolerances.toml holds out. It takes a few minutes with Numba.
@@ -20,24 +20,25 @@ import numpy as np
 from table_model import ENTRIES, Values, partitions, penalties, table_text
 
 import ltr
-from ltr.datgen.datgen import datgen
-from ltr.deck.entry import build_entry
-from ltr.deck.jobs import following
-from ltr.files import bundled, write_text
-from ltr.job import compile_kernels
-from ltr.listing.page import bind
-from ltr.listing.print import step_pages
-from ltr.listing.print1 import state_page
-from ltr.listing.reader import Listing, load_listing, read_listing
-from ltr.ltrcon.ltrcon import ltrcon
-from ltr.ltrcon.normnz import Normnz
-from ltr.ltrcon.setup import Setup
-from ltr.models import arotbl
-from ltr.models.kernel import Engine
-from ltr.models.mistakes import AS_IN_1971
-from ltr.models.units import MILLIBAR
+from ltr.api.decks import inner_deck
+from ltr.kit.bundled import bundled
+from ltr.kit.files import write_text
+from ltr.kit.listing.pages import Listing
+from ltr.kit.page import bind
+from ltr.lander.datgen.datgen import datgen
+from ltr.lander.engine import COMPILED
+from ltr.lander.ltrcon.ltrcon import ltrcon
+from ltr.lander.ltrcon.normnz import Normnz
+from ltr.lander.main import Options, compile_kernels, set_up
+from ltr.lander.mistakes import AS_IN_1971
+from ltr.lander.models import arotbl
+from ltr.lander.output.print import step_pages
+from ltr.lander.output.print1 import state_page
+from ltr.lander.output.reader import load_listing, read_listing
+from ltr.lander.setup.inputs import generator_inputs
+from ltr.lander.setup.jobs import following
+from ltr.lander.units import MILLIBAR
 
-ENGINE = Engine(compiled=True)
 PRINTED_DRAWS = {2: 1.0303323, 3: 1.4124068, 9: 0.0856211, 12: -0.5886669}
 DRAWS = 12
 
@@ -97,16 +98,15 @@ def sample(case: str) -> ltr.Deck:
 
 def our_pages(case: str, targets: list[Target], values: Values, flown_with: Values | None) -> Listing:
     """Run a sample case as far as its targets reach. The generator may keep other tables, to hold its quanta still."""
-    deck = sample(case).copy()
+    deck = inner_deck(sample(case)).copy()
     times = {part: {t.time for t in targets if t.printout == case + part} for part in "12"}
     generator, reconstructor = deck.jobs
     generator["TF"], reconstructor["TF"] = max(times["1"] | times["2"]) + 2, max(times["2"], default=0)
     generator["AROTBL"], reconstructor["AROTBL"] = partitions(flown_with or values), partitions(values)
-    tapes = datgen(generator, AS_IN_1971, ENGINE)
-    entry = build_entry(generator._eran, 0.0, AS_IN_1971)
-    pages = [state_page(tapes, entry, tapes.record(tapes.row(time))) for time in times["1"]]
+    tapes = datgen(generator_inputs(generator, AS_IN_1971), COMPILED)
+    pages = [state_page(tapes, tapes.record(tapes.row(time))) for time in times["1"]]
     if times["2"]:
-        setup = Setup(following(reconstructor, generator), tapes, AS_IN_1971, ENGINE)
+        setup = set_up(following(reconstructor, generator), tapes, Options(engine=COMPILED))
         history = ltrcon(setup, Normnz(0, draws(values)))
         pages += [
             page for s in history.steps if s.printed and s.event.time in times["2"] for page in step_pages(setup, s)

@@ -6,11 +6,12 @@ from __future__ import annotations
 import numpy as np
 
 import ltr
-from ltr import job
-from ltr.ltrcon.derived import air
-from ltr.ltrcon.filter import standard_deviations
-from ltr.models.kernel import choose_engine
-from ltr.models.mistakes import AS_IN_1971, CORRECTED, Mistake, Mistakes
+from ltr.api.decks import inner_deck
+from ltr.lander import main
+from ltr.lander.engine import choose_engine
+from ltr.lander.ltrcon.derived import air
+from ltr.lander.ltrcon.filter import standard_deviations
+from ltr.lander.mistakes import AS_IN_1971, CORRECTED, Mistake, Mistakes
 
 CASES = 500
 # The last printed page of each case.
@@ -20,7 +21,7 @@ TIMES = {"case_a": 121.0, "case_b": 230.0}
 def figures(name: str, mistakes: Mistakes) -> np.ndarray:
     deck = ltr.sample_deck(name)
     deck.reconstructor["TF"] = TIMES[name]
-    tapes, history = job.execute(deck, job.Options(mistakes, engine=choose_engine(0)))
+    tapes, history = main.execute(inner_deck(deck), main.Options(mistakes, engine=choose_engine(0)))
     now, actual = history.final, tapes.record(tapes.row(TIMES[name]))
     sigmas = [standard_deviations(now.covariance)[0], air(history.setup, now).sigma[1]]
     estimate = now.nominal[0] + now.estimate[0]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltr.models.arotbl import COEFFICIENTS, PARTITION_WORDS
+from ltr.lander.models.arotbl import COEFFICIENTS, PARTITION_WORDS
 
 Values = dict[tuple, float]
 

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
 
-from ltr.cards.namelist import literal
-from ltr.deck.variables import SECTIONS, Declared
-from ltr.flightfile import COLUMNS
-from ltr.models import codes
-from ltr.models.mistakes import Mistake
-from ltr.models.parameters import PARAMETERS
+from ltr.kit.cards.namelist import literal
+from ltr.lander.mistakes import Mistake
+from ltr.lander.models import codes
+from ltr.lander.models.parameters import PARAMETERS
+from ltr.lander.setup.variables import SECTIONS, Declared
+from ltr.lander.tapes.flightfile import COLUMNS
 
 DOCS = Path(__file__).parent.parent / "docs"
 _READ_BY = {"GR": "both", "G": "RUNNO 1", "R": "RUNNO 2", "P": "RUNNO 2"}

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltr.ltrcon.history import History
-from ltr.ltrcon.pstore import Quantity, estimated_quantities
-from ltr.models.parameters import PARAMETERS
-from ltr.models.units import Array
+from ltr.kit.arrays import Array
+from ltr.lander.ltrcon.history import History
+from ltr.lander.ltrcon.pstore import Quantity, estimated_quantities
+from ltr.lander.models.parameters import PARAMETERS
 
 
 class Budget(NamedTuple):

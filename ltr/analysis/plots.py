@@ -9,12 +9,13 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from ltr.analysis.budget import Budget
-from ltr.analysis.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, figure
-from ltr.ltrcon.history import Residual
-from ltr.ltrcon.pstore import ATMOSPHERE, TRAJECTORY, Profile, Track
-from ltr.ltrcon.summry import Summary
-from ltr.models.units import METRE, Array
-from ltr.tapes import Tapes
+from ltr.kit.arrays import Array
+from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, figure
+from ltr.lander.ltrcon.history import Residual
+from ltr.lander.ltrcon.pstore import ATMOSPHERE, TRAJECTORY, Profile, Track
+from ltr.lander.ltrcon.summry import Summary
+from ltr.lander.tapes.tapes import Tapes
+from ltr.lander.units import METRE
 
 _ALTITUDE = TRAJECTORY["altitude"].axis
 _LOGARITHMIC = ("pressure", "density")

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltr.ltrcon.history import History, Snapshot, Update
-from ltr.models.units import Array
+from ltr.kit.arrays import Array
+from ltr.lander.ltrcon.history import History, Update
+from ltr.lander.ltrcon.snapshot import Snapshot
 
 
 class _Future(NamedTuple):

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from ltr.analysis.budget import Budget
-from ltr.delimited import structured
-from ltr.ltrcon.history import History
-from ltr.ltrcon.pstore import ATMOSPHERE, TRAJECTORY, Profile
-from ltr.models import codes
-from ltr.models.units import DEGREE, METRE, PASCAL, Array
-from ltr.tapes import Tapes
+from ltr.kit.arrays import Array
+from ltr.kit.tables.writing import structured
+from ltr.lander.ltrcon.history import History
+from ltr.lander.ltrcon.pstore import ATMOSPHERE, TRAJECTORY, Profile
+from ltr.lander.models import codes
+from ltr.lander.tapes.tapes import Tapes
+from ltr.lander.units import DEGREE, METRE, PASCAL
 
 _NEWTON = 1e-3
 # The name on tape 10 and the size of the unit, by column.

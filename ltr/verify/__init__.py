@@ -1,1 +1,1 @@
-"""`ltr verify`: the sample runs against the 1971 printout. Nothing else in the package reads golden/."""
+"""`ltr verify`: each program against its golden files. Nothing else in the package reads golden/."""

@@ -11,6 +11,7 @@ from helpers import LTR, TUNED, tuned
 import ltr
 from ltr.analysis.montecarlo.cases import Plan
 from ltr.analysis.montecarlo.tally import Tally
+from ltr.api.decks import inner_deck
 
 
 def same(one, other):
@@ -43,7 +44,7 @@ def test_a_mistuned_filter_is_found_out(deck, verdict):
 
 
 def test_draws_have_the_decks_covariance_in_the_generators_units():
-    plan = Plan(tuned(NW=3, LISTW=[20, 140, 52], DW=[1e-5, 4e-4, 1e-12], CXQ=0.03, EDN=0.5), 1, False)
+    plan = Plan(inner_deck(tuned(NW=3, LISTW=[20, 140, 52], DW=[1e-5, 4e-4, 1e-12], CXQ=0.03, EDN=0.5)), 1, False)
     names = [f"C({j})" for j in (101, 102, 103, 104, 5, 20, 140, 57)]
     draws = np.array([[job[name] for name in names] for job in (plan.draw(case).deck.generator for case in range(600))])
     degrees = np.degrees([1e-4, 1e-3, 0.02])
@@ -92,7 +93,7 @@ def test_an_interrupted_study_resumes(tmp_path, stop):
             time.sleep(0.02)
         study.send_signal(stop)
         assert "Traceback" not in study.stderr.read()  # it ends only when no worker holds the pipe any more
-    done = Tally.resumed(tmp_path, Plan(tuned(), 1971, False)).cases
+    done = Tally.resumed(tmp_path, Plan(inner_deck(tuned()), 1971, False)).cases
     resumed = ltr.montecarlo(tuned(), done + 9, out=tmp_path, workers=1)
     assert f"resumed after case {done}" in resumed.messages[-1].text
     assert same(resumed, ltr.montecarlo(tuned(), done + 9, workers=1))

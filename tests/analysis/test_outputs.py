@@ -5,8 +5,9 @@ import pytest
 from helpers import tuned
 
 import ltr
-from ltr.delimited import structured, write_csv
-from ltr.listing.reader import PageName, read_listing
+from ltr.kit.listing.pages import PageName
+from ltr.kit.tables.writing import structured, write_csv
+from ltr.lander.output.reader import read_listing
 
 
 def test_out_writes_listing_tables_and_plots(cli, tmp_path):

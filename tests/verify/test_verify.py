@@ -8,8 +8,8 @@ import sys
 import pytest
 from helpers import GOLDEN, ROOT
 
-from ltr.listing.reader import load_listing
-from ltr.verify.score import score_case, score_samples
+from ltr.lander.output.reader import load_listing
+from ltr.verify.lander.score import score_case, score_samples
 
 MANUAL = ROOT.parent / "shared" / "manual" / "ltr-1971.txt"
 
@@ -73,7 +73,7 @@ MUTATIONS = {
                "exp(-1.000001 * gravity_over_r * integral)"),
     "DERIV1 wind": ("b", "models/motion.py", "speed - air_speed * cos(gamma)", "speed + air_speed * cos(gamma)"),
     "DERIV1 damping": ("a", "datgen/deriv1.py", "torque = moment -", "torque = -moment -"),
-    "DTAB": ("b", "data/arotbl.txt", "0.7954r", "0.7955r"),
+    "DTAB": ("b", "models/arotbl.txt", "0.7954r", "0.7955r"),
     "RKUTDG": ("b", "models/chai.py", "3.6 * f1[i] + 1.6", "3.5 * f1[i] + 1.7"),
     "SENSOR": ("a", "datgen/sensor.py", "np.trunc", "np.round"),
     "OBSM1": ("b", "models/instruments.py", "/ 2 * flight[\"mach\"] ** 2", "/ 2.001 * flight[\"mach\"] ** 2"),
@@ -83,7 +83,7 @@ MUTATIONS = {
     "AUXIL": ("b", "astro/tracking.py", "position + planet,", "planet - position,"),
     "SMOOT2": ("a", "prpros.py", "(a[:, 1, 0],", "(1.0001 * a[:, 1, 0],"),
     "DERIVE": ("a", "ltrcon/derive.py", "-gravity * density * climb", "-1.001 * gravity * density * climb"),
-    "ATMOSP": ("a", "deck/variables.py", "5e-4", "4e-4"),
+    "ATMOSP": ("a", "setup/variables.py", "5e-4", "4e-4"),
     "DERIV3": ("b", "ltrcon/deriv3.py", "alpha = c[ATTITUDE]", "alpha = -c[ATTITUDE]"),
     "JACOBN": ("b", "ltrcon/jacobn.py", "SIGMAS_PER_STEP = 0.5", "SIGMAS_PER_STEP = 0.501"),
     "SCHED": ("b", "ltrcon/sched.py", "STEPS_PER_INTERVAL = 10", "STEPS_PER_INTERVAL = 20"),
@@ -99,11 +99,11 @@ def test_verify_fails_when_a_routine_is_changed(routine, tmp_path):
     case, file, old, new = MUTATIONS[routine]
     for folder in ("ltr", "golden", "legacy_inputs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    source = (tmp_path / "ltr" / file).read_text()
+    source = (tmp_path / "ltr" / "lander" / file).read_text()
     assert source.count(old) == 1
-    (tmp_path / "ltr" / file).write_text(source.replace(old, new))
+    (tmp_path / "ltr" / "lander" / file).write_text(source.replace(old, new))
     # One case is enough, and takes half the time.
-    script = "from ltr.verify import score; from ltr.cli import main; "
+    script = "from ltr.verify.lander import score; from ltr.cli import main; "
     script += f"score.CASES = '{case}'; raise SystemExit(main(['verify']))"
     done = subprocess.run(
         [sys.executable, "-c", script],

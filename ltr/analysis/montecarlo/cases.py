@@ -9,25 +9,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltr import job
-from ltr.datgen.datgen import INPUT_UNITS
-from ltr.deck import augmentation
-from ltr.deck.check_entry import check_generator
-from ltr.deck.checker import Checker
-from ltr.deck.entry import c_array
-from ltr.deck.jobs import Deck, Job, following
-from ltr.errors import InputError, Place, Report, RunError
-from ltr.ltrcon.context import STATE
-from ltr.ltrcon.derived import AIR, trusted_air
-from ltr.ltrcon.filter import correlations, standard_deviations
-from ltr.ltrcon.history import History, Snapshot
-from ltr.ltrcon.pstore import ATMOSPHERE, Quantity, estimated_quantities
-from ltr.ltrcon.sched import STEPS_PER_INTERVAL
-from ltr.models import parameters
-from ltr.models.kernel import Engine
-from ltr.models.mistakes import mistakes_kept
-from ltr.models.units import INSTANT, Array
-from ltr.tapes import generator_parameter
+from ltr.kit.arrays import Array
+from ltr.kit.errors import InputError, Message, Place, Report, RunError
+from ltr.kit.kernel import PLAIN
+from ltr.lander import main
+from ltr.lander.engine import COMPILED
+from ltr.lander.ltrcon.context import STATE
+from ltr.lander.ltrcon.derived import AIR, trusted_air
+from ltr.lander.ltrcon.filter import correlations, standard_deviations
+from ltr.lander.ltrcon.history import History
+from ltr.lander.ltrcon.pstore import ATMOSPHERE, Quantity, estimated_quantities
+from ltr.lander.ltrcon.sched import STEPS_PER_INTERVAL
+from ltr.lander.ltrcon.snapshot import Snapshot
+from ltr.lander.mistakes import mistakes_kept
+from ltr.lander.models import parameters
+from ltr.lander.setup import augmentation
+from ltr.lander.setup.check_entry import check_generator
+from ltr.lander.setup.checker import Checker
+from ltr.lander.setup.entry import c_array
+from ltr.lander.setup.inputs import GENERATOR_UNITS
+from ltr.lander.setup.jobs import Deck, Job, following
+from ltr.lander.tapes.tapes import generator_parameter
+from ltr.lander.units import INSTANT
 
 _MOST_TIMES = 500
 _MOST_DRAWS = 100
@@ -76,11 +79,11 @@ class Plan:
 
     @cached_property
     def layout(self) -> augmentation.Layout:
-        return augmentation.Layout.of(self.reconstructor._eran)
+        return augmentation.Layout.of(self.reconstructor.eran)
 
     @property
     def derives_air(self) -> bool:
-        return augmentation.mode(self.reconstructor._eran) == "A"
+        return augmentation.mode(self.reconstructor.eran) == "A"
 
     @cached_property
     def quantities(self) -> list[Quantity]:
@@ -97,10 +100,18 @@ class Plan:
     @cached_property
     def _spread(self) -> Array:
         """A square root of the initial covariance: the symmetric one, which no LAPACK's choice of signs can change."""
-        covariance = augmentation.initial_covariance(self.reconstructor._eran, self.layout)
+        covariance = augmentation.initial_covariance(self.reconstructor.eran, self.layout)
         values, vectors = np.linalg.eigh(correlations(covariance))
         root: Array = standard_deviations(covariance)[:, None] * (vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T)
         return root
+
+    def unlisted_errors(self) -> list[Message]:
+        """Name the generator's errors that every case keeps, and that the filter knows nothing of."""
+        actual, nominal = c_array(self.deck.generator.eran), c_array(self.reconstructor.eran)
+        drawn = {generator_parameter(j)[0] for j in self.layout.indices.tolist()}
+        kept = [f"C({j})" for j in parameters.PARAMETERS if j not in drawn and actual[j] != nominal[j]]
+        text = f"every case keeps the generator's errors in {', '.join(kept)}, which no list of the filter names"
+        return [Message(text, Place(self.deck.name), "note")] if kept else []
 
     def _drawn_deck(self, random: np.random.RandomState) -> Deck:
         nominal, layout, deck = self.reconstructor, self.layout, self.deck.copy()
@@ -108,8 +119,8 @@ class Plan:
         draw = self._spread @ random.standard_normal(layout.size)
         draw[: layout.estimated] += [*nominal["EDN"][:n], *nominal["QEDN"][: nominal["NQ"]]]
         # Mode A's true pressure is not drawn: it follows from the altitude and the atmosphere.
-        generator[f"C({parameters.ALTITUDE})"] = (nominal["XN"] - generator["XN"])[:4] + draw[:4] / INPUT_UNITS[:4]
-        c = c_array(nominal._eran)
+        generator[f"C({parameters.ALTITUDE})"] = (nominal["XN"] - generator["XN"])[:4] + draw[:4] / GENERATOR_UNITS[:4]
+        c = c_array(nominal.eran)
         for j, error in zip(layout.indices[n:].tolist(), draw[n:], strict=True):
             index, size = generator_parameter(j)
             generator[f"C({index})"] = (c[j] + error) / size
@@ -124,7 +135,7 @@ class Plan:
         noise_seed = int(random.randint(2**31 - 1))
         for attempt in range(_MOST_DRAWS):
             deck, report = self._drawn_deck(random), Report()
-            check_generator(Checker(deck.generator._eran, report), mistakes_kept(self.corrected))
+            check_generator(Checker(deck.generator.eran, report), mistakes_kept(self.corrected))
             if not report.errors:
                 flags = f"--seed {noise_seed}" + " --corrected" * self.corrected
                 deck.reconstructor.comments.append(f"MONTE CARLO CASE {case} OF SEED {self.seed}. RUN WITH {flags}")
@@ -153,11 +164,14 @@ class Plan:
         errors, sigmas = np.full((2, len(self.times), len(self.quantities)), np.nan)
         nees = np.full((len(self.times), 2), np.nan)
         deck, noise_seed, redrawn = self.draw(case)
-        options = job.Options(
-            mistakes_kept(self.corrected), noise_seed, original_nominal=False, engine=Engine(self.compiled)
+        options = main.Options(
+            mistakes_kept(self.corrected),
+            noise_seed,
+            original_nominal=False,
+            engine=COMPILED if self.compiled else PLAIN,
         )
         try:
-            history = job.execute(deck, options)[-1]
+            history = main.execute(deck, options)[-1]
         except (RunError, InputError) as error:
             failure = error.messages[0].text if isinstance(error, InputError) else str(error)
             return Outcome(case, failure, redrawn, errors, sigmas, nees, {})

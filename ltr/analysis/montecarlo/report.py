@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,10 +9,15 @@ import numpy as np
 from ltr.analysis.montecarlo import statistics
 from ltr.analysis.montecarlo.cases import Plan
 from ltr.analysis.montecarlo.tally import COUNT, INSIDE, Tally
+from ltr.kit.files import write_text
+from ltr.kit.folder import Folder
+from ltr.kit.tables.writing import structured, write_csv
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+FILES = r"summary\.txt|(statistics|innovations|diverged)\.csv|diverged-\d+\.deck|(errors|consistency)\.png"
+_DECKS_WRITTEN = 20
 _MOST_CASES, _LEAST_INSIDE = 0.9, 0.95
 _MEANINGS = {
     statistics.CONSISTENT: "PASS. The filter is consistent: its errors are as large as it says.",
@@ -79,8 +83,8 @@ def _scale(panel: Axes, *values: np.ndarray) -> None:
         panel.set_ylim(bottom=0)
 
 
-def plot(folder: Path, plan: Plan, cases: int, times: np.ndarray, measurements: np.ndarray) -> None:
-    from ltr.analysis.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, figure
+def _plot(folder: Folder, plan: Plan, cases: int, times: np.ndarray, measurements: np.ndarray) -> None:
+    from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, figure
 
     title, t = plan.reconstructor.title, times["time_s"]
     heading = f"Errors of {cases} cases against the filter's σ"
@@ -103,3 +107,14 @@ def plot(folder: Path, plan: Plan, cases: int, times: np.ndarray, measurements: 
         for panel, table, name in ((nees, times, "nees"), (nis, measurements, "nis")):
             panel.set(xlabel=TIME, ylabel=name.upper())
             _scale(panel, table[name], table[f"{name}_upper"])
+
+
+def write(folder: Folder, plan: Plan, tally: Tally, text: str, times: np.ndarray, measurements: np.ndarray) -> None:
+    write_text(folder / "summary.txt", text)
+    write_csv(folder / "statistics.csv", times)
+    write_csv(folder / "innovations.csv", measurements)
+    cases, causes = list(tally.failures), list(tally.failures.values())
+    write_csv(folder / "diverged.csv", structured({"case": np.array(cases, int), "cause": np.array(causes, str)}))
+    for case in cases[:_DECKS_WRITTEN]:
+        plan.draw(case).deck.write(folder / f"diverged-{case}.deck")
+    _plot(folder, plan, tally.cases, times, measurements)

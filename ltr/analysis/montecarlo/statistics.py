@@ -9,9 +9,9 @@ from scipy.special import chdtri
 
 from ltr.analysis.montecarlo.cases import Plan
 from ltr.analysis.montecarlo.tally import COUNT, ERROR, INSIDE, NORMALISED_SQUARE, SQUARE, VARIANCE, Tally
-from ltr.delimited import structured
-from ltr.models import codes
-from ltr.models.units import Array
+from ltr.kit.arrays import Array
+from ltr.kit.tables.writing import structured
+from ltr.lander.models import codes
 
 CONFIDENCE = 0.999
 # A statistic fails if it lies beyond one bound at more than this share of its times. An honest filter's values at

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from ltr.analysis.montecarlo.cases import Outcome, Plan
-from ltr.archive import open_archive, save_archive
-from ltr.errors import InputError, Place
-from ltr.models.units import Array
+from ltr.kit.archive import open_archive, save_archive
+from ltr.kit.arrays import Array
+from ltr.kit.errors import InputError, Place
 
 CHECKPOINT = "checkpoint.npz"
 FORMAT_VERSION = 1

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ltr.analysis.montecarlo.cases import Outcome, Plan, run_cases
-from ltr.errors import InputError, RunError
+from ltr.kit.errors import InputError, RunError
 
 _BATCH = 4
 _BATCHES_AHEAD = 4  # for each worker: enough to keep it busy, and a bound on the results that wait

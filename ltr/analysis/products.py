@@ -1,0 +1,161 @@
+"""All that is made of a job once it has run: its pages, tables and plots, and their folder."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import chain, product
+
+import numpy as np
+
+from ltr.analysis import tables
+from ltr.analysis.budget import Budget, budget
+from ltr.analysis.pages import budget_pages, smoothed_pages
+from ltr.analysis.smoother import smooth
+from ltr.kit.files import write_text
+from ltr.kit.folder import Folder
+from ltr.kit.page import Page, bind
+from ltr.kit.tables.writing import write_csv
+from ltr.lander.ltrcon.history import History
+from ltr.lander.ltrcon.pstore import Profile, pstore
+from ltr.lander.ltrcon.rstart import rstart
+from ltr.lander.ltrcon.summry import summry
+from ltr.lander.output.print import reconstruction_pages
+from ltr.lander.output.print1 import generator_pages
+from ltr.lander.output.summry import summary_pages
+from ltr.lander.tapes.tapes import Tapes
+
+_TABLES = "generator|reconstruction|measurements|smoothed|budget"
+_PLOTS = r"trajectory|deceleration|residuals|budget|(smoothed_)?(atmosphere|errors)|table\d\d(_altitude)?(_log)?"
+FILES = rf"listing\.txt|({_TABLES})(-\d+)?\.csv|restart(-\d+)?\.deck|({_PLOTS})(-\d+)?\.png"
+
+
+class Generation:
+    """The output of a RUNNO 1 job."""
+
+    def __init__(self, tapes: Tapes) -> None:
+        self.tapes = tapes
+
+    def pages(self) -> Iterator[Page]:
+        return generator_pages(self.tapes)
+
+    def tables(self) -> dict[str, np.ndarray]:
+        return {"generator": tables.generator_table(self.tapes)}
+
+
+class Reconstruction:
+    """The output of a RUNNO 2 job, each part computed when it is first needed."""
+
+    def __init__(self, history: History, smoothing: bool, budgeting: bool) -> None:
+        self.history, self.inputs, self.title = history, history.setup.inputs, history.setup.inputs.cards.title
+        self.smoothing, self.budgeting = smoothing, budgeting
+
+    @cached_property
+    def profile(self) -> Profile:
+        return pstore(self.history.setup, self.history.snapshots())
+
+    @cached_property
+    def smoothed(self) -> Profile:
+        return pstore(self.history.setup, smooth(self.history))
+
+    @cached_property
+    def budget(self) -> Budget:
+        return budget(self.history)
+
+    def pages(self) -> Iterator[Page]:
+        yield from reconstruction_pages(self.history)
+        if not self.history.steps:
+            return
+        for number, choice in enumerate(self.inputs.tables, 1):
+            if choice.printed:
+                yield from summary_pages(summry(self.history, self.profile, number), self.title)
+        if self.smoothing:
+            yield from smoothed_pages(self.smoothed, self.title)
+        if self.budgeting:
+            yield from budget_pages(self.budget, self.title)
+
+    def tables(self) -> dict[str, np.ndarray]:
+        found = {
+            "reconstruction": tables.profile_table(self.profile),
+            "measurements": tables.measurement_table(self.history),
+        }
+        if self.smoothing:
+            found["smoothed"] = tables.profile_table(self.smoothed)
+        if self.budgeting:
+            found["budget"] = tables.budget_table(self.budget)
+        return found
+
+
+def _plot_flight(folder: Folder, suffix: str, title: str, tapes: Tapes | None, profile: Profile | None) -> None:
+    from ltr.analysis import plots
+
+    plots.trajectory(folder / f"trajectory{suffix}.png", title, tapes, profile)
+    plots.deceleration(folder / f"deceleration{suffix}.png", title, tapes, profile)
+    plots.atmosphere(folder / f"atmosphere{suffix}.png", title, tapes, profile, "Atmosphere")
+
+
+def _plot_reconstruction(folder: Folder, suffix: str, run: Reconstruction) -> None:
+    from ltr.analysis import plots
+
+    title, tapes = run.title, run.history.setup.tapes
+    _plot_flight(folder, suffix, title, tapes, run.profile)
+    errors = "errors inside their 3σ bands" if tapes else "3σ bands"
+    plots.errors(folder / f"errors{suffix}.png", title, run.profile, f"The filter's {errors}")
+    if residuals := [residual for residual in run.history.residuals() if np.isfinite(residual.actual)]:
+        plots.residuals(folder / f"residuals{suffix}.png", title, residuals)
+    if run.smoothing:
+        plots.errors(folder / f"smoothed_errors{suffix}.png", title, run.smoothed, f"The smoother's {errors}")
+        plots.atmosphere(folder / f"smoothed_atmosphere{suffix}.png", title, tapes, run.smoothed, "Smoothed atmosphere")
+    if run.budgeting:
+        plots.budget(folder / f"budget{suffix}.png", title, run.budget)
+    for number, choice in enumerate(run.inputs.tables, 1):
+        if not (choice.plotted and (table := summry(run.history, run.profile, number)).columns):
+            continue
+        scales = [""] * choice.linear + ["_log"] * choice.logarithmic
+        abscissas = ("", "_altitude")[: choice.abscissas]
+        for scale, against in product(scales, abscissas):
+            path = folder / f"table{number:02d}{against}{scale}{suffix}.png"
+            plots.summary(path, title, table, by_altitude=bool(against), logarithmic=bool(scale))
+
+
+def _suffix(position: int) -> str:
+    return f"-{position + 1}" if position else ""
+
+
+Output = Generation | Reconstruction
+
+
+def output_of(made: Tapes | History, smoothing: bool = False, budgeting: bool = False) -> Output:
+    return Generation(made) if isinstance(made, Tapes) else Reconstruction(made, smoothing, budgeting)
+
+
+def generations(outputs: Sequence[Output]) -> list[Generation]:
+    return [output for output in outputs if isinstance(output, Generation)]
+
+
+def reconstructions(outputs: Sequence[Output]) -> list[Reconstruction]:
+    return [output for output in outputs if isinstance(output, Reconstruction) and output.history.steps]
+
+
+@np.errstate(all="ignore")
+def listing_of(outputs: Sequence[Output], failure: str = "") -> str:
+    stopped = Page()
+    stopped.wrapped(f"RUN STOPPED: {failure.upper()}")
+    return bind(chain(*(output.pages() for output in outputs), [stopped] * bool(failure)))
+
+
+def write_outputs(folder: Folder, outputs: Sequence[Output], failure: str, flags: str, plots: bool) -> None:
+    """Write a run's files. `flags` are the options that its restart cards must name."""
+    write_text(folder / "listing.txt", listing_of(outputs, failure))
+    flights, runs = generations(outputs), reconstructions(outputs)
+    kinds: list[Sequence[Output]] = [flights, runs]
+    for parts in kinds:
+        for position, part in enumerate(parts):
+            for name, table in part.tables().items():
+                write_csv(folder / f"{name}{_suffix(position)}.csv", table)
+    for position, run in enumerate(runs):
+        rstart(run.history, None, flags).write(folder / f"restart{_suffix(position)}.deck")
+        if plots:
+            _plot_reconstruction(folder, _suffix(position), run)
+    for position, flight in enumerate(flights if plots and not runs else ()):
+        _plot_flight(folder, _suffix(position), flight.tapes.inputs.cards.title, flight.tapes, None)

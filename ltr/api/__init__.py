@@ -1,0 +1,1 @@
+"""The public names. Each wraps what the rooms below compute."""

@@ -1,0 +1,104 @@
+"""What a run gives its user: arrays, the listing, and a folder of files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ltr.analysis import products, tables
+from ltr.api.decks import Deck, public_deck
+from ltr.kit.errors import InputError, Message
+from ltr.kit.files import PathLike
+from ltr.kit.folder import Folder, protect
+from ltr.kit.tables.writing import write_csv
+from ltr.lander.ltrcon.rstart import rstart
+from ltr.lander.prpros import preprocess
+from ltr.lander.tapes.tapes import Tapes
+
+
+class Origin(NamedTuple):
+    """How a run was made: the options that a restart needs again, and the files that it read."""
+
+    flags: str
+    inputs: Sequence[PathLike]
+
+
+class Result:
+    """The outcome of `ltr.run`. The arrays have named fields, and each name ends with its unit.
+
+    Where a deck has several jobs of a kind, the arrays are those of the first; `jobs` holds a Result for each job.
+    """
+
+    def __init__(self, outputs: list[products.Output], origin: Origin, messages: list[Message], failure: str) -> None:
+        self._outputs, self._origin, self._failure = outputs, origin, failure
+        self.messages = messages
+
+    def _first(self) -> products.Reconstruction:
+        for reconstruction in products.reconstructions(self._outputs):
+            return reconstruction
+        raise InputError("this run has no reconstruction")
+
+    def _tapes(self) -> Tapes:
+        for generation in products.generations(self._outputs):
+            return generation.tapes
+        raise InputError("this run has no generator job")
+
+    @property
+    def jobs(self) -> list[Result]:
+        return [Result([output], self._origin, self.messages, "") for output in self._outputs]
+
+    @cached_property
+    def generator(self) -> np.ndarray:
+        """The actual flight, a row for each step."""
+        return tables.generator_table(self._tapes())
+
+    @cached_property
+    def reconstruction(self) -> np.ndarray:
+        """The estimates and their σ, a row for each propagation interval."""
+        return tables.profile_table(self._first().profile)
+
+    @cached_property
+    def measurements(self) -> np.ndarray:
+        """A row for each measurement, with its residual."""
+        return tables.measurement_table(self._first().history)
+
+    @cached_property
+    def smoothed(self) -> np.ndarray:
+        """As `reconstruction`, with all measurements counting at every time."""
+        return tables.profile_table(self._first().smoothed)
+
+    @cached_property
+    def budget(self) -> np.ndarray:
+        """Each source's share of each final variance."""
+        return tables.budget_table(self._first().budget)
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        """At each row of `reconstruction`, of the state, LISTQ, LISTU, LISTV and LISTW, in internal units."""
+        return np.array([now.covariance for now in self._first().history.snapshots()])
+
+    def restart_deck(self, time: float | None = None) -> Deck:
+        """Return a deck that goes on from a time, or from the end."""
+        return public_deck(rstart(self._first().history, time, self._origin.flags))
+
+    def listing(self) -> str:
+        """Return the line-printer listing."""
+        return products.listing_of(self._outputs, self._failure)
+
+    def export_data(self, path: PathLike) -> None:
+        """Write what the generator's instruments read, as a file for `data=`."""
+        from ltr.lander.tapes.flightfile import export_table
+
+        protect(self._origin.inputs, [path])
+        write_csv(path, export_table(self._tapes(), preprocess(self._tapes(), held=False)))
+
+    def write(self, folder: PathLike, *, plots: bool = True) -> list[Message]:
+        """Write the listing, tables, restart deck and plots into a folder; return a warning of older files there."""
+        out = Folder(folder, products.FILES)
+        protect(self._origin.inputs, folders=[out])
+        with out:
+            products.write_outputs(out, self._outputs, self._failure, self._origin.flags, plots)
+        return out.leftovers()

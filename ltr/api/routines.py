@@ -1,0 +1,143 @@
+"""Single 1971 routines at a state of the caller's choice, for checking a port one routine at a time.
+
+Everything here is in LTR's internal units: km, kg, s, rad, K.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ltr.api.arguments import whole_number
+from ltr.api.decks import Deck, inner_deck
+from ltr.api.run import check
+from ltr.kit.arrays import Array
+from ltr.kit.errors import InputError, RunError
+from ltr.kit.kernel import PLAIN
+from ltr.lander import main
+from ltr.lander.astro.ephem import PLANETS, ephem, mean_elements
+from ltr.lander.astro.time import days_since_1900
+from ltr.lander.datgen.datgen import datgen
+from ltr.lander.datgen.rkutdg import record_at
+from ltr.lander.ltrcon.filter import film
+from ltr.lander.ltrcon.obsm import hmm
+from ltr.lander.ltrcon.setup import Setup
+from ltr.lander.ltrcon.snapshot import Snapshot
+from ltr.lander.ltrcon.source import NoData
+from ltr.lander.ltrcon.stm import propagate
+from ltr.lander.mistakes import mistakes_kept
+from ltr.lander.models import codes
+from ltr.lander.setup.inputs import GeneratorInputs, filter_inputs, generator_inputs
+from ltr.lander.setup.jobs import GENERATE, following
+from ltr.lander.tapes.record import RECORD, STATE
+
+
+def _array(name: str, values: ArrayLike, *shape: int) -> Array:
+    try:
+        array = np.array(values, dtype=float)
+        if array.size == math.prod(shape) and np.isfinite(array).all():
+            return array.reshape(shape)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{name} must hold {' × '.join(map(str, shape))} finite numbers")
+
+
+@contextmanager
+def _evaluating(routine: str) -> Iterator[None]:
+    try:
+        with np.errstate(divide="raise", over="raise", invalid="raise"):
+            yield
+    except (ArithmeticError, ValueError) as error:
+        raise RunError(f"{routine} has no value at this state: {error}") from None
+
+
+class Routines:
+    """The routines with a deck's constants: ATMSET and DERIV1 with its generator's, STM and HMM with its filter's."""
+
+    def __init__(self, deck: Deck, *, corrected: bool = False) -> None:
+        self._deck, self._mistakes = inner_deck(deck).copy(), mistakes_kept(corrected)
+        self._generates = any(job.runno == GENERATE for job in deck.jobs)
+        check(deck, corrected=corrected, error_analysis=not self._generates)
+
+    @cached_property
+    def _generator(self) -> GeneratorInputs:
+        return generator_inputs(self._deck.generator, self._mistakes)
+
+    @cached_property
+    def _setup(self) -> Setup:
+        if self._generates:
+            job = following(self._deck.reconstructor, self._deck.generator)
+            return main.set_up(job, datgen(self._generator, PLAIN), main.Options(self._mistakes))
+        inputs = filter_inputs(self._deck.reconstructor, self._mistakes)
+        return Setup(inputs, NoData(inputs.timeline._replace(end=math.inf)), PLAIN)
+
+    def deriv1(self, state: ArrayLike, *, phase: int = 1, quasi_static: bool = False) -> dict[str, float]:
+        """Return by name the state, its rates, the air and the loads, given h, v, γ, φ, θ and ω."""
+        if phase not in (1, 2, 3):
+            raise InputError(f"the phase must be 1, 2 or 3, not {phase}")
+        inputs, x = self._generator, np.zeros(len(STATE))
+        x[:6] = _array("the state", state, 6)
+        model = inputs.entry.model(phase, quasi_static, PLAIN)
+        with _evaluating("DERIV1"):
+            record = record_at(model, PLAIN.table(inputs.c), inputs.point_mass_pressure, PLAIN.table(x))
+        return dict(zip(RECORD, record.tolist(), strict=True))
+
+    def atmset(self, altitude: float) -> dict[str, float]:
+        """Return the actual pressure, density, temperature, molecular weight and wind by name."""
+        record = self.deriv1([altitude, 1.0, 0.0, 0.0, 0.0, 0.0])
+        return {name: record[name] for name in ("pressure", "density", "temperature", "molecular_weight", "wind")}
+
+    def ephem(self, planet: int, date: datetime) -> tuple[Array, Array]:
+        """Return the heliocentric ecliptic position and velocity of a planet, by its NTP code; the Earth's is 4."""
+        if planet not in PLANETS:
+            raise InputError(f"there is no planet {planet}; the codes run from 2 (Mercury) to 10 (Pluto)")
+        if not isinstance(date, datetime):
+            raise InputError(f"the date must be a datetime, not {date!r}")
+        days = days_since_1900(*date.timetuple()[:5], date.second + date.microsecond / 1e6)
+        return ephem(mean_elements(planet, self._mistakes), days)
+
+    def _snapshot(self, time: float, state: ArrayLike, covariance: ArrayLike | None) -> Snapshot:
+        setup = self._setup
+        size, timeline, x = setup.layout.size, setup.source.timeline, _array("the state", state, setup.layout.states)
+        if not timeline.start <= time <= timeline.end:
+            raise InputError(f"the time {time:g} s lies outside the flight, {timeline.start:g} to {timeline.end:g} s")
+        covariance = (
+            setup.initial.covariance if covariance is None else _array("the covariance", covariance, size, size)
+        )
+        phase, quasi_static = timeline.phase(time), timeline.quasi_static(time)
+        return setup.initial._replace(
+            time=time, phase=phase, quasi_static=quasi_static, nominal=x, original=x, covariance=covariance
+        )
+
+    def stm(
+        self, state: ArrayLike, start: float, end: float, covariance: ArrayLike | None = None
+    ) -> tuple[Array, Array]:
+        """Return the nominal state at `end` and [PHI PSI THU 0 THW]. JACOBN steps by half the covariance's σ."""
+        if self._snapshot(end, state, covariance).time < start:
+            raise InputError("the end must not come before the start")
+        with _evaluating("STM"):
+            later, transition, _ = propagate(self._setup, self._snapshot(start, state, covariance), end)
+        return later.nominal, transition
+
+    def hmm(self, code: int, state: ArrayLike, time: float, covariance: ArrayLike | None = None) -> tuple[Array, Array]:
+        """Return the nominal value of a measurement, by its code, and [H M 0 L G]."""
+        if code not in codes.MEASUREMENTS or self._setup.mode not in codes.MEASUREMENTS[code].modes:
+            raise InputError(f"mode {self._setup.mode} has no measurement {code}")
+        with _evaluating("HMM"):
+            return hmm(self._setup, self._snapshot(time, state, covariance), code)
+
+    @staticmethod
+    def filter(
+        covariance: ArrayLike, partials: ArrayLike, noise: ArrayLike, estimated: int
+    ) -> tuple[Array, Array, Array]:
+        """Return J, the gain and the covariance after an update that estimates the first `estimated` elements."""
+        rows, size = np.atleast_2d(partials).shape
+        arrays = _array("the covariance", covariance, size, size), _array("the partials", partials, rows, size)
+        with _evaluating("FILTER"):
+            return film(*arrays, _array("the noise", noise, rows, rows), whole_number("estimated", estimated, 0))

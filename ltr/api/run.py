@@ -1,0 +1,122 @@
+"""Checking and running decks."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Real
+from typing import cast
+
+from ltr.analysis.products import output_of
+from ltr.api.arguments import files_among, whole_number
+from ltr.api.decks import Deck, inner_deck
+from ltr.api.result import Origin, Result
+from ltr.kit.errors import InputError, Message, Place, RunError, raise_errors
+from ltr.kit.files import PathLike
+from ltr.kit.progress import Progress, silent
+from ltr.lander import main
+from ltr.lander.engine import choose_engine
+from ltr.lander.ltrcon.cautions import cautions
+from ltr.lander.ltrcon.history import History
+from ltr.lander.ltrcon.normnz import DEFAULT_SEED
+from ltr.lander.mistakes import mistakes_kept
+from ltr.lander.prpros import tape16
+from ltr.lander.setup.jobs import RECONSTRUCT
+from ltr.lander.tapes.tapes import Tapes
+
+
+def _options(
+    deck: Deck, corrected: bool, tapes: PathLike | None, data: PathLike | None, error_analysis: bool
+) -> main.Options:
+    if (tapes is not None) + (data is not None) + error_analysis > 1:
+        raise InputError("tapes, flight data and an error analysis exclude each other; ask for one of them")
+    options = main.Options(mistakes_kept(corrected), error_analysis=error_analysis)
+    if data is not None:
+        from ltr.lander.tapes.flightfile import read_flight_file
+
+        return replace(options, data=read_flight_file(data))
+    if tapes is not None and deck.jobs and deck.jobs[0].runno == RECONSTRUCT:
+        from ltr.lander.tapes.tapefile import load_tapes
+
+        return replace(options, mounted=load_tapes(tapes))
+    return options
+
+
+def check(
+    deck: Deck,
+    *,
+    corrected: bool = False,
+    tapes: PathLike | None = None,
+    data: PathLike | None = None,
+    error_analysis: bool = False,
+) -> list[Message]:
+    """Return the warnings and notes about a run with these options, or raise InputError with all its errors."""
+    messages = main.check(inner_deck(deck), _options(deck, corrected, tapes, data, error_analysis))
+    raise_errors(messages)
+    return messages
+
+
+def _draws(noise: PathLike | Sequence[float] | None) -> list[float]:
+    if isinstance(noise, str | os.PathLike):
+        from ltr.lander.tapes.noisefile import read_noise
+
+        return read_noise(noise)
+    draws = [] if noise is None else list(noise)
+    if not all(isinstance(draw, Real) and math.isfinite(draw) for draw in draws):
+        raise InputError("the noise draws must be finite numbers")
+    return [float(draw) for draw in draws]
+
+
+def _restart_flags(options: main.Options) -> str:
+    flags = {
+        f" --seed {options.seed}": options.seed != DEFAULT_SEED,
+        " THE SAME --noise": bool(options.noise),
+        " THE SAME --data": bool(options.data),
+        " --error-analysis": options.error_analysis,
+    }
+    return "".join(flag for flag, used in flags.items() if used)
+
+
+def run(
+    deck: Deck,
+    *,
+    seed: int = DEFAULT_SEED,
+    noise: PathLike | Sequence[float] | None = None,
+    corrected: bool = False,
+    tapes: PathLike | None = None,
+    data: PathLike | None = None,
+    error_analysis: bool = False,
+    smooth: bool = False,
+    budget: bool = False,
+    progress: Progress = silent,
+) -> Result:
+    """Run a deck's jobs. The options are those of `ltr run`; `progress` is called with a task and its fraction done.
+
+    Raises InputError before anything runs, or RunError, whose `result` is the Result so far.
+    """
+    cards, options = inner_deck(deck), _options(deck, corrected, tapes, data, error_analysis)
+    messages = main.check(cards, options)
+    raise_errors(messages)
+    options = replace(options, seed=whole_number("the seed", seed, 0), noise=_draws(noise))
+    options = replace(options, engine=choose_engine(main.steps_of_work(cards, options)))
+    origin = Origin(_restart_flags(options), files_among(deck.name, data, noise))
+    try:
+        products = main.execute(cards, options, progress)
+    except RunError as error:
+        outputs = [output_of(product) for product in cast(list[main.Product], error.result)]
+        so_far = Result(outputs, origin, messages, str(error))
+        raise RunError(f"{deck.name}: {error}", so_far) from None
+    generated = [product for product in products if isinstance(product, Tapes)]
+    if tapes is not None and generated:
+        from ltr.lander.tapes.tapefile import save_tapes
+
+        save_tapes(generated[-1], tape16(generated[-1]), tapes)
+    histories = [product for product in products if isinstance(product, History)]
+    messages += [Message(text, Place(deck.name), "warning") for history in histories for text in cautions(history)]
+    drawn = max((history.steps[-1].counters.draws for history in histories), default=0)
+    if 0 < len(options.noise) < drawn:
+        text = f"the run takes {drawn} noise draws and {len(options.noise)} are replayed; the rest come from the seed"
+        messages.append(Message(text, severity="note"))
+    return Result([output_of(product, smooth, budget) for product in products], origin, messages, "")

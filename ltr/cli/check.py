@@ -1,0 +1,26 @@
+"""`ltr check`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from ltr.cli.common import add_deck, given, say
+from ltr.kit.files import write_text
+
+SUMMARY = "check a deck without running it"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_deck(parser)
+
+
+def execute(options: Namespace) -> int:
+    from ltr.api.decks import load_deck
+    from ltr.api.run import check
+
+    deck = load_deck(options.deck)
+    messages = check(deck, **given(options, "corrected", "tapes", "data", "error_analysis"))
+    say(messages)
+    warnings = sum(message.severity == "warning" for message in messages)
+    write_text("-", f"{deck.name}: {len(deck.jobs)} job(s), no errors, {warnings} warning(s)\n")
+    return 0

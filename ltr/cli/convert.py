@@ -1,0 +1,30 @@
+"""`ltr convert`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from ltr.cli.common import say
+from ltr.kit.errors import Message, raise_errors
+from ltr.kit.files import write_text
+from ltr.kit.folder import protect
+
+SUMMARY = "write a deck with standard namelists, which modern Fortran reads"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("deck", metavar="DECK", help="the card deck; - for standard input")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write it here, not on standard output")
+
+
+def execute(options: Namespace) -> int:
+    from ltr.lander.setup import reader
+
+    protect([options.deck], [options.output])
+    deck = reader.load(options.deck)
+    raise_errors(deck.messages)
+    wide = [card for job in deck.jobs for card in job.schedule if not card.on_columns()]
+    fault = "a time on this card does not fit F10.3, so it is written with commas, for a list-directed READ"
+    say([*deck.messages, *(Message(fault, card.field(0), "warning") for card in wide)])
+    write_text(options.output or "-", deck.to_cards(standard=True))
+    return 0

@@ -1,0 +1,85 @@
+"""`ltr run`."""
+
+from __future__ import annotations
+
+import os
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING, cast
+
+from ltr.cli.common import add_deck, at_least, given, say
+from ltr.kit.errors import InputError, Message, RunError
+from ltr.kit.files import write_text
+from ltr.kit.folder import Folder, protect
+from ltr.kit.progress import terminal_progress
+
+if TYPE_CHECKING:
+    from ltr.api.result import Result
+
+SUMMARY = "run a deck and print its listing"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_deck(parser)
+    add = parser.add_argument
+    add("-o", "--output", metavar="FILE", help="write the listing here, not on standard output")
+    add("--out", metavar="DIR", help="write the listing, CSV tables, restart deck and plots into a folder")
+    add("--seed", type=at_least(0), metavar="N", help="seed of the measurement noise (default 1971)")
+    add("--noise", metavar="FILE", help="replay these unit noise draws")
+    add("--smooth", action="store_true", help="add a backward pass, so that late measurements improve early estimates")
+    add("--budget", action="store_true", help="add each error source's share of the final variances")
+    add("--export-data", metavar="CSV", help="write what the generator's instruments read, as a file for --data")
+    add("--punch", metavar="DECK", help="write restart cards")
+    add("--punch-at", type=float, metavar="TIME", help="the time of those cards (default: the end)")
+
+
+def _protect(options: Namespace) -> None:
+    from ltr.analysis.products import FILES
+
+    out = Folder(options.out, FILES) if options.out else None
+    tapes = Folder(options.tapes, r"tapes\.npz") if options.tapes else None
+    files = [options.export_data]
+    # The folder's file of that name has the same content, so nothing is lost if they are one.
+    for path, same in ((options.output, "listing.txt"), (options.punch, "restart.deck" * (options.punch_at is None))):
+        files.append(None if path and out and out.owns(path) and os.path.basename(path) == same else path)
+    protect([options.deck, options.data, options.noise], files, [out, tapes])
+
+
+def _deliver_listing(result: Result, options: Namespace) -> None:
+    if options.output or not options.out:
+        write_text(options.output or "-", result.listing())
+    if options.out:
+        say(result.write(options.out))
+
+
+def execute(options: Namespace) -> int:
+    from ltr.api.decks import load_deck
+    from ltr.api.run import run
+    from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT
+
+    _protect(options)
+    deck = load_deck(options.deck)
+    kinds = {job.runno for job in deck.jobs}
+    if options.punch_at is not None and not options.punch:
+        raise InputError("--punch-at needs --punch, which names the file for the cards")
+    if options.export_data and (options.data or options.error_analysis or kinds == {RECONSTRUCT}):
+        raise InputError("--export-data needs a run of the generator (RUNNO 1)")
+    if (options.punch or options.smooth or options.budget) and kinds == {GENERATE}:
+        raise InputError("--punch, --smooth and --budget need a reconstruction (RUNNO 2)")
+    arguments = given(options, "seed", "noise", "corrected", "tapes", "data", "error_analysis", "smooth", "budget")
+    try:
+        with terminal_progress() as progress:
+            result = run(deck, progress=progress, **arguments)
+    except RunError as error:
+        so_far = cast("Result", error.result)
+        say(so_far.messages)
+        _deliver_listing(so_far, options)
+        raise
+    say(result.messages)
+    if not options.out and any(job.runno == RECONSTRUCT and job["PLOTL"].any() for job in deck.jobs):
+        say([Message("PLOTL asks for plots, which are drawn only with --out DIR", severity="note")])
+    if options.punch:
+        result.restart_deck(options.punch_at).write(options.punch)
+    if options.export_data:
+        result.export_data(options.export_data)
+    _deliver_listing(result, options)
+    return 0

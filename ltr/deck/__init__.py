@@ -1,1 +1,0 @@
-"""LTR's decks: their variables, and how they are read, checked and written."""

@@ -1,0 +1,13 @@
+"""The types of arrays."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.floating[Any]]
+# One number or an array of them, for a function that takes either.
+Reals: TypeAlias = Any
+# What a kernel indexes: a list in plain Python, where that is faster, and an array under Numba.
+Table: TypeAlias = Any
+Rates: TypeAlias = tuple[float, ...]

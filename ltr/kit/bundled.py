@@ -1,0 +1,29 @@
+"""The sample decks and golden files that come with the package."""
+
+from pathlib import Path
+
+from ltr.kit.errors import InputError
+
+_SUFFIXES = (".deck", ".csv")
+
+
+def bundled(folder: str) -> Path:
+    """Return golden/ or legacy_inputs/: inside an installed package, or beside it in a checkout."""
+    package = Path(__file__).parent.parent
+    installed = package / "bundled" / folder
+    return installed if installed.is_dir() else package.parent / folder
+
+
+def sample_names() -> dict[str, Path]:
+    """Return the samples by name. A companion's lie in a folder, whose name goes in front: `shuttle_entry`."""
+    root = bundled("legacy_inputs")
+    files = [path.relative_to(root) for pattern in ("*", "*/*") for path in sorted(root.glob(pattern))]
+    return {"_".join(path.parts).removesuffix(".deck"): root / path for path in files if path.suffix in _SUFFIXES}
+
+
+def sample_path(name: str) -> Path:
+    samples = sample_names()
+    try:
+        return samples[name.lower().removesuffix(".deck")]
+    except KeyError:
+        raise InputError(f"there is no sample {name}; the samples are {', '.join(samples)}") from None

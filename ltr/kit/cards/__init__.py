@@ -1,0 +1,1 @@
+"""Punched cards as text files: namelists and fixed fields."""

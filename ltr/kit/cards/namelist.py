@@ -1,0 +1,234 @@
+"""The variables of a namelist group, and the values that one deck gives them."""
+
+from __future__ import annotations
+
+import copy
+import difflib
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any, cast
+
+import numpy as np
+
+from ltr.kit.errors import InputError, Place
+
+Value = float | int | bool
+LARGEST_INTEGER = 999_999_999
+
+REFERENCE = re.compile(r"([A-Z]\w*+)\s*+(?:\(([^()=]*+)\))?", re.ASCII)
+_SLASHED_O = str.maketrans("Øø∅⌀", "OOOO")
+_UPPER = str.maketrans("abcdefghijklmnopqrstuvwxyz", "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+
+
+def keypunch(text: str) -> str:
+    """Return text in the keypunch's alphabet, column for column."""
+    return text.translate(_SLASHED_O).translate(_UPPER)
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One namelist variable. Elements beyond those in `preset` are zero."""
+
+    name: str
+    kind: type[Value]
+    shape: tuple[int, ...]
+    unit: str
+    preset: tuple[Value, ...]
+    meaning: str
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def declared(self) -> str:
+        return f"{self.name}({','.join(map(str, self.shape))})" if self.shape else self.name
+
+    def element(self, index: int) -> str:
+        """Return the name of the element at a position in storage order."""
+        if not self.shape:
+            return self.name
+        return f"{self.name}({','.join(str(k + 1) for k in np.unravel_index(index, self.shape, order='F'))})"
+
+    def locate(self, subscripts: str | None) -> tuple[int, int]:
+        """Return the first position that subscripts name, and how many values may follow from there."""
+        if subscripts is None:
+            return 0, self.size
+        if not self.shape:
+            raise InputError(f"{self.name} is not an array; drop the subscript")
+        leading, *others = subscripts.split(",")
+        shape = self.shape if others else (self.size,)
+        section = re.fullmatch(r"\s*(\d{0,9})\s*:\s*(\d{0,9})\s*", leading, re.ASCII)
+        first, last = (int(section[1] or 1), int(section[2] or shape[0])) if section else (1, 1)
+        parts = [str(first) if section else leading, *others]
+        if not all(re.fullmatch(r"\s*[+-]?\d{1,9}\s*", part, re.ASCII) for part in parts):
+            hint = "; only the first may be a range" if ":" in "".join(others) else ""
+            raise InputError(f"the subscripts of {self.name} must be whole numbers{hint}")
+        if len(parts) != len(shape):
+            raise InputError(f"{self.declared} takes {len(self.shape)} subscript(s), not {len(parts)}")
+        numbers = [int(part) for part in parts]
+        if not (first <= last <= shape[0] and all(1 <= k <= n for k, n in zip(numbers, shape, strict=True))):
+            raise InputError(f"{self.name}({subscripts.strip()}) is out of bounds: the array is {self.declared}")
+        start = int(np.ravel_multi_index([k - 1 for k in numbers], shape, order="F"))
+        return start, last - first + 1 if section else self.size - start
+
+    def convert(self, value: object) -> Value:
+        if isinstance(value, bool | np.bool_) != (self.kind is bool):
+            wanted = ".TRUE. or .FALSE." if self.kind is bool else "a number"
+            raise InputError(f"{self.name} takes {wanted}, not {value}")
+        if self.kind is bool:
+            return bool(value)
+        if not isinstance(value, Real) or not abs(cast(float, value)) < 1e300:
+            raise InputError(f"{self.name} takes a finite number below 1E+300, not {value}")
+        number = float(value)
+        if self.kind is int and not (number.is_integer() and abs(number) <= LARGEST_INTEGER):
+            raise InputError(f"{self.name} takes a whole number of nine digits at most, not {value}")
+        return self.kind(number)
+
+
+@dataclass
+class Namelist:
+    """One group as read. Index it with a name or an element, as a card writes them: "TF", "XN", "C(20)"."""
+
+    name: str
+    variables: Mapping[str, Variable] = field(repr=False)
+    opener: Place | None = field(default=None, compare=False, repr=False)
+    given: dict[str, dict[int, Value]] = field(default_factory=dict)
+    places: dict[tuple[str, int], Place] = field(default_factory=dict, compare=False, repr=False)
+    # Variables with a fault that is already reported, so that no further check trips over them.
+    faulty: set[str] = field(default_factory=set, compare=False, repr=False)
+
+    def variable(self, name: str) -> Variable:
+        if name in self.variables:
+            return self.variables[name]
+        hint = ""
+        if alike := difflib.get_close_matches(name[:20], self.variables, n=8):
+            ratio = {other: difflib.SequenceMatcher(None, name[:20], other).ratio() for other in alike}
+            hint = f"; did you mean {min(alike, key=lambda other: (-ratio[other], other))}?"
+        raise InputError(f"${self.name} has no variable {name[:40]}{hint}")
+
+    def store(self, variable: Variable, index: int, value: object, place: Place | None = None) -> None:
+        converted = variable.convert(value)
+        self.given.setdefault(variable.name, {})[index] = converted
+        self.places.pop((variable.name, index), None)
+        if place:
+            self.places[variable.name, index] = place
+
+    def _reference(self, key: str) -> tuple[Variable, str | None]:
+        match = REFERENCE.fullmatch(keypunch(key).strip()) if isinstance(key, str) else None
+        if not match:
+            raise InputError(f"{key!r} is not a name such as TF or C(20)")
+        return self.variable(match[1]), match[2]
+
+    def __getitem__(self, key: str) -> Any:
+        variable, subscripts = (self.variables[key], None) if key in self.variables else self._reference(key)
+        if not variable.shape and subscripts is None:
+            return self.given.get(variable.name, {}).get(0, variable.preset[0] if variable.preset else variable.kind())
+        values = np.zeros(variable.size, dtype=variable.kind)
+        values[: len(variable.preset)] = variable.preset
+        given = self.given.get(variable.name, {})
+        values[list(given)] = list(given.values())
+        values.flags.writeable = False  # writing to this copy would change nothing
+        start, room = variable.locate(subscripts)
+        if subscripts is not None and ":" in subscripts:
+            return values[start : start + room]
+        return (
+            values.reshape(variable.shape, order="F") if variable.shape and subscripts is None else values[start].item()
+        )
+
+    def __setitem__(self, key: str, value: object) -> None:
+        """Assign as a card does: several values run on from the element, in column-major order."""
+        variable, subscripts = self._reference(key)
+        start, room = variable.locate(subscripts)
+        array = np.array(value, dtype=object)
+        if min(array.ndim, len(variable.shape)) > 1 and array.shape[:-1] != variable.shape[: array.ndim - 1]:
+            raise InputError(f"an array of shape {array.shape} would not line up with {variable.declared}")
+        values = [variable.convert(item) for item in array.ravel(order="F")]
+        if len(values) > room:
+            raise InputError(too_many_values(variable, start, room))
+        for index, item in enumerate(values, start):
+            self.store(variable, index, item)
+
+    def __contains__(self, name: str) -> bool:
+        """Tell whether the deck gives any element of a variable."""
+        return name in self.given
+
+    def place(self, name: str, index: int = 0) -> Place | None:
+        """Return where an element is given; failing that, the variable; failing that, the group."""
+        others = (self.places.get((name, k)) for k in self.given.get(name, ()))
+        return self.places.get((name, index)) or next(filter(None, others), self.opener)
+
+    def runs(self, within_columns: bool = False) -> Iterator[tuple[Variable, int, list[Value]]]:
+        """Yield what the deck gives, as runs of neighbouring elements and their first positions."""
+        for name, variable in self.variables.items():
+            runs: dict[int, list[Value]] = {}
+            given, start = self.given.get(name, {}), 0
+            for index in sorted(given):
+                joined = index - 1 in given and not (within_columns and index % variable.shape[0] == 0)
+                start = start if joined else index
+                runs.setdefault(start, []).append(given[index])
+            yield from ((variable, start, values) for start, values in runs.items())
+
+    def cards(self, width: int) -> list[str]:
+        """Return the group in the form of 1971."""
+        runs = ((one.element(start) if start else one.name, values) for one, start, values in self.runs())
+        return write_group(self.name, runs, width)
+
+    def copy(self) -> Namelist:
+        twin = copy.copy(self)
+        twin.given = {name: dict(values) for name, values in self.given.items()}
+        twin.places, twin.faulty = dict(self.places), set(self.faulty)
+        return twin
+
+    def __deepcopy__(self, memo: object) -> Namelist:
+        return self.copy()
+
+    def over(self, earlier: Namelist, names: Iterable[str]) -> Namelist:
+        """Return a copy in which what this group leaves unset of `names` keeps its value from an earlier group."""
+        merged = self.copy()
+        for name in names:
+            if name in earlier.faulty and name not in self:
+                merged.faulty.add(name)
+            for index, value in earlier.given.get(name, {}).items():
+                if index not in self.given.get(name, ()):
+                    merged.store(self.variables[name], index, value, earlier.places.get((name, index)))
+        return merged
+
+
+def too_many_values(variable: Variable, start: int, room: int) -> str:
+    if not variable.shape:
+        return f"{variable.name} takes one value; is a name missing, or is this a decimal comma?"
+    return f"too many values: there is room for {room} from {variable.element(start)}"
+
+
+def literal(value: Value) -> str:
+    """Write a value so that it reads back exactly."""
+    if isinstance(value, bool):
+        return ".TRUE." if value else ".FALSE."
+    if isinstance(value, int):
+        return str(value)
+    if value == 0 or 1e-3 <= abs(value) < 1e5:
+        return np.format_float_positional(value)
+    return np.format_float_scientific(value, exp_digits=1).upper()
+
+
+def write_group(name: str, assignments: Iterable[tuple[str, Sequence[Value]]], width: int) -> list[str]:
+    """Return a group's cards, each assignment starting a new one."""
+    cards = [f" ${name}"]
+    for target, values in assignments:
+        runs: list[list[Any]] = []
+        for text in map(literal, values):
+            if runs and runs[-1][1] == text:
+                runs[-1][0] += 1
+            else:
+                runs.append([1, text])
+        cards.append(f"  {target}=")
+        for count, text in runs:
+            word = f"{count}*{text}," if count > 1 else f"{text},"
+            if len(cards[-1]) + len(word) >= width:
+                cards.append("   ")
+            cards[-1] += word if cards[-1].endswith("=") else f" {word}"
+    return [*cards, " $END"]

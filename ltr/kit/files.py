@@ -1,0 +1,175 @@
+"""Reading text as any editor saved it, and writing files whole or not at all."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from ltr.kit.errors import InputError, Place
+
+PathLike = str | os.PathLike[str]
+MEGABYTE = 1_000_000
+_MOST_LINKS = 20
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+# What word processors put for a minus and a blank, and the characters that they hide.
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2013", "-")
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\ufeff\u200b", "")
+)
+
+
+def _encoding(raw: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if raw.startswith(mark):
+            return encoding
+    head = raw[:400]
+    if head[1::2].count(0) > len(head) / 3:
+        return "utf-16-le"
+    if head[0::2].count(0) > len(head) / 3:
+        return "utf-16-be"
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        return encoding
+    return "latin-1"
+
+
+def split_lines(source: bytes | str, name: str) -> list[str]:
+    """Decode a text file's content and cut it into lines; refuse an empty or binary one."""
+    try:
+        text = source if isinstance(source, str) else source.decode(_encoding(source))
+    except UnicodeDecodeError:
+        text = "\0"
+    text = text.rstrip("\x1a\r\n ")  # DOS ends a file with Ctrl-Z
+    if _CONTROL.search(text):
+        raise InputError("this is a binary file, not text; save it as plain text", Place(name))
+    if not text.isascii():
+        text = text.translate(_TYPOGRAPHY)
+    if not text.strip():
+        raise InputError("the file is empty", Place(name))
+    return re.split(r"\r*\n|[\r\x85\u2028]", text)
+
+
+def display_name(path: PathLike) -> str:
+    return "<stdin>" if path == "-" else os.fspath(path)
+
+
+def read_lines(path: PathLike, most_bytes: int) -> list[str]:
+    """Return the lines of a text file, or of standard input for "-"."""
+    name = display_name(path)
+    try:
+        if path == "-":
+            raw = sys.stdin.buffer.read(most_bytes + 1) if sys.stdin else b""
+        else:
+            with open(path, "rb") as file:
+                raw = file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", Place(name)) from None
+    if len(raw) > most_bytes:
+        raise InputError(f"the file is larger than the limit of {most_bytes // MEGABYTE} MB", Place(name))
+    return split_lines(raw, name)
+
+
+def _descriptor(path: PathLike) -> int | None:
+    """Return the open descriptor that a name such as /dev/stdout or /dev/fd/3 stands for."""
+    name = os.path.abspath(path)
+    for _ in range(_MOST_LINKS):
+        folder, leaf = os.path.split(name)
+        if os.path.realpath(folder) in ("/dev/fd", f"/proc/{os.getpid()}/fd") and leaf.isdecimal():
+            return int(leaf)
+        if not os.path.islink(name):
+            break
+        name = os.path.normpath(os.path.join(folder, os.readlink(name)))
+    return None
+
+
+def is_stream(path: PathLike) -> bool:
+    """Tell whether a name stands for a descriptor, pipe or device, which is written to and never replaced."""
+    return _descriptor(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """Turn what the system refuses into an error that names a file."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror or error}", Place(os.fspath(path))) from None
+
+
+def scratch_for(path: PathLike) -> Path:
+    target = Path(os.path.realpath(path))
+    return target.with_name(f".{target.name[:50]}.{os.getpid()}.part")
+
+
+def put_in_place(scratch: Path, path: PathLike) -> None:
+    target = Path(os.path.realpath(path))
+    if target.exists():
+        scratch.chmod(target.stat().st_mode)
+    scratch.replace(target)
+
+
+@contextmanager
+def atomic_writer(path: PathLike) -> Iterator[IO[bytes]]:
+    """Open a file that replaces `path` only once it is complete."""
+    with writing(path):
+        if is_stream(path):
+            descriptor = _descriptor(path)
+            with open(path if descriptor is None else os.dup(descriptor), "wb") as stream:
+                yield stream
+            return
+        scratch = scratch_for(path)
+        try:
+            scratch.parent.mkdir(parents=True, exist_ok=True)
+            with scratch.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            put_in_place(scratch, path)
+        finally:
+            if os.path.exists(scratch):
+                scratch.unlink()
+
+
+def _write_standard_output(text: str) -> None:
+    place = Place("<stdout>")
+    if sys.stdout is None:
+        raise InputError("cannot be written: it is closed", place)
+    try:
+        unwritten = memoryview(text.encode("utf-8", "replace"))
+        while unwritten:  # an unbuffered stream may take only a part
+            unwritten = unwritten[sys.stdout.buffer.write(unwritten) :]
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python fails again as it exits
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise InputError(f"cannot be written: {error.strerror}", place) from None
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Write a text file, or standard output for "-"."""
+    if path == "-":
+        _write_standard_output(text)
+        return
+    with atomic_writer(path) as file:
+        file.write(text.encode("utf-8", "replace"))

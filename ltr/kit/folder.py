@@ -1,0 +1,116 @@
+"""Output folders that never replace an input, and never mix the files of two runs in silence."""
+
+from __future__ import annotations
+
+import os
+import re
+import stat
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from types import TracebackType
+
+from ltr.kit.errors import InputError, Message, Place
+from ltr.kit.files import PathLike, is_stream, put_in_place, scratch_for, writing
+
+_NAMED_LEFTOVERS = 12
+
+
+def _identity(path: PathLike) -> object:
+    """Return what a file is known by, whatever link or spelling leads to it. "-" is standard input."""
+    try:
+        status = os.fstat(0) if path == "-" else os.stat(path)
+    except (OSError, ValueError):
+        return os.path.realpath(path)
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else object()
+
+
+def _check_place(path: PathLike) -> None:
+    """Refuse a place where no new file can be made."""
+    parent = next(folder for folder in Path(os.path.realpath(path)).parents if os.path.exists(folder))
+    if not parent.is_dir():
+        raise InputError(f"cannot be written: {parent} is a file, and a folder is needed", Place(os.fspath(path)))
+    if not os.access(parent, os.W_OK | os.X_OK):
+        raise InputError(f"cannot be written: there is no permission to write in {parent}", Place(os.fspath(path)))
+
+
+class Folder:
+    """A folder for the files whose names match a pattern.
+
+    Within `with`, `folder / name` is where to write one. They all take their names at the end, or none does.
+    """
+
+    def __init__(self, path: PathLike, names: str) -> None:
+        self.path, self._names = Path(path), re.compile(names)
+        self._scratches: dict[Path, Path] = {}
+
+    def owns(self, path: PathLike) -> bool:
+        real = Path(os.path.realpath(path))
+        return real.parent == Path(os.path.realpath(self.path)) and bool(self._names.fullmatch(real.name))
+
+    def present(self) -> list[Path]:
+        """Return the files now in the folder that a run may write."""
+        with writing(self.path):
+            found = self.path.iterdir() if self.path.is_dir() else ()
+            return sorted(path for path in found if self._names.fullmatch(path.name.lower()))
+
+    def __enter__(self) -> Folder:
+        return self
+
+    def __truediv__(self, name: str) -> Path:
+        assert self._names.fullmatch(name), name
+        target = self.path / name
+        if target.is_dir():
+            raise InputError("cannot be written: it is a folder", Place(str(target)))
+        return target if is_stream(target) else self._scratches.setdefault(target, scratch_for(target))
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        try:
+            if isinstance(error, InputError):  # it names the scratch file, which the user knows nothing of
+                names = {Place(str(scratch)): Place(str(target)) for target, scratch in self._scratches.items()}
+                messages = [replace(one, place=names.get(one.place or Place(""), one.place)) for one in error.messages]
+                raise InputError(messages) from None
+            for target, scratch in self._scratches.items() if error is None else ():
+                with writing(target):
+                    put_in_place(scratch, target)
+        finally:
+            for scratch in self._scratches.values():
+                if os.path.exists(scratch):
+                    scratch.unlink()
+
+    def leftovers(self) -> list[Message]:
+        """Name the files that an earlier run wrote, and this one did not."""
+        names = [path.name for path in self.present() if path not in self._scratches and not is_stream(path)]
+        more = f" and {len(names) - _NAMED_LEFTOVERS} more" if len(names) > _NAMED_LEFTOVERS else ""
+        text = f"these files are not of this run, but left from an earlier one: {', '.join(names[:_NAMED_LEFTOVERS])}"
+        return [Message(text + more, Place(str(self.path)), "warning")] if names else []
+
+
+def protect(
+    inputs: Iterable[PathLike | None], files: Iterable[PathLike | None] = (), folders: Iterable[Folder | None] = ()
+) -> None:
+    """Refuse, before a run, outputs that would replace an input or each other, or that have no place."""
+    read = {_identity(path) for path in inputs if path}
+    written, places = set(), [folder for folder in folders if folder]
+
+    def keep_inputs(path: PathLike, remedy: str = "") -> None:
+        if _identity(path) in read:
+            raise InputError(f"will not be overwritten: it is an input of this run{remedy}", Place(os.fspath(path)))
+
+    for folder in places:
+        if os.path.exists(folder.path) and not os.path.isdir(folder.path):
+            raise InputError("this is a file, and a folder is needed", Place(str(folder.path)))
+        _check_place(folder.path / "file")
+        for own in folder.present():
+            keep_inputs(own, "; choose another folder, or rename the input")
+    for path in files:
+        if not path or path == "-":
+            continue
+        if os.path.isdir(path):
+            raise InputError("cannot be written: it is a folder", Place(os.fspath(path)))
+        keep_inputs(path)
+        if not is_stream(path):
+            _check_place(path)
+            if _identity(path) in written or any(folder.owns(path) for folder in places):
+                raise InputError("will not be overwritten: it is another output of this run", Place(os.fspath(path)))
+            written.add(_identity(path))

@@ -1,0 +1,1 @@
+"""Reading listings back into named numbers, and comparing them."""

@@ -1,0 +1,94 @@
+"""Numbers as they are printed, in any exponent style. Digits may be `?`."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+# A number, a lone ? for one that is lost, or what a program prints in place of one.
+_NUMBER = re.compile(
+    r"""(?<![\w.*/?])(?<!\w-)(?P<integer>[+-]?\d{1,15}+)(?![\w.?]|[-+]\d)
+    |(?<![A-Z*/])(?<![A-Z]\.)(?P<real>[-+?]?(?:[\d?]{1,30}+\.[\d?]{0,40}+|\.[\d?]{1,40}+|\d{1,30}+(?=[ED][-+]?\d))
+        (?:[EDQ]\ ?[-+?]?[\d?]{1,3}+|[-+]\d{3}(?![\d.]))?)
+    |(?<![^\s=])(?P<none>\?|\*{3,}+|[+-]?(?:[QS]?NAN[QS]?(?:\(\w*\))?|INF(?:INITY)?|∞)|NA|NULL|NONE|UNDEFINED)(?!\S)""",
+    re.VERBOSE | re.ASCII,
+)
+_PARTS = re.compile(r"([-+?]?)([\d?]*)\.?([\d?]*)(?:[EDQ] ?|(?=[-+])|$)(.*)")
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number as printed."""
+
+    text: str
+    line: int = 0
+
+    @cached_property
+    def _parts(self) -> tuple[str, str, int | None]:
+        """Sign, digits, and the power of ten of the last digit."""
+        parts = _PARTS.fullmatch(self.text)
+        if not parts or not re.fullmatch(r"([-+]?\d+)?", parts[4]) or not (parts[2] + parts[3]):
+            return "", "?", None
+        return parts[1], parts[2] + parts[3], int(parts[4] or 0) - len(parts[3])
+
+    @property
+    def illegible(self) -> bool:
+        """Tell whether too much is missing for it to have a value."""
+        sign, digits, power = self._parts
+        return "?" in self.text and (power is None or sign == "?" or digits[0] == "?")
+
+    @cached_property
+    def value(self) -> float:
+        """Its value, as far as it is legible; NaN if it has none."""
+        sign, digits, power = self._parts
+        if power is None or self.illegible:
+            return math.nan
+        known = digits.partition("?")[0]
+        return float(f"{sign}{known}{'5' if known != digits else '0'}E{power + len(digits) - len(known) - 1}")
+
+    @property
+    def digits(self) -> int:
+        """The number of legible significant digits; none for zero."""
+        return len(self._parts[1].partition("?")[0].lstrip("0"))
+
+    @property
+    def last_place(self) -> float:
+        """The size of the last legible digit."""
+        _, digits, power = self._parts
+        return 0.0 if power is None else float(f"1E{power + len(digits) - len(digits.partition('?')[0])}")
+
+    @property
+    def resolution(self) -> float:
+        """The same, except that a zero is exact."""
+        return self.last_place if self.digits else 0.0
+
+
+def agree(first: Number, second: Number, rtol: float, atol: float) -> bool:
+    """Tell whether two numbers agree within the tolerances, beyond the rounding of the one with fewer digits."""
+    if not (math.isfinite(first.value) and math.isfinite(second.value)):
+        return first.text[0] == second.text[0] == "*"  # neither has a value, and neither says NaN
+    rounding = 0.505 * max(first.resolution, second.resolution)
+    return abs(first.value - second.value) <= rounding + atol + rtol * max(abs(first.value), abs(second.value))
+
+
+def split_numbers(text: str, line: int) -> list[tuple[str, Number]]:
+    """Return the numbers of a line, each with the text before it."""
+    found, end = [], 0
+    for match in _NUMBER.finditer(text):
+        before = text[end : match.start()].strip()
+        # A whole number counts only as a value, not as part of a label such as STATION 1.
+        if match["integer"] and before and not before.endswith("=") and match[0] != "0":
+            continue
+        found.append((before, Number(match[0], line)))
+        end = match.end()
+    return found
+
+
+def agreeing_digits(printed: Number, ours: float) -> float | None:
+    """Return the significant digits that agree; None for a zero, or a number that is not all legible."""
+    if "?" in printed.text or printed.digits < 3:
+        return None
+    gap = abs(ours - printed.value) / abs(printed.value)
+    return max(0.0, min(printed.digits, -math.log10(gap) if gap else math.inf)) if math.isfinite(gap) else 0.0

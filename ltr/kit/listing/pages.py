@@ -1,0 +1,67 @@
+"""A listing as named numbers on named pages, and what a program must say for its listings to be read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from ltr.kit.errors import InputError, Place
+from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
+from ltr.kit.listing.number import Number
+
+MOST_BYTES = 200 * MEGABYTE
+_LONGEST_LINE = 1000
+
+_DECIMAL_COMMA = re.compile(r"(?<![\d,.])(\d*),(?=\d+(?:[ED][-+]?\d|\s*SEC|\s+PHASE))|(?<![\d,.])(0),(?=\s|$)")
+
+
+class PageName(NamedTuple):
+    heading: str
+    time: float | None
+    repeat: int = 0  # how many pages of this heading and time come before it
+    unit: str = "s"
+
+    @property
+    def when(self) -> str:
+        return "" if self.time is None else f"{self.time:.10g} {self.unit}".strip()
+
+    def __str__(self) -> str:
+        when = "" if self.time is None else f" at {self.when}"
+        return f"{self.heading}{when}" + (f" (no. {self.repeat + 1})" if self.repeat else "")
+
+
+Listing = dict[PageName, dict[str, Number]]
+
+
+class Dialect(NamedTuple):
+    """How one program's listings are read."""
+
+    program: str
+    landmark: str  # what its listings have, for the message about a file that lacks it
+    read: Callable[[list[str]], Listing]  # finds no page in the listing of another program
+    routine: Callable[[PageName, str, Mapping[str, Number]], str]  # which one computes a field of a page
+
+
+def plain_lines(lines: list[str]) -> Iterator[tuple[int, str]]:
+    """Yield each line's number and its text: in capitals, with single blanks, and without carriage control."""
+    if all(raw[:1] in " 01+" for raw in lines):  # column 1 holds Fortran's carriage control, or nothing
+        lines = [raw[1:] for raw in lines]
+    for number, raw in enumerate(lines, 1):
+        text = " ".join(raw[:_LONGEST_LINE].upper().replace("Ø", "O").split())
+        yield number, _DECIMAL_COMMA.sub(r"\1\2.", text) if "," in text else text
+
+
+def read_listing(lines: list[str], name: str, dialects: Sequence[Dialect]) -> tuple[Dialect, Listing]:
+    """Read a listing in the first dialect that finds pages in it."""
+    for dialect in dialects:
+        if listing := {page: fields for page, fields in dialect.read(lines).items() if fields}:
+            return dialect, listing
+    first = dialects[0]
+    others = ", ".join(dialect.program for dialect in dialects[1:])
+    fault = f"this is no {first.program} listing: it has no {first.landmark}"
+    raise InputError(fault + (f". Nor is it one of {others}" if others else ""), Place(name))
+
+
+def load_listing(path: PathLike, dialects: Sequence[Dialect]) -> tuple[Dialect, Listing]:
+    return read_listing(read_lines(path, MOST_BYTES), display_name(path), dialects)

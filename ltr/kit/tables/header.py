@@ -1,0 +1,123 @@
+"""The header of a table: where it is, and what quantity and unit each of its cells names."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+from ltr.kit.errors import InputError, Place, Report
+from ltr.kit.tables.cells import BLANKS, cell_place, split_cells
+
+_MOST_TITLE_LINES = 200
+_LONGEST_HEADER = 100_000
+
+PLAIN: Mapping[str, float] = {"": 1.0}  # the units of a pure number
+TEXT: Mapping[str, float] = {}
+
+
+class Column(NamedTuple):
+    """A kind of column, headed by one of its names and one of its units. The first of each is the usual one."""
+
+    names: tuple[str, ...]
+    units: Mapping[str, float]  # the size of each in the program's own units
+    channel: str
+    meaning: str = ""
+    sign: float = 1.0
+    required: bool = False  # in the header and in every row
+
+    @property
+    def heading(self) -> str:
+        return f"{self.names[0]}_{next(iter(self.units), '')}".rstrip("_")
+
+
+class Header(NamedTuple):
+    place: Place
+    lines: tuple[str, ...]  # two if the units have a row of their own
+    separator: str
+    cells: list[str]
+
+
+def normalised(heading: str) -> str:
+    """Turn `Axial decel (m/s^2)` into `axial_decel_m_s2`. Only punctuation goes, so an unknown prefix stays unknown."""
+    plain = unicodedata.normalize("NFKC", heading.replace("°", " deg").replace("º", " deg")).lower()
+    plain = re.sub(r"\^|\*\*", "", plain.replace("μ", "u").replace("−", "-"))
+    plain = re.sub(r"(?<=s)-1\b|(?<=s)-(?=2\b)", "", plain)
+    plain = re.sub(r"""[-\s_()\[\]{}/,.:*·'"]+""", "_", plain).strip("_")
+    return re.sub(r"(?<=_)sec(?=2?$)", "s", plain)
+
+
+def _headings(columns: Sequence[Column]) -> dict[str, tuple[Column, float]]:
+    return {
+        normalised(f"{name}_{unit}"): (column, size * column.sign)
+        for column in columns
+        for name in column.names
+        for unit, size in (column.units or PLAIN).items()
+    }
+
+
+def _readings(place: Place, below: str) -> Iterator[Header]:
+    """Yield each way of cutting a line into headings."""
+    text, units = place.text.lstrip("#! "), below.lstrip("#! ")
+    if len(text) > _LONGEST_HEADER:
+        return
+    cuts = [(separator, split_cells(text, separator)) for separator in (",", ";", "\t", "|", BLANKS)]
+    # In columns that blanks align, a heading may itself hold a blank.
+    cuts += [(BLANKS, re.split(gap, text.strip())) for gap in (r"\s{2,}", r"\s{2,}|(?<=[)\]])\s")]
+    for separator, cells in cuts:
+        yield Header(place, (place.text,), separator, cells)
+        under = split_cells(units, separator)
+        if len(under) <= len(cells) and not any(re.match(r"[-+.,]?\d", unit) for unit in under):
+            joined = [f"{cell} {unit}".strip() for cell, unit in zip_longest(cells, under, fillvalue="")]
+            yield Header(place, (place.text, below), separator, joined)
+
+
+def find_header(lines: list[str], name: str, columns: Sequence[Column]) -> Header:
+    """Return the line that names the first of the columns, and the most others."""
+    headings, stems, best = _headings(columns), tuple(f"{stem}_" for stem in columns[0].names), None
+    for k, text in enumerate(lines[:_MOST_TITLE_LINES]):
+        for header in _readings(Place(name, k + 1, text), "".join(lines[k + 1 : k + 2])):
+            names = [normalised(cell) for cell in header.cells]
+            if len(names) > 1 and any(f"{one}_".startswith(stems) for one in names):
+                score = sum(one in headings for one in names)
+                best = (score, header) if best is None or score > best[0] else best
+    if best is None:
+        wanted = f"{columns[0].heading} and a column such as {columns[1].heading}"
+        raise InputError(f"there is no header line with {wanted}", Place(name))
+    return best[1]
+
+
+def match_columns(
+    header: Header, columns: Sequence[Column], report: Report, name_others: bool
+) -> dict[int, tuple[Column, float]]:
+    """Return, by position, each column that is read and the size of its unit."""
+    headings, names = _headings(columns), [normalised(cell) for cell in header.cells]
+    named = {headings[name][0].channel for name in names if name in headings}
+    found: dict[int, tuple[Column, float]] = {}
+    for position, (cell, name) in enumerate(zip(header.cells, names, strict=True)):
+        place = cell_place(header.place, cell if len(header.lines) == 1 else cell.rpartition(" ")[0])
+        if name in headings:
+            if any(column.channel == headings[name][0].channel for column, _ in found.values()):
+                report.error(f"{cell} repeats an earlier column; keep one of them", place)
+            found[position] = headings[name]
+        elif name:
+            stems = [
+                (stem, one) for one in columns for stem in one.names if f"{name}_".startswith(f"{normalised(stem)}_")
+            ]
+            stem, meant = max(stems, key=lambda pair: len(pair[0]), default=("", None))
+            if meant and meant.channel not in named and any(meant.units):
+                choices = " or ".join(f"{stem}_{unit}" for unit in meant.units)
+                report.error(f"the column {cell[:40]} has no unit that LTR knows; name it {choices}", place)
+            elif name_others:
+                alike = difflib.get_close_matches(name[:40], headings, n=1, cutoff=0.8)
+                report.warn(
+                    f"the column {cell[:40]} is not read" + "".join(f"; did you mean {k}?" for k in alike), place
+                )
+    lacking = [column.heading for column in columns if column.required and column.channel not in named]
+    if not report.errors and (lacking or len(named) < 2):
+        wanted = ", ".join(lacking) or f"at least one column such as {columns[1].heading}"
+        report.error(f"the header must name {wanted}", header.place)
+    return found

@@ -1,0 +1,1 @@
+"""LTR itself, under the names of its 1971 routines."""

@@ -1,0 +1,87 @@
+"""Range and range rate from the Earth (II-61 to II-70), with no light time, and AUXIL's angles."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ltr.kit.arrays import Array, Reals
+from ltr.lander.astro.ephem import EARTH, PLANETS, MeanElements, ephem
+from ltr.lander.astro.frames import equatr, geog, subsol
+from ltr.lander.astro.plane import Orientation, eclip
+from ltr.lander.astro.time import gha, to_ecliptic
+from ltr.lander.units import DAY
+
+EARTH_RADIUS = 6378.165
+EARTH_SPIN = 7.292115e-5  # the same rate as in GHA
+
+
+class Auxiliary(NamedTuple):
+    """AUXIL's angles. The ground trace is a latitude and longitude in each of three frames."""
+
+    communication_angle: float
+    sky_angle: float
+    equatorial: tuple[float, float]
+    subsolar: tuple[float, float]
+    geographic: tuple[float, float]
+
+
+def _angle_between(a: Array, b: Array) -> float:
+    return math.acos(max(-1.0, min(1.0, float(a @ b) / math.sqrt((a @ a) * (b @ b)))))
+
+
+@dataclass(frozen=True)
+class Tracking:
+    """The geometry of one entry as the Earth sees it."""
+
+    planet: int
+    elements: MeanElements
+    radius: float
+    entry: Orientation  # in the ecliptic frame
+    start_time: float
+    start_date: float
+    stations: Array  # a row of altitude, latitude and longitude for each
+
+    def _vectors(self, flight: Mapping[str, Reals]) -> tuple[Reals, tuple[Reals, Reals], tuple[Reals, Reals]]:
+        """Return the date, the vehicle's state from the planet, and the planet's from the Earth."""
+        date = self.start_date + (flight["time"] - self.start_time) / DAY
+        vehicle = eclip(self.entry, self.radius + flight["altitude"], flight["speed"], flight["gamma"], flight["phi"])
+        planet, earth = ephem(self.elements, date), ephem(PLANETS[EARTH], date)
+        return date, vehicle, (planet[0] - earth[0], planet[1] - earth[1])
+
+    def from_earth(self, flight: Mapping[str, Reals]) -> tuple[Reals, Reals]:
+        """Return the vehicle's geocentric ecliptic position and velocity."""
+        _, vehicle, planet = self._vectors(flight)
+        return vehicle[0] + planet[0], vehicle[1] + planet[1]
+
+    def range_and_rate(
+        self, vehicle: tuple[Reals, Reals], station: int, bias: Reals, time: Reals
+    ) -> tuple[Reals, Reals]:
+        altitude, latitude, longitude = (self.stations[station, k] + bias[k] for k in range(3))
+        angle = longitude + EARTH_SPIN * (time - self.start_time) + gha(self.start_date)
+        from_axis = (EARTH_RADIUS + altitude) * np.cos(latitude)
+        x, y = from_axis * np.cos(angle), from_axis * np.sin(angle)
+        z = (EARTH_RADIUS + altitude) * np.sin(latitude) + 0 * x
+        line = vehicle[0] - to_ecliptic(self.start_date, np.array([x, y, z]))
+        line_rate = vehicle[1] - to_ecliptic(self.start_date, EARTH_SPIN * np.array([-y, x, 0 * x]))
+        distance = np.sqrt((line * line).sum(axis=0))
+        return distance, (line * line_rate).sum(axis=0) / distance
+
+    def auxil(self, state: Mapping[str, float]) -> Auxiliary:
+        date, (position, _), (planet, _) = self._vectors(state)
+        subsolar = subsol(self.elements, date)
+        equatorial = equatr(self.planet, date, subsolar[2])
+
+        def trace(frame: Array) -> tuple[float, float]:
+            x, y, z = frame @ position
+            return math.atan2(z, math.hypot(x, y)), math.atan2(y, x)
+
+        return Auxiliary(
+            _angle_between(position, -planet),
+            _angle_between(position + planet, self.entry.normal),
+            trace(equatorial),
+            trace(subsolar),
+            trace(geog(self.planet, date, equatorial)),
+        )

@@ -1,0 +1,164 @@
+"""DATGEN: flies a generator job, leg by leg, and writes tape 10."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ltr.kit.arrays import Array
+from ltr.kit.errors import RunError
+from ltr.kit.kernel import PLAIN, Engine
+from ltr.kit.progress import Progress, silent
+from ltr.lander.datgen import rkutdg
+from ltr.lander.datgen.sensor import sensor
+from ltr.lander.models import codes
+from ltr.lander.setup.entry import Entry
+from ltr.lander.setup.inputs import GeneratorInputs
+from ltr.lander.setup.timeline import Timeline
+from ltr.lander.tapes.record import ALTITUDE, FLOWN, RECORD, RECORDED, SPEED, STATE
+from ltr.lander.tapes.tapes import Tapes
+
+_STEPS_PER_CALL = 2000
+_LEADING = len(FLOWN) - len(RECORD)
+
+_TRANSLATION_REMEDY = "take a smaller DT, or raise QSALT so that the quasi-static model takes over at terminal speed"
+_FAILURES = {
+    rkutdg.BAD_SPEED: ("the velocity V left its physical range", _TRANSLATION_REMEDY),
+    rkutdg.BAD_PATH: ("the flight path angle GAMMA swings faster than the step can follow", _TRANSLATION_REMEDY),
+    rkutdg.BAD_ROTATION: (
+        "the angular velocity OMEGA grew faster than the step can follow",
+        "lower ODB, so that the vehicle is a point mass sooner, or take a smaller DT",
+    ),
+}
+
+
+@dataclass
+class _Flight:
+    """The generator between legs."""
+
+    inputs: GeneratorInputs
+    engine: Engine
+    tick: int = 0
+    quasi_static: bool = False
+    changes: dict[str, float] = field(default_factory=dict)
+    count: int = 0
+
+    def __post_init__(self) -> None:
+        inputs = self.inputs
+        self.entry, self.c, self.phase = inputs.entry, inputs.c, inputs.first_phase
+        self.start, self.dt, self.slow_ticks = inputs.start, inputs.dt, inputs.quasi_static_ticks
+        self.last_tick = math.floor((inputs.end - self.start) / self.dt + 1e-6)
+        self.records = np.empty((len(FLOWN), self.last_tick + 2))  # of which `count` columns are filled
+        self.x = self.engine.table(inputs.state)
+        self.rates, *work = (self.engine.table(np.zeros(len(STATE))) for _ in range(4))
+        self.work = (work[0], work[1], work[2])
+        self.speed_limit = self.entry.speed_limit(self.x[ALTITUDE], self.x[SPEED])
+
+    @property
+    def time(self) -> float:
+        return float(self.start + self.tick * self.dt)
+
+    def leg(self) -> rkutdg.Leg:
+        return rkutdg.Leg(
+            self.dt,
+            self.slow_ticks if self.quasi_static else 1,
+            self.inputs.point_mass_pressure,
+            self.speed_limit,
+            self.inputs.phase_altitudes[self.phase - 1],
+            -math.inf if self.quasi_static else self.inputs.quasi_static_altitude,
+            2 * self.slow_ticks,
+            self.engine.table(self.entry.instruments.terrain_coefficients(self.c)),
+        )
+
+    def evaluate(self) -> Array:
+        """Return the record of the present state, and take its rates for the next step."""
+        model = self.entry.model(self.phase, self.quasi_static, PLAIN)
+        record = rkutdg.record_at(model, PLAIN.table(self.c), self.inputs.point_mass_pressure, self.x)
+        self.rates = self.engine.table(record[len(STATE) : 2 * len(STATE)])
+        return record
+
+    def switch(self) -> None:
+        """Make the changes of phase and model that are due."""
+        altitude = self.x[ALTITUDE]
+        while altitude <= self.leg().chute_altitude:
+            self.changes["deploy_time" if self.phase == 1 else "release_time"] = self.time
+            self.phase += 1
+            self.evaluate()
+        if altitude <= self.leg().quasi_static_altitude and self.tick % (2 * self.slow_ticks) == 0:
+            self.changes["quasi_static_time"] = self.time
+            self.quasi_static = True
+
+    def keep(self, count: int, first_tick: int, leg: rkutdg.Leg) -> None:
+        """Take in some new records, and give them their times, step and phase."""
+        block = self.records[:, self.count : self.count + count]
+        block[0] = self.start + (first_tick + leg.ticks_per_step * np.arange(count)) * self.dt
+        block[1], block[2] = leg.dt * leg.ticks_per_step, self.phase
+        self.count += count
+
+    def fly(self, progress: Progress) -> int:
+        """Fly to the ground, or one step past TF as 1971 did; return why the flight ended."""
+        self.switch()
+        self.records[_LEADING:, 0] = self.evaluate()
+        self.keep(1, 0, self.leg())
+        reason, c = rkutdg.SWITCH, self.engine.table(self.c)
+        while reason in (rkutdg.FLYING, rkutdg.SWITCH) and self.tick <= self.last_tick:
+            leg, model = self.leg(), self.entry.model(self.phase, self.quasi_static, self.engine)
+            steps = min(_STEPS_PER_CALL, (self.last_tick - self.tick) // leg.ticks_per_step + 1)
+            block, done = self.records[_LEADING:, self.count : self.count + steps], np.zeros(1)
+            try:
+                start = reason == rkutdg.SWITCH
+                reason = self.engine(rkutdg.rkutdg)(
+                    model, c, leg, self.tick, self.x, self.rates, self.work, start, block, done
+                )
+            finally:
+                count = int(done[0])
+                self.keep(count, self.tick + leg.ticks_per_step, leg)
+                self.tick += count * leg.ticks_per_step
+            if reason == rkutdg.SWITCH:
+                self.switch()
+            progress("generating", self.tick / (self.last_tick + 1))
+        return reason
+
+
+def measured_columns(entry: Entry, flight: dict[str, Array], c: Array) -> dict[str, Array]:
+    """OBSM1: return the measurements of tape 10."""
+    measured = entry.instruments.measure(RECORDED, flight, c)
+    return {codes.MEASUREMENTS[code].name: values for code, values in measured.items()}
+
+
+def datgen(inputs: GeneratorInputs, engine: Engine, progress: Progress = silent) -> Tapes:
+    """Run a generator job, which the tapes then keep. If it diverges, the RunError holds any tapes so far."""
+    with np.errstate(all="ignore"):
+        flight = _Flight(inputs, engine)
+        try:
+            reason = flight.fly(progress)
+        except (ArithmeticError, ValueError):  # plain Python raises where compiled code gives NaN
+            reason = rkutdg.BAD_SPEED
+        records = flight.records[:, : flight.count]
+        columns = dict(zip(FLOWN, records, strict=True))
+        if records.size:
+            columns |= measured_columns(inputs.entry, columns, inputs.c)
+            columns |= sensor(columns, inputs.c, inputs.quanta)
+
+    failure = _FAILURES.get(reason)
+    good = records.shape[1]
+    for name, values in columns.items():
+        if not np.isfinite(values[:good]).all():
+            good = int(np.argmin(np.isfinite(values)))
+            remedy = _TRANSLATION_REMEDY if name in STATE else "check the magnitudes of the deck's values"
+            failure = (f"the {name.replace('_', ' ')} is no longer a finite number", remedy)
+    columns = {name: values[:good] for name, values in columns.items()}
+    end = float(columns["time"][-1]) if good else flight.start
+    timeline = Timeline(
+        flight.start, end, flight.dt, flight.dt * flight.slow_ticks, inputs.first_phase, **flight.changes
+    )
+    tapes = Tapes(inputs, timeline, columns, reason == rkutdg.GROUND) if good else None
+    if failure or tapes is None:
+        cause, remedy = failure or _FAILURES[rkutdg.BAD_SPEED]
+        if flight.quasi_static and good:
+            remedy = "take a smaller QSDT, or lower QSALT" + (" or ODB" if reason == rkutdg.BAD_ROTATION else "")
+        where = f", at an altitude of {columns['altitude'][-1]:.2f} km" if good else ""
+        raise RunError(f"the data generator diverged after {end:.2f} s{where}: {cause}; {remedy}", tapes)
+    return tapes

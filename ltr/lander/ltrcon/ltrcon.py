@@ -1,0 +1,131 @@
+"""LTRCON and MEAZUR: runs a reconstruction, event by event."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ltr.kit.errors import RunError
+from ltr.kit.progress import Progress, silent
+from ltr.lander.ltrcon import obsm
+from ltr.lander.ltrcon.filter import film
+from ltr.lander.ltrcon.history import Counters, History, Step, Update
+from ltr.lander.ltrcon.normnz import Normnz
+from ltr.lander.ltrcon.sched import Event, sched, stops
+from ltr.lander.ltrcon.setup import Setup
+from ltr.lander.ltrcon.snapshot import Snapshot
+from ltr.lander.ltrcon.stm import propagate
+from ltr.lander.mistakes import Mistake
+from ltr.lander.models import codes
+
+_STEP_REMEDY = (
+    "the reconstructor steps by twice the generator's step, so take a smaller DT or QSDT, or raise QSALT; "
+    "very large variances, or a quasi event on a bad estimate, can do this too"
+)
+
+
+class _Divergence(Exception):
+    """Holds the quantity that failed, and the remedy."""
+
+
+def _usable(setup: Setup, now: Snapshot, code: int) -> bool:
+    """Tell whether mode A can predict a measurement yet. In 1971 it used pressure and temperature regardless."""
+    if code == codes.ANGLE_OF_ATTACK:
+        return setup.flow(now)["axial_accel"] < -setup.settings.least_deceleration
+    needs_air = code in (codes.PRESSURE, codes.TEMPERATURE) and Mistake.LEFTOVERS not in setup.mistakes
+    return not needs_air or setup.senses_air(now)
+
+
+def meazur(setup: Setup, now: Snapshot, code: int, noise: Normnz) -> tuple[Snapshot, Update]:
+    """Process one measurement (III-6 to III-14)."""
+    nominal, partials = obsm.hmm(setup, now, code)
+    actual = obsm.attack(setup, now) if code == codes.ANGLE_OF_ATTACK else setup.source.measurement(code, now.time)
+    added = None
+    if actual is not None:
+        actual = actual[: len(nominal)]
+        if setup.tapes:  # RNUM
+            added = setup.inputs.noise_sigmas[codes.MEASUREMENTS[code].row - 1, : len(nominal)] * [
+                noise.draw() for _ in nominal
+            ]
+            actual = actual + added
+    r = obsm.noise_covariance(setup, now, code, nominal)
+    try:
+        j, gain, covariance = film(now.covariance, partials, r, setup.layout.estimated)
+    except np.linalg.LinAlgError:
+        raise _Divergence(
+            f"the residual covariance J of the {codes.heading(code)} is singular", "give it a variance in RR"
+        ) from None
+    update = Update(nominal, nominal + partials @ now.estimate, actual, added, partials, r, j, gain)
+    return now._replace(estimate=now.estimate + gain @ update.innovation, covariance=covariance), update
+
+
+def quasi(setup: Setup, now: Snapshot) -> Snapshot:
+    """Move the nominal state and solve-for parameters to their estimates (III-33)."""
+    layout = setup.layout
+    c = now.c.copy()
+    c[layout.lists["Q"]] += now.estimate[layout.part["Q"]]
+    return now._replace(nominal=now.nominal + now.estimate[: layout.states], c=c, estimate=np.zeros(layout.size))
+
+
+def predic(setup: Setup, now: Snapshot, time: float) -> Snapshot:
+    """Carry estimate and covariance to a later time without measurements."""
+    for stop in [*stops(setup.source.timeline, now.time, time), time]:
+        now = _sound(setup, propagate(setup, now, stop)[0], _STEP_REMEDY)
+    return now
+
+
+def _sound(setup: Setup, now: Snapshot, remedy: str) -> Snapshot:
+    if not 0 < now.nominal[1] < setup.speed_limit:
+        raise _Divergence("the nominal velocity V left its physical range", remedy)
+    vectors = (now.nominal, now.original, now.memory, now.estimate, now.covariance.diagonal())
+    if not np.isfinite(np.concatenate(vectors)).all():
+        names = ("nominal state", "original nominal", "density", "estimate", "covariance")
+        quantity = next(name for name, vector in zip(names, vectors, strict=True) if not np.isfinite(vector).all())
+        raise _Divergence(f"the {quantity} is no longer finite", remedy)
+    return now
+
+
+def _execute(setup: Setup, now: Snapshot, event: Event, noise: Normnz, counters: Counters, same_group: bool) -> Step:
+    before, transition, dynamic_noise = propagate(setup, now, event.time)
+    after, update, prediction = _sound(setup, before, _STEP_REMEDY), None, None
+    every, since, _ = counters
+    printed = event.code in (codes.QUASI, codes.PREDICTION, codes.PRINT, codes.FINAL)
+    if event.code in codes.MEASUREMENTS and _usable(setup, before, event.code):
+        after, update = meazur(setup, before, event.code, noise)
+        _sound(setup, after, "check the variances in RR and the covariances")
+        since = since if same_group else (since + 1) % every
+        printed = since == 0
+    elif event.code == codes.QUASI:
+        after = _sound(setup, quasi(setup, before), "the estimate was too far off to move the nominal to; schedule "
+                       "quasi events earlier and more often, or check the covariances")  # fmt: skip
+    elif event.code == codes.PREDICTION:
+        prediction = predic(setup, before, event.value)
+    elif event.code == codes.SET_PRINT and event.value:  # SETICN
+        every, since = int(event.value), 0
+    counters = Counters(every, since, noise.count)
+    return Step(event, before, after, transition, dynamic_noise, counters, printed, update, prediction)
+
+
+@np.errstate(all="ignore")
+def ltrcon(setup: Setup, noise: Normnz, progress: Progress = silent) -> History:
+    """Run a reconstruction. If it diverges, the RunError holds the history so far."""
+    inputs, now = setup.inputs, setup.initial
+    start, end = now.time, max(now.time, setup.source.last_time(inputs.end))
+    history = History(setup, sched(inputs, setup.source, start, end))
+    counters, measured = Counters(inputs.print_every, inputs.since_print, noise.count), None
+    for event in history.schedule:
+        try:
+            step = _execute(setup, now, event, noise, counters, same_group=event.time == measured)
+        except (_Divergence, ArithmeticError, ValueError) as error:
+            # Plain Python raises where compiled code gives NaN.
+            cause, remedy = (
+                error.args
+                if isinstance(error, _Divergence)
+                else ("the nominal state is no longer finite", _STEP_REMEDY)
+            )
+            if setup.mode == "A" and now.quasi_static:
+                remedy = "mode A's velocity drifts in the quasi-static model, so set QSALT=0, or use mode B"
+            raise RunError(f"the reconstruction diverged at {event.time:.2f} s: {cause}; {remedy}", history) from None
+        history.steps.append(step)
+        now, counters, measured = step.after, step.counters, event.time if step.update else measured
+        progress("reconstructing", (now.time - start) / (end - start or 1))
+    return history

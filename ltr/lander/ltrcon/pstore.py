@@ -1,0 +1,124 @@
+"""PSTORE: the estimates of a whole run, one row for each time."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ltr.kit.arrays import Array
+from ltr.lander.ltrcon.derived import trusted_air
+from ltr.lander.ltrcon.filter import standard_deviations
+from ltr.lander.ltrcon.setup import Setup
+from ltr.lander.ltrcon.snapshot import Snapshot
+from ltr.lander.models.parameters import PARAMETERS
+from ltr.lander.setup.augmentation import Layout
+from ltr.lander.units import DEGREE, KG_PER_M3, MILLIBAR, PASCAL
+
+
+class Quantity(NamedTuple):
+    """How an estimated quantity is named and scaled in tables and plots, and on the 1971 pages."""
+
+    name: str
+    unit: str
+    size: float  # of the unit, in internal units
+    label: str
+    heading: str
+    printed_size: float = 1.0
+
+    def column(self, kind: str = "") -> str:
+        """Return a name such as `velocity_sigma_km_s`."""
+        unit = re.sub("[/-]", "_", self.unit.lower().replace("²", "2").replace("³", "3"))
+        return "_".join(filter(None, (self.name, kind, unit)))
+
+    @property
+    def axis(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+# By the name on tape 10.
+TRAJECTORY = {
+    "altitude": Quantity("altitude", "km", 1.0, "Altitude", "H"),
+    "speed": Quantity("velocity", "km/s", 1.0, "Velocity", "V"),
+    "gamma": Quantity("gamma", "deg", DEGREE, "Flight path angle", "GAMMA", DEGREE),
+    "phi": Quantity("phi", "deg", DEGREE, "Downrange angle", "PHI", DEGREE),
+}
+ATMOSPHERE = {
+    "pressure": Quantity("pressure", "Pa", PASCAL, "Pressure", "PRESSURE", MILLIBAR),
+    "density": Quantity("density", "kg/m³", KG_PER_M3, "Density", "DENSITY"),
+    "temperature": Quantity("temperature", "K", 1.0, "Temperature", "TEMP"),
+}
+
+
+def parameter_quantity(j: int) -> Quantity:
+    return Quantity(f"c{j}", PARAMETERS[j].unit.rpartition("filter ")[2], 1.0, f"C({j})", f"C({j})")
+
+
+def estimated_quantities(layout: Layout) -> list[Quantity]:
+    """Return what the filter estimates, in the order of its state."""
+    states = [*TRAJECTORY.values(), ATMOSPHERE["pressure"]][: layout.states]
+    return [*states, *map(parameter_quantity, layout.lists["Q"])]
+
+
+class Track(NamedTuple):
+    """One quantity over time, in internal units. It is NaN where mode A has not met the air yet."""
+
+    quantity: Quantity
+    nominal: Array
+    deviation: Array
+    sigma: Array
+    actual: Array | None
+
+    @property
+    def estimate(self) -> Array:
+        return self.nominal + self.deviation
+
+    @property
+    def error(self) -> Array | None:
+        return None if self.actual is None else self.estimate - self.actual
+
+
+@dataclass
+class Profile:
+    """A run's tracks, and the flow along its most recent nominal."""
+
+    times: Array
+    phases: list[int]
+    trajectory: list[Track]
+    atmosphere: list[Track]
+    solved: list[Track]
+    flow: dict[str, Array]
+    truth: dict[str, Array] | None
+
+    @property
+    def tracks(self) -> list[Track]:
+        return [*self.trajectory, *self.atmosphere, *self.solved]
+
+
+def pstore(setup: Setup, snapshots: Sequence[Snapshot]) -> Profile:
+    times = np.array([now.time for now in snapshots])
+    truth = setup.tapes.at(times) if setup.tapes else None
+    nominal, c, deviation = (np.array([getattr(now, k) for now in snapshots]).T for k in ("nominal", "c", "estimate"))
+    sigma = np.array([standard_deviations(now.covariance) for now in snapshots]).T
+    trajectory = [
+        Track(quantity, nominal[k], deviation[k], sigma[k], truth[name] if truth else None)
+        for k, (name, quantity) in enumerate(TRAJECTORY.items())
+    ]
+    derived = np.array([trusted_air(setup, now) for now in snapshots]).T
+    atmosphere = [
+        Track(quantity, derived[k, 0], derived[k, 1], derived[k, 2], truth[name] if truth else None)
+        for k, (name, quantity) in enumerate(ATMOSPHERE.items())
+    ]
+    actual_c = np.outer(setup.tapes.actual_c, np.ones(len(times))) if setup.tapes else None
+    solved = [
+        Track(parameter_quantity(j), c[j], deviation[k], sigma[k], None if actual_c is None else actual_c[j])
+        for k, j in enumerate(setup.layout.lists["Q"], setup.layout.states)
+    ]
+    flows = [setup.flow(now) for now in snapshots]
+    flow = {name: np.array([values[name] for values in flows]) for name in flows[0]}
+    for name in ("mach", "dynamic_pressure", "ca"):
+        flow[name][[not setup.senses_air(now) for now in snapshots]] = np.nan
+    return Profile(times, [now.phase for now in snapshots], trajectory, atmosphere, solved, flow, truth)

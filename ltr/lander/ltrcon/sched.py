@@ -1,0 +1,80 @@
+"""SCHED: puts measurements and events in order, with propagation events between them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ltr.kit.errors import InputError
+from ltr.lander.ltrcon.source import Mounted, Source
+from ltr.lander.models import codes
+from ltr.lander.setup.inputs import FilterInputs
+from ltr.lander.setup.jobs import occurrences
+from ltr.lander.setup.timeline import Timeline
+from ltr.lander.units import INSTANT
+
+# The longest interval, in the generator's basic steps.
+STEPS_PER_INTERVAL = 10
+
+
+class Event(NamedTuple):
+    time: float
+    code: int
+    value: float = 0.0  # the new ICNTR of an event 13, or the time that an event 11 predicts to
+
+
+def _from_cards(inputs: FilterInputs, source: Source, end: float) -> list[Event]:
+    events, licntr = [], inputs.print_increments is not None
+    for card in inputs.schedule:
+        last = -math.inf
+        for k in occurrences(card, licntr, source.timeline.start, end) if card.code != codes.GYRO else ():
+            time: float | None = round(card.start + k * card.interval, 9)
+            assert time is not None
+            if isinstance(source, Mounted) and source.tapes.row(time) is None:
+                raise InputError(
+                    f"the tapes have no record at {time:g} s: "
+                    f"from {source.timeline.quasi_static_time:g} s on the step is "
+                    f"QSDT, and times must be multiples of {2 * source.timeline.quasi_static_dt:g} s",
+                    card.field(0),
+                )
+            if card.code in codes.MEASUREMENTS:
+                time = source.sample_time(card.code, time, card.interval)
+            if time is not None and last < time <= end + INSTANT:
+                events.append(Event(last := time, card.code, card.interval))
+    events.sort(key=lambda event: round(event.time / INSTANT))  # stable, so ties keep the order of their cards
+
+    listed = {codes.SET_PRINT: iter(inputs.print_increments or ()), codes.PREDICTION: iter(inputs.prediction_times)}
+    for k, event in enumerate(events):
+        if event.code == codes.PREDICTION:
+            events[k] = event._replace(value=max(event.time, min(next(listed[event.code], end), end)))
+        elif event.code == codes.SET_PRINT and licntr:
+            events[k] = event._replace(value=next(listed[event.code], 0))
+    return events
+
+
+def stops(timeline: Timeline, start: float, end: float) -> Iterator[float]:
+    """Yield the ends of the intervals from one time to another, the last one apart."""
+    time, ahead = start, [math.inf, *reversed(timeline.changes)]
+    while True:
+        while ahead[-1] <= time + INSTANT:
+            ahead.pop()
+        step = timeline.step(time)
+        time = min(round(time + step * math.ceil(STEPS_PER_INTERVAL * timeline.dt / step - INSTANT), 9), ahead[-1])
+        if time >= end - INSTANT:
+            return
+        yield time
+
+
+def sched(inputs: FilterInputs, source: Source, start: float, end: float) -> list[Event]:
+    """Return the events from `start` to `end`. A restart leaves out those at its start, which are done."""
+    first = start + (INSTANT if inputs.restart else -INSTANT)
+    events = [event for event in _from_cards(inputs, source, end) if event.time >= first]
+    events += [Event(time, codes.PRINT) for time in source.timeline.changes if start + INSTANT < time <= end]
+    events.sort(key=lambda event: round(event.time / INSTANT))
+    schedule, time = [], start
+    for event in [*events, Event(end, codes.FINAL)]:
+        schedule += [Event(stop, codes.PROPAGATE) for stop in stops(source.timeline, time, event.time)]
+        schedule.append(event)
+        time = event.time
+    return schedule

@@ -1,0 +1,123 @@
+"""BEGIN: a reconstruction job, ready to run."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ltr.kit.arrays import Array, Reals
+from ltr.kit.kernel import PLAIN, Engine
+from ltr.lander.ltrcon import derive, ntm
+from ltr.lander.ltrcon.context import STATE, Settings
+from ltr.lander.ltrcon.snapshot import Snapshot
+from ltr.lander.ltrcon.source import Mounted, Source
+from ltr.lander.mistakes import Mistake
+from ltr.lander.models import parameters
+from ltr.lander.models.atmset import GASES, molecular_weights
+from ltr.lander.models.world import Model
+from ltr.lander.setup.augmentation import Indices
+from ltr.lander.setup.inputs import FilterInputs
+from ltr.lander.tapes.tapes import Tapes
+
+_NO_SENSORS: Array = np.zeros(derive.SENSOR_WORDS)
+UNPERTURBED = (np.zeros(1, dtype=np.int64), np.zeros(1))
+
+
+def _true_gases(tapes: Tapes) -> Array:
+    """Return a gas table that gives the generator's molecular weights, errors and all."""
+    profile = molecular_weights(PLAIN.table(tapes.inputs.entry.tables["gases"]), PLAIN.table(tapes.inputs.c))
+    n = int(profile[0])
+    first_gas = np.eye(GASES)[0]
+    return np.concatenate((profile[: 1 + n], np.outer(profile[1 + n :], first_gas).ravel(), first_gas))
+
+
+class Setup:
+    """The constants of one reconstruction, and its calls into the kernels."""
+
+    def __init__(self, inputs: FilterInputs, source: Source, engine: Engine, original: bool = True) -> None:
+        self.inputs, self.source, self.engine = inputs, source, engine
+        self.mistakes, self.mode, self.layout, self.entry = inputs.mistakes, inputs.mode, inputs.layout, inputs.entry
+        self.tapes = source.tapes if isinstance(source, Mounted) else None
+        self.central = Mistake.ONE_SIDED_DIFFERENCES not in self.mistakes
+        self.dynamic_indices, self.observed_indices = self.layout.without("V"), self.layout.without("U")
+        self._models: dict[tuple[int, bool], Model] = {}
+
+        mode_a, leftovers = self.mode == "A", Mistake.LEFTOVERS in self.mistakes
+        tilt_sign = -1.0 if mode_a and Mistake.MISALIGNMENT_SIGN in self.mistakes else 1.0
+        self.settings = Settings(
+            mode_a=mode_a,
+            gyro=inputs.sensors.gyro,
+            normal_accelerometer=inputs.sensors.normal_accelerometer,
+            initial_attitude=inputs.initial_attitude,
+            tilt_sign=tilt_sign if inputs.apply_tilts else 0.0,
+            state_turns_alpha=Mistake.MODE_B_ALPHA not in self.mistakes,
+            leftovers=leftovers,
+            least_deceleration=inputs.least_deceleration,
+        )
+        # Only the listing shows the original nominal, but in mode A it leaves its density behind.
+        self.inherits_density = mode_a and leftovers
+        self.flies_original = original or self.inherits_density
+        self.identity = np.eye(self.layout.states, self.layout.size)
+        memory = np.array(derive.INITIAL_MEMORY)
+        if mode_a:
+            # Its layers serve only for the molecular weight.
+            lowest = self.entry.tables["gases"][1]
+            tables = self.entry.tables | {"temperatures": np.array([1, lowest, memory[derive.TEMPERATURE]])}
+            if leftovers and self.tapes:
+                tables["gases"] = _true_gases(self.tapes)
+                memory[[derive.CA, derive.DYNAMIC_PRESSURE]] = [
+                    self.tapes.records[k][-1] for k in ("ca", "dynamic_pressure")
+                ]
+            self.entry = replace(self.entry, tables=tables)
+
+        self.speed_limit = self.entry.speed_limit(*inputs.state[:2])
+        self.initial = Snapshot(
+            time=inputs.start,
+            phase=source.timeline.phase(inputs.start),
+            quasi_static=source.timeline.quasi_static(inputs.start),
+            nominal=inputs.state,
+            original=inputs.original_state,
+            c=inputs.c,
+            memory=memory if inputs.memory is None else inputs.memory,
+            estimate=inputs.estimate,
+            covariance=inputs.covariance,
+        )
+
+    def nominal(self, now: Snapshot, h: float = 0.0, steps: int = 0) -> ntm.Nominal:
+        """Return the kernels' view of a snapshot, with the sensor data for some steps from it."""
+        timeline, table = self.source.timeline, self.engine.table
+        key = (timeline.phase(now.time), timeline.quasi_static(now.time)) if steps else (now.phase, now.quasi_static)
+        if key not in self._models:
+            self._models[key] = self.entry.model(*key, self.engine)
+        sensors = _NO_SENSORS
+        if self.settings.mode_a:
+            times = now.time + h / 2 * np.arange(2 * steps + 1)
+            sensors = np.column_stack((self.source.sensors(times), times - self.inputs.epoch))
+        return ntm.Nominal(self._models[key], self.settings, table(now.c), table(sensors), table(now.memory))
+
+    def flight(self, now: Snapshot, indices: Indices, deltas: Array) -> tuple[dict[str, Reals], Array]:
+        """Return the state and the flow of each perturbed case, by name, and the cases' C arrays as columns."""
+        nominal = self.nominal(now)
+        rows = self.engine(ntm.flows)(nominal, self.engine.table(now.nominal), indices, deltas)
+        c = np.repeat(now.c[:, None], len(indices), axis=1)
+        c[indices, np.arange(len(indices))] += deltas
+        flight = {name: now.nominal[k] + c[parameters.ALTITUDE + k] for k, name in enumerate(STATE[:4])}
+        return flight | dict(zip(ntm.FLOW, rows.T, strict=True)) | {"time": np.array([now.time])}, c
+
+    def flow(self, now: Snapshot) -> dict[str, float]:
+        """Return the nominal state and flow by name."""
+        return {name: float(values[0]) for name, values in self.flight(now, *UNPERTURBED)[0].items()}
+
+    def senses_air(self, now: Snapshot) -> bool:
+        """Tell whether there is a density and temperature to speak of: in mode A, MACHNO."""
+        return self.mode == "B" or bool(now.memory[derive.SENSED])
+
+    def actual_deviation(self, now: Snapshot) -> Array | None:
+        """Return how far the actual state and solve-for parameters lie from nominal, if they are known."""
+        if self.tapes is None:
+            return None
+        row = self.tapes.row(now.time)
+        state = [self.tapes.records[name][row] for name in STATE[: self.layout.states]]
+        solved = self.layout.lists["Q"]
+        return np.concatenate((state - now.nominal, self.tapes.actual_c[solved] - now.c[solved]))

@@ -1,0 +1,46 @@
+"""STM, NTM2 and PREM: carries the nominal trajectories, the estimate and the covariance over one interval."""
+
+from __future__ import annotations
+
+import math
+
+from ltr.kit.arrays import Array
+from ltr.lander.ltrcon import ntm
+from ltr.lander.ltrcon.derive import DENSITY
+from ltr.lander.ltrcon.filter import prem
+from ltr.lander.ltrcon.setup import UNPERTURBED, Setup
+from ltr.lander.ltrcon.snapshot import Snapshot
+from ltr.lander.mistakes import Mistake
+from ltr.lander.units import INSTANT
+
+
+def propagate(setup: Setup, now: Snapshot, time: float) -> tuple[Snapshot, Array, Array]:
+    """Return the snapshot at a later time, the state's rows of the transition matrix, and the dynamic noise."""
+    layout, timeline = setup.layout, setup.source.timeline
+    n, span = layout.states, time - now.time
+    transition = setup.identity.copy()
+    if span < INSTANT:
+        return now, transition, 0 * setup.inputs.dynamic_noise
+    steps = max(1, math.ceil(span / timeline.step(now.time) - INSTANT))
+    h = span / steps
+    fly, table, nominal = setup.engine(ntm.ntm), setup.engine.table, setup.nominal(now, h, steps)
+
+    original, variances = None, table(now.covariance.diagonal())
+    if setup.flies_original and (now.original is not now.nominal or setup.inherits_density):  # NTM2 goes first
+        c = now.c if Mistake.ORIGINAL_NOMINAL in setup.mistakes else setup.inputs.original_c
+        row = fly(
+            (nominal._replace(c=table(c)), table(now.original), h, steps), UNPERTURBED[0], variances, False, transition
+        )
+        original = row[n : 2 * n]
+        if setup.inherits_density:
+            nominal.memory[DENSITY] = float(row[2 * n + DENSITY])
+
+    row = fly((nominal, table(now.nominal), h, steps), setup.dynamic_indices, variances, setup.central, transition)
+    state, memory = row[n : 2 * n], row[2 * n :]
+    estimate = now.estimate.copy()
+    estimate[:n] = transition @ now.estimate
+    noise = setup.inputs.dynamic_noise * span
+    covariance = prem(now.covariance, transition, noise)
+    flown = timeline.phase(now.time), timeline.quasi_static(now.time)
+    later = Snapshot(time, *flown, state, state if original is None else original, now.c, memory, estimate, covariance)
+    return later, transition, noise

@@ -1,0 +1,175 @@
+"""MAIN (LTRTWO): checks a deck's jobs, then runs them in turn."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, cast
+
+from ltr.kit.errors import InputError, Message, Place, Report, RunError
+from ltr.kit.kernel import PLAIN, Engine, require_numba
+from ltr.kit.progress import Progress, silent
+from ltr.lander.datgen.datgen import datgen
+from ltr.lander.engine import COMPILED
+from ltr.lander.ltrcon.history import History
+from ltr.lander.ltrcon.ltrcon import ltrcon
+from ltr.lander.ltrcon.normnz import DEFAULT_SEED, Normnz
+from ltr.lander.ltrcon.setup import Setup
+from ltr.lander.ltrcon.source import Mounted, NoData, Source
+from ltr.lander.mistakes import AS_IN_1971, Mistakes
+from ltr.lander.setup import augmentation
+from ltr.lander.setup.check_entry import check_generator
+from ltr.lander.setup.check_filter import Setting, check_reconstructor
+from ltr.lander.setup.checker import Checker
+from ltr.lander.setup.inputs import FilterInputs, filter_inputs, generator_inputs
+from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT, Deck, Job, following, new_job, nominal_flight
+from ltr.lander.tapes.tapes import Tapes
+
+if TYPE_CHECKING:
+    from ltr.lander.tapes.flightfile import FlightFile
+
+Product = Tapes | History
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a run needs besides the deck."""
+
+    mistakes: Mistakes = AS_IN_1971
+    seed: int = DEFAULT_SEED
+    noise: Sequence[float] = ()
+    mounted: Tapes | None = None  # for a RUNNO 2 job with no RUNNO 1 job before it
+    data: FlightFile | None = None
+    error_analysis: bool = False
+    original_nominal: bool = True
+    engine: Engine = PLAIN
+
+    @property
+    def on_tapes(self) -> bool:
+        return self.data is None and not self.error_analysis
+
+
+def _complete_jobs(deck: Deck, options: Options) -> Iterator[tuple[Job, Job | None]]:
+    """Yield a copy of each job with all that it inherits, and the generator job that it follows."""
+    generator = options.mounted.inputs.cards if options.mounted else None
+    for job in deck.jobs:
+        if job.runno == GENERATE:
+            generator = copy.deepcopy(job)
+            yield generator, None
+            continue
+        job = following(job, generator)
+        if generator and not options.on_tapes and "SDT" not in job.eran and "DT" in generator.eran:
+            job.eran.store(job.eran.variables["SDT"], 0, generator["DT"], generator.eran.place("DT"))
+        yield job, generator
+
+
+def _check_source(job: Job, generator: Job | None, options: Options, report: Report) -> None:
+    if options.data:
+        from ltr.lander.tapes.check_flight import check_flight
+
+        report.extend(options.data.messages)
+        if not job.eran.faulty:
+            check_flight(job, options.data, report)
+    elif options.error_analysis:
+        if augmentation.mode(job.eran) == "A":
+            fault = "an error analysis needs mode B (LTR1=.TRUE.), because mode A flies on accelerometer data"
+            report.error(fault, job.eran.place("LTR2"))
+    elif generator is None:
+        fault = "RUNNO 2 has no tapes to read: put a RUNNO 1 job before it, or give --tapes, --data or --error-analysis"
+        report.error(fault, job.eran.opener)
+
+
+def check(deck: Deck, options: Options) -> list[Message]:
+    """Return every error, warning and note about a deck, in card order."""
+    report = Report()
+    report.extend(deck.messages)
+    for job, generator in _complete_jobs(deck, options):
+        if job.eran.opener is None and job.eran.faulty:
+            continue  # it has no $ERAN at all
+        if job.runno == GENERATE:
+            if options.on_tapes:
+                check_generator(Checker(job.eran, report), options.mistakes)
+            continue
+        check_reconstructor(job, Setting(generator if options.on_tapes else None, options.mistakes), report)
+        _check_source(job, generator, options, report)
+    if not options.on_tapes and all(job.runno == GENERATE for job in deck.jobs):
+        report.error("the deck has no RUNNO 2 job to reconstruct with", Place(deck.name))
+    if options.mounted and options.mounted.inputs.mistakes != options.mistakes:
+        made = "without" if options.mounted.inputs.mistakes == AS_IN_1971 else "with"
+        report.error(f"the tapes were made {made} --corrected, so this run must be too", Place(deck.name))
+    return report.messages
+
+
+def steps_of_work(deck: Deck, options: Options) -> float:
+    """Return about how many evaluations of the equations of motion a checked deck takes."""
+    total = 0.0
+    for job, generator in _complete_jobs(deck, options):
+        if job.runno == GENERATE:
+            total += 3 * (job["TF"] - job["TC"]) / job["DT"] * options.on_tapes
+        else:
+            dt, end = (generator["DT"], generator["TF"]) if generator and options.on_tapes else (job["SDT"], math.inf)
+            cases = int((augmentation.Layout.of(job.eran).without("V") > 0).sum()) * (
+                1 + (options.mistakes != AS_IN_1971)
+            )
+            total += 1.7 * cases * (min(end, job["TF"]) - job["TC"]) / dt
+    return total
+
+
+def _without_data(inputs: FilterInputs, engine: Engine) -> NoData:
+    """Return the source of an error analysis. Times that the cards leave open come from flying the nominal."""
+    if inputs.timeline.changes:
+        return NoData(inputs.timeline)
+    try:
+        tapes = datgen(generator_inputs(nominal_flight(inputs.cards), inputs.mistakes), engine)
+    except RunError as error:
+        raise RunError(str(error).replace("the data generator", "the nominal flight")) from None
+    return NoData(tapes.timeline._replace(start=inputs.timeline.start, end=tapes.last_time(inputs.end)))
+
+
+def _source(inputs: FilterInputs, tapes: Tapes | None, options: Options) -> Source:
+    if options.data:
+        from ltr.lander.ltrcon.flight import Flight
+
+        return Flight(inputs, options.data)
+    if tapes is None:
+        return _without_data(inputs, options.engine)
+    if inputs.start > tapes.timeline.end or tapes.row(inputs.start) is None:
+        fault = f"the tapes have no record at TC = {inputs.start:g} s; the flight ends at {tapes.timeline.end:g} s"
+        raise InputError(fault, inputs.cards.eran.place("TC"))
+    return Mounted(tapes)
+
+
+def set_up(job: Job, tapes: Tapes | None, options: Options) -> Setup:
+    """Make a reconstruction job that holds what it inherits ready to run."""
+    inputs = filter_inputs(job, options.mistakes, tapes.timeline.start if tapes else None)
+    return Setup(inputs, _source(inputs, tapes, options), options.engine, options.original_nominal)
+
+
+def execute(deck: Deck, options: Options, progress: Progress = silent) -> list[Product]:
+    """Run a checked deck. If a job diverges, the RunError holds the products so far, the last one unfinished."""
+    products: list[Product] = []
+    tapes = options.mounted
+    try:
+        for job, _ in _complete_jobs(deck, options):
+            if job.runno != GENERATE:
+                setup = set_up(job, tapes, options)
+                products.append(ltrcon(setup, Normnz(options.seed, options.noise, setup.inputs.draws_used), progress))
+            elif options.on_tapes:
+                products.append(tapes := datgen(generator_inputs(job, options.mistakes), options.engine, progress))
+    except RunError as error:
+        error.result = products + ([cast(Product, error.result)] if error.result else [])
+        raise
+    return products
+
+
+def compile_kernels() -> None:
+    """Compile every kernel, or load it from the cache, by running a moment of flight."""
+    require_numba()
+    deck = Deck([new_job(GENERATE, ""), new_job(RECONSTRUCT, "")])
+    for job in deck.jobs:
+        job["XN"], job["TF"] = (100.0, 1.0), 0.2
+    _, history = execute(deck, Options(engine=COMPILED))
+    assert isinstance(history, History)
+    history.setup.flow(history.final)

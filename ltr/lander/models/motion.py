@@ -1,0 +1,135 @@
+"""The flow, the forces and the kinematics that DERIV1, DERIV3 and DERIVE share."""
+
+from math import atan2, cos, sin, sqrt
+from typing import NamedTuple
+
+from ltr.kit.kernel import kernel
+from ltr.lander.models.atmset import atmdat, layer_at
+from ltr.lander.models.parameters import (
+    CA_BIAS,
+    CA_SCALE,
+    CG_X,
+    CG_Z,
+    CHUTE_BIAS,
+    CHUTE_SCALE,
+    CMQ_BIAS,
+    CMQ_SCALE,
+    CN_BIAS,
+    CN_SCALE,
+    MASS,
+    VRU_X,
+    VRU_Z,
+    XP_BIAS,
+    XP_SCALE,
+)
+from ltr.lander.models.tab import dtab, tab
+from ltr.lander.models.world import World
+from ltr.lander.units import DEGREE
+
+
+class Stream(NamedTuple):
+    """The air as the vehicle meets it."""
+
+    wind: float
+    relative_speed: float
+    epsilon: float
+    gravity: float
+    pressure: float
+    density: float
+    temperature: float
+    molecular_weight: float
+    heat_ratio: float
+    mach: float
+    dynamic_pressure: float
+
+
+class Loads(NamedTuple):
+    """The aerodynamic forces. Only the drag area and the two accelerations include the parachute."""
+
+    alpha: float
+    ca: float
+    cn: float
+    cmq: float
+    center_of_pressure: float
+    drag_area: float
+    axial_force: float
+    normal_force: float
+    axial_accel: float
+    normal_accel: float
+
+
+@kernel
+def surroundings(world: World, altitude: float, speed: float, gamma: float) -> tuple[float, float, float, float]:
+    """Return the wind, the speed through the air, its angle ε to the velocity (II-2 to II-4) and gravity (II-17)."""
+    planet = world.planet
+    radius = planet.radius + altitude
+    wind = tab(world.winds, altitude)
+    air_speed = planet.spin * radius + wind
+    along, across = speed - air_speed * cos(gamma), air_speed * sin(gamma)
+    return wind, sqrt(along * along + across * across), atan2(across, along), planet.mu / (radius * radius)
+
+
+@kernel
+def free_stream(world: World, altitude: float, speed: float, gamma: float) -> Stream:
+    """Return the stream in the model atmosphere (II-10, II-22)."""
+    planet = world.planet
+    wind, relative_speed, epsilon, gravity = surroundings(world, altitude, speed, gamma)
+    layer = layer_at(world.layers, altitude)
+    pressure, temperature, weight = atmdat(layer, altitude, planet.surface_gravity / planet.gas_constant)
+    pressure_over_density = planet.gas_constant * temperature / weight
+    density = pressure / pressure_over_density
+    mach = relative_speed / sqrt(planet.heat_ratio * pressure_over_density)
+    q = 0.5 * density * relative_speed * relative_speed
+    return Stream(
+        wind, relative_speed, epsilon, gravity, pressure, density, temperature, weight, planet.heat_ratio, mach, q
+    )
+
+
+@kernel
+def aerodynamic_loads(world: World, alpha: float, mach: float, dynamic_pressure: float) -> Loads:
+    """Return coefficients and forces (II-6, II-7, II-9). The printout has +CN q S where the manual has a minus."""
+    c, vehicle = world.c, world.vehicle
+    ca, cn, cmq, xp = dtab(world.aerodynamics, abs(alpha) / DEGREE, mach)
+    ca = ca * c[CA_SCALE] + c[CA_BIAS]
+    cn = (-cn if alpha < 0.0 else cn) * c[CN_SCALE] + c[CN_BIAS]
+    axial = total_axial = -ca * dynamic_pressure * vehicle.area
+    normal = total_normal = cn * dynamic_pressure * vehicle.area
+    drag_area = ca * vehicle.area
+    if vehicle.parachute:
+        chute_area = (tab(world.chute_drag, mach) * c[CHUTE_SCALE] + c[CHUTE_BIAS]) * vehicle.chute_area
+        drag_area += chute_area
+        total_axial -= chute_area * dynamic_pressure * cos(alpha)
+        total_normal -= chute_area * dynamic_pressure * sin(alpha)
+    cmq = cmq * c[CMQ_SCALE] + c[CMQ_BIAS]
+    center = xp * c[XP_SCALE] * vehicle.diameter + c[XP_BIAS]
+    mass = vehicle.mass + c[MASS]
+    return Loads(alpha, ca, cn, cmq, center, drag_area, axial, normal, total_axial / mass, total_normal / mass)
+
+
+@kernel
+def terminal_speed(world: World, stream: Stream, loads: Loads, gamma: float) -> float:
+    """Return the speed at which drag balances weight (II-18)."""
+    weight = (world.vehicle.mass + world.c[MASS]) * stream.gravity
+    return sqrt(2.0 * weight * abs(sin(gamma)) / (stream.density * loads.drag_area))
+
+
+@kernel
+def translation(
+    world: World, stream: Stream, loads: Loads, altitude: float, speed: float, gamma: float
+) -> tuple[float, float, float, float]:
+    """Return the rates of h, v, γ and φ (II-11 to II-14); the quasi-static model holds v."""
+    sin_gamma, cos_gamma = sin(gamma), cos(gamma)
+    sin_body, cos_body = sin(loads.alpha + stream.epsilon), cos(loads.alpha + stream.epsilon)
+    along = loads.axial_accel * cos_body + loads.normal_accel * sin_body - stream.gravity * sin_gamma
+    across = loads.axial_accel * sin_body - loads.normal_accel * cos_body - stream.gravity * cos_gamma
+    phi_rate = speed * cos_gamma / (world.planet.radius + altitude)
+    return speed * sin_gamma, 0.0 if world.quasi_static else along, phi_rate + across / speed, phi_rate
+
+
+@kernel
+def lever_arm(world: World, omega: float, omega_rate: float) -> tuple[float, float]:
+    """Return what the accelerometers feel beyond the centre of gravity's acceleration (II-29 to II-32)."""
+    c, vehicle = world.c, world.vehicle
+    x = vehicle.vru_x + c[VRU_X] - vehicle.cg_x - c[CG_X]
+    z = vehicle.vru_z + c[VRU_Z] - vehicle.cg_z - c[CG_Z]
+    return omega_rate * z - omega * omega * x, -omega_rate * x - omega * omega * z

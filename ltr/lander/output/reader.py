@@ -1,0 +1,145 @@
+"""Reads LTR's listing back into named numbers, whatever its spacing, page breaks or exponent style.
+
+A field is known by its page (heading, time, and which of that name it is) and its label.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from ltr.kit.files import PathLike
+from ltr.kit.listing import pages
+from ltr.kit.listing.number import Number, split_numbers
+from ltr.kit.listing.pages import Dialect, Listing, PageName, plain_lines
+from ltr.lander.output import vocabulary
+from ltr.lander.output.origins import routine
+
+_PER_LINE = 8
+
+
+@dataclass
+class _PageReader:
+    """Follows the sections of one page and names its numbers."""
+
+    fields: dict[str, Number]
+    stage: str = ""  # "", or the suffix of a field that is printed both before and after a measurement
+    section: vocabulary.Section = vocabulary.NO_SECTION
+    deviations_seen: int = 0
+    columns: list[str] = field(default_factory=list)
+    matrix: str = ""
+    lines: list[list[Number]] = field(default_factory=list)
+    last_label: str = ""
+    row: int = 0
+
+    def put(self, name: str, number: Number) -> None:
+        name += self.stage
+        unique, count = name, 1
+        while unique in self.fields and count < 1000:
+            count += 1
+            unique = f"{name} #{count}"
+        self.fields[unique] = number
+
+    def close_matrix(self) -> None:
+        """Name the elements of the matrix that has ended. MATOUT breaks a row after eight values."""
+        wrapped = len({len(line) for line in self.lines}) > 1
+        row = column = 0
+        for line in self.lines:
+            for number in line:
+                column += 1
+                self.put(f"{self.matrix}({row + 1},{column})", number)
+            if not (wrapped and len(line) == _PER_LINE):
+                row, column = row + 1, 0
+        self.matrix, self.lines = "", []
+
+    def heading(self, text: str) -> None:
+        if columns := vocabulary.column_names(text):
+            self.columns = columns
+            return
+        section, matrix = vocabulary.section_named(text, self.deviations_seen > 0), vocabulary.matrix_named(text)
+        if section is None and matrix is None:
+            return  # a page header, a title or the like
+        self.close_matrix()
+        if section is not None:
+            self.deviations_seen += section is vocabulary.DEVIATIONS
+            if section is vocabulary.RESIDUALS or (section is vocabulary.DEVIATIONS and self.deviations_seen > 1):
+                self.stage = ""
+            if section is vocabulary.DEVIATIONS and (
+                self.deviations_seen > 1 or "MEASURED RESIDUALS(1)" in self.fields
+            ):
+                self.stage = " after"
+            self.section, self.columns, self.row = section, list(section.columns), 0
+        self.matrix = (section.matrix if section else matrix) or ""
+
+    def numbers(self, text: str, found: list[tuple[str, Number]]) -> None:
+        """Take a line's numbers, each with the text before it."""
+        if self.matrix and not any(label for label, _ in found):
+            self.lines.append([number for _, number in found])
+            return
+        first, section = found[0][0], self.section
+        if vocabulary.is_list(first):
+            self.heading(text.partition("=")[0])
+        elif self.columns and "=" not in text and not any(label for label, _ in found[1:]):
+            self.close_matrix()
+            self.row += 1
+            label = vocabulary.clean_label(first)
+            for column, (_, number) in zip(self.columns, found[-len(self.columns) :], strict=False):
+                name = f"{label} {column}" if label else f"{column}({self.row})"
+                self.put(f"{section.prefix} {name}".strip(), number)
+        else:
+            self.close_matrix()
+            self._labelled(found)
+
+    def _labelled(self, found: list[tuple[str, Number]]) -> None:
+        groups: list[tuple[str, list[Number]]] = []
+        for before, number in found:
+            if (label := vocabulary.clean_label(before)) or not groups:
+                groups.append((label, []))
+            groups[-1][1].append(number)
+        for label, numbers in groups:
+            name = label or f"{self.last_label}(2)"  # the second accelerometer has no label of its own
+            prefix = "" if name in vocabulary.UNPREFIXED else self.section.prefix
+            for k, number in enumerate(numbers, 1):
+                self.put(f"{prefix} {name}{f'({k})' if len(numbers) > 1 else ''}".strip(), number)
+        self.last_label = groups[0][0]
+
+
+def read_pages(lines: list[str]) -> Listing:
+    listing: Listing = {}
+    seen: Counter[tuple[str, float | None]] = Counter()
+    page: _PageReader | None = None
+    pending, in_group = "", False
+    for line, text in plain_lines(lines):
+        if in_group or re.match(r"[$&](ERAN|PLTVAR)$", text):  # the echo of a namelist
+            in_group = not re.match(r"([$&]END|\$|/)$", text) and not vocabulary.page_named(text, "")
+            if in_group or not vocabulary.page_named(text, ""):
+                continue
+        if start := vocabulary.page_named(text, pending):
+            heading, time, text = start
+            if page:
+                page.close_matrix()
+            page = None
+            if heading:
+                page = _PageReader(listing.setdefault(PageName(heading, time, seen[heading, time]), {}))
+                seen[heading, time] += 1
+        pending = text or pending
+        if page and text and not vocabulary.is_title(text):
+            if found := split_numbers(text, line):
+                page.numbers(text, found)
+            else:
+                page.heading(text)
+    if page:
+        page.close_matrix()
+    return listing
+
+
+DIALECT = Dialect("LTR", "page headed ACTUAL STATE VECTOR AT or AT TRAJECTORY TIME", read_pages, routine)
+
+
+def read_listing(lines: list[str], name: str) -> Listing:
+    return pages.read_listing(lines, name, [DIALECT])[1]
+
+
+def load_listing(path: PathLike) -> Listing:
+    return pages.load_listing(path, [DIALECT])[1]

@@ -1,0 +1,1 @@
+"""SETUP1, SETUP and BLKDAT: from a deck to checked, typed inputs."""

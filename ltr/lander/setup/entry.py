@@ -1,0 +1,120 @@
+"""The planet, vehicle and instruments that a $ERAN describes, in internal units: what SETUP1 and SETUP share."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ltr.kit.arrays import Array
+from ltr.kit.cards.namelist import Namelist
+from ltr.kit.kernel import Engine
+from ltr.lander.astro.ephem import mean_elements
+from ltr.lander.astro.plane import Orientation, plane
+from ltr.lander.astro.time import days_since_1900
+from ltr.lander.astro.tracking import Tracking
+from ltr.lander.mistakes import Mistakes
+from ltr.lander.models import arotbl, parameters
+from ltr.lander.models.atmset import LAYER_TABLE_WORDS
+from ltr.lander.models.instruments import Instruments
+from ltr.lander.models.tab import merge_partitions
+from ltr.lander.models.world import Model, Planet, Vehicle
+from ltr.lander.units import DEGREE
+
+PARACHUTE_PHASE = 2
+DATE = ("IYR", "IMO", "IDAY", "IHR", "IMIN", "SECSI")
+BREAKPOINT_ALTITUDES, BREAKPOINT_TEMPERATURES = 17, 25  # positions in ATMOS
+
+
+def c_array(eran: Namelist) -> Array:
+    """Return C so that c[j] is C(j)."""
+    return np.concatenate(([0.0], eran["C"]))
+
+
+def meaningful(c: Array, indices: list[int]) -> Array:
+    """Return C with every element back at its preset but those at `indices` and the aerodynamic ones.
+
+    The manual has users repeat all of those in the reconstructor, whose pages show their effect.
+    """
+    kept = parameters.presets()
+    indices = [*indices, *range(parameters.CA_BIAS, parameters.XP_SCALE + 1)]
+    kept[indices] = c[indices]
+    return kept
+
+
+def temperature_table(eran: Namelist) -> Array:
+    n, atmos = eran["NTPTS"], eran["ATMOS"]
+    return np.concatenate(([n], atmos[BREAKPOINT_ALTITUDES:][:n], atmos[BREAKPOINT_TEMPERATURES:][:n]))
+
+
+def gas_table(eran: Namelist) -> Array:
+    n = eran["NMPTS"]
+    return np.concatenate(([n], eran["XMFH"][:n], eran["XMFW"][:, :n].ravel(order="F"), eran["CGMW"]))
+
+
+def own_partitions(eran: Namelist) -> dict[int, Array]:
+    """Return the columns of AROTBL that the deck gives."""
+    columns = sorted({index // arotbl.PARTITION_WORDS for index in eran.given.get("AROTBL", ())})
+    return {k: eran["AROTBL"][:, k] for k in columns}
+
+
+@lru_cache(maxsize=4)
+def _merged(*partitions: bytes) -> Array:
+    table = merge_partitions([np.frombuffer(words) for words in partitions])
+    table.flags.writeable = False
+    return table
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Everything that the equations need but the state and C."""
+
+    planet: Planet
+    vehicles: tuple[Vehicle, ...]
+    tables: dict[str, Array]  # by the name of the model's field
+    instruments: Instruments
+    tracking: Tracking
+
+    def model(self, phase: int, quasi_static: bool, engine: Engine) -> Model:
+        tables = {name: engine.table(table) for name, table in self.tables.items()}
+        return Model(self.planet, self.vehicles[phase - 1], quasi_static, **tables)
+
+    def speed_limit(self, altitude: float, speed: float) -> float:
+        """Return a speed beyond any that free fall and the fastest air can give from a state."""
+        planet, winds = self.planet, self.tables["winds"]
+        air = abs(planet.spin) * (planet.radius + abs(altitude)) + np.abs(winds[1 + int(winds[0]) :]).max()
+        return 1.5 * float(math.hypot(speed, math.sqrt(2 * planet.mu / planet.radius)) + air)
+
+
+def build_entry(eran: Namelist, start_time: float, mistakes: Mistakes) -> Entry:
+    """Build the entry whose calendar date falls at `start_time`."""
+    date = days_since_1900(*(eran[name] for name in DATE))
+    given = Orientation(*(eran[name] * DEGREE for name in ("ECLINC", "ECLONG", "PHIR")))
+    ecliptic, spin = plane(eran["NTP"], date, eran["ICOOR"], given, eran["OMEG"], mistakes)
+    stations = np.column_stack((eran["SALT"], eran["SLAT"] * DEGREE, eran["SLON"] * DEGREE))
+    elements = mean_elements(eran["NTP"], mistakes)
+    tracking = Tracking(eran["NTP"], elements, eran["RM"], ecliptic, start_time, date, stations)
+
+    built_in, own = arotbl.built_in(), own_partitions(eran)
+    tables = {
+        "temperatures": temperature_table(eran),
+        "gases": gas_table(eran),
+        "winds": eran["WDTBL"],
+        "aerodynamics": _merged(*(own.get(k, built_in[name]).tobytes() for k, name in enumerate(arotbl.COEFFICIENTS))),
+        "blank_layers": np.full(LAYER_TABLE_WORDS, np.inf),
+        "chute_drag": eran["CDTBL"],
+        "heat_ratios": eran["GAMTBL"] if "GAMTBL" in eran.variables else np.array([1, 0, eran["AGAM"]]),
+    }
+    fittings = [*(eran[name] for name in ("SDP", "XG", "ZG", "XM", "ZMM")), *eran["DELT"].tolist()]
+    bodies = zip(*(eran[name].tolist() for name in ("VMASS", "VSA", "VDIA", "VRI")), strict=True)
+    vehicles = tuple(
+        Vehicle(mass, area, diameter, inertia, phase == PARACHUTE_PHASE, *fittings)
+        for phase, (mass, area, diameter, inertia) in enumerate(bodies, 1)
+    )
+    planet = Planet(eran["RM"], eran["MU"], eran["GO"], spin, eran["AR"], eran["AGAM"], eran["ATMOS(1)"])
+    terrain = eran["TH"] if eran["TERHT"] else None
+    density_ratios = eran["EPSM"] if "EPSM" in eran else built_in["EPSM"]
+    instruments = Instruments(eran["RM"], spin, terrain, eran["ETA"], density_ratios, tracking)
+    return Entry(planet, vehicles, tables, instruments, tracking)

@@ -1,0 +1,55 @@
+"""Checks that a file of flight data holds what a job needs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ltr.kit.errors import Place, Report
+from ltr.lander.models import codes
+from ltr.lander.setup.inputs import Sensors
+from ltr.lander.setup.jobs import Job
+from ltr.lander.tapes.flightfile import FlightFile, channels_of, driving_channels
+from ltr.lander.units import INSTANT, METRE
+
+# A stretch without samples is a gap if it is this many times the usual spacing.
+_GAP = 4.5
+
+
+def check_flight(job: Job, data: FlightFile, report: Report) -> None:
+    sensors = Sensors.of(job.eran)
+    eran, start, file = job.eran, job["TC"], Place(data.name)
+    remedies = {"axial_accel": "add axial_decel_m_s2", "normal_accel": "set NACCEL=.TRUE.", "gyro": "set NGYRO=.TRUE."}
+    for channel in driving_channels(sensors):
+        samples, what = data.samples(channel), channel.replace("_accel", " accelerometer")
+        if samples is None or len(samples.times) < 2:
+            report.error(f"mode A needs the {what}, which the file lacks; {remedies[channel]}", file)
+            continue
+        times = samples.times
+        if not times[0] - INSTANT <= start < times[-1]:
+            span = f"{times[0]:g} to {times[-1]:g} s"
+            report.error(f"TC = {start:g} lies outside the {what} data, which run from {span}", eran.place("TC"))
+        elif times[-1] < job["TF"] - INSTANT:
+            report.note(f"the {what} data end at {times[-1]:g} s, and so does the reconstruction", file)
+        spacings = np.diff(times)
+        gaps = (spacings > _GAP * np.median(spacings)) & (times[1:] > start) & (times[:-1] < job["TF"])
+        if gaps.any():
+            k = int(np.argmax(spacings * gaps))
+            longest = f"{gaps.sum()} gap(s), the longest from {times[k]:g} to {times[k + 1]:g} s"
+            report.warn(f"the {what} data have {longest}; the error bars do not allow for interpolating there", file)
+    axial = data.channels.get("axial_accel")
+    if axial and axial.values.max() > -2 * axial.values.min() and axial.values.max() > 1e-3:
+        k = int(axial.values.argmax())
+        fault = f"the vehicle speeds up by {axial.values[k] / METRE:g} m/s² at {axial.times[k]:g} s"
+        report.error(f"{fault}; axial_decel is positive when slowing, and a missing sample is a blank cell", file)
+    used = set(driving_channels(sensors))
+    for card in job.schedule:
+        if card.code in codes.MEASUREMENTS:
+            used.update(channels := channels_of(card.code, sensors))
+            for channel in channels:
+                if channel not in data.channels and card.start <= job["TF"]:
+                    report.warn(f"{data.name} has no {channel} column, so this card is passed over", card.field(3))
+    if not used & {*data.channels, "gyro"}:
+        report.error("the job uses none of the file's columns; schedule a measurement of one", file)
+    for altitude, time in (("HD", "TD"), ("HR", "TR"), ("QSALT", "QST")):
+        if altitude in eran and eran[altitude] and time not in eran:
+            report.warn(f"with flight data {altitude} is not used; give the time {time}", eran.place(altitude))

@@ -1,1 +1,0 @@
-"""Line-printer pages: writing them, reading them back, and comparing them."""

@@ -1,0 +1,1 @@
+"""LTR's sample runs against the 1971 printout."""

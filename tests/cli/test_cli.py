@@ -1,0 +1,154 @@
+import os
+import pty
+import resource
+import signal
+import subprocess
+import sys
+
+import pytest
+from helpers import DECKS, LTR, ROOT, TUNED, generator_deck
+
+import ltr
+from ltr.kit.files import atomic_writer
+
+
+@pytest.fixture
+def deck(tmp_path):
+    (tmp_path / "t.deck").write_text(TUNED)
+    return tmp_path / "t.deck"
+
+
+def test_standard_input_and_output(cli, deck, tmp_path):
+    piped = subprocess.run([*LTR, "run", "-"], input=TUNED, capture_output=True, text=True)
+    assert (piped.returncode, piped.stderr) == (0, "")
+    assert cli("run", deck, "-o", "listing.txt") == (0, "", "")
+    assert (tmp_path / "listing.txt").read_text() == piped.stdout
+    assert cli("run", deck, "--seed", 1971)[1] == piped.stdout != cli("run", deck, "--seed", 2)[1]
+
+
+def test_sample_and_check(cli, deck):
+    assert cli("sample", "case_a") == (0, (DECKS / "case_a.deck").read_text(), "")
+    assert "pathfinder" in cli("sample")[1].split()
+    assert cli("check", deck) == (0, f"{deck}: 2 job(s), no errors, 0 warning(s)\n", "")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["run", "none.deck"], "none.deck: cannot be read"),
+        (["run", "."], "cannot be read"),
+        (["run", "t.deck", "-o", "t.deck"], "will not be overwritten"),
+        (["run", "t.deck", "--out", "t.deck"], "a folder is needed"),
+        (["run", "t.deck", "--seed", "x"], "not a whole number"),
+        (["run", "t.deck", "--punch", "p", "--punch-at", "99"], "no restart at 99 s"),
+        (["sample", "case_c"], "the samples are case_a"),
+        (["montecarlo", "t.deck", "-n", "0"], "at least 2"),
+    ],
+)
+def test_bad_arguments_exit_2(cli, deck, arguments, cause):
+    code, output, said = cli(*arguments)
+    assert (code, output) == (2, "")
+    assert cause in said
+    assert deck.read_text() == TUNED
+
+
+def test_divergence_exits_3_and_keeps_the_listing(cli, tmp_path):
+    generator_deck(ODB=1e12, ICNTR=10).write(tmp_path / "t.deck")
+    code, listing, said = cli("run", "t.deck")
+    assert code == 3
+    assert "OMEGA" in said
+    assert "ACTUAL STATE VECTOR AT 2.00" in listing
+    assert "NAN" not in listing
+
+
+def test_help_imports_nothing_slow():
+    script = "import sys, atexit, ltr.cli; atexit.register(lambda: print('numpy' in sys.modules)); "
+    script += "ltr.cli.main(['--version'])"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == [
+        "ltr",
+        ltr.__version__,
+        "False",
+    ]
+
+
+def test_a_first_run_does_not_wait_for_the_compiler(tmp_path):
+    script = "import sys, ltr; ltr.run(ltr.sample_deck('case_b')); print('numba' in sys.modules)"
+    for cache, compiled in ((tmp_path, "False\n"), (os.environ["LTR_CACHE"], "True\n")):
+        environment = os.environ | {"LTR_CACHE": str(cache), "LTR_NUMBA": ""}
+        assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == compiled
+
+
+def test_closed_pipe_is_quiet(deck):
+    with subprocess.Popen([*LTR, "run", deck], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        run.stdout.close()
+        assert run.stderr.read() == b""
+    assert run.returncode == 141
+
+
+def test_full_disk_keeps_the_old_file(deck, tmp_path):
+    (tmp_path / "listing.txt").write_text("old")
+    run = subprocess.run(
+        [*LTR, "run", deck, "-o", tmp_path / "listing.txt"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)),
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert (run.returncode, run.stderr) == (2, f"{tmp_path}/listing.txt: cannot be written: File too large\n")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"t.deck": TUNED, "listing.txt": "old"}
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="this system has no /dev/full")
+def test_full_standard_output(deck):
+    with open("/dev/full", "w") as full:
+        run = subprocess.run([*LTR, "run", deck], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (run.returncode, run.stderr) == (2, "<stdout>: cannot be written: No space left on device\n")
+
+
+def test_ctrl_c_while_writing_leaves_nothing(tmp_path):
+    with pytest.raises(KeyboardInterrupt), atomic_writer(tmp_path / "file") as file:
+        file.write(b"half")
+        raise KeyboardInterrupt
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_long_run_shows_progress_on_a_terminal_and_stops_at_ctrl_c(tmp_path):
+    generator_deck(ATMOS_1=0, XN=[500, 7.1, 0], TF=100_000).write(tmp_path / "t.deck")
+    terminal, device = pty.openpty()
+    run = subprocess.Popen(
+        [*LTR, "run", "t.deck", "-o", "listing.txt"],
+        cwd=tmp_path,
+        stderr=device,
+        env=os.environ | {"LTR_NUMBA": "0"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
+    os.close(device)
+    assert b"generating" in os.read(terminal, 1000)
+    run.send_signal(signal.SIGINT)
+    assert run.wait() == 130
+    assert os.read(terminal, 10_000).endswith(b"interrupted\r\n")
+    os.close(terminal)
+    assert [path.name for path in tmp_path.iterdir()] == ["t.deck"]
+
+
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT],
+        check=True,
+        capture_output=True,
+    )
+    (wheel,) = tmp_path.glob("*.whl")
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", tmp_path / "site", wheel],
+        check=True,
+        capture_output=True,
+    )
+    environment = os.environ | {
+        "PYTHONPATH": str(tmp_path / "site"),
+        "PATH": f"{tmp_path}/site/bin:{os.environ['PATH']}",
+    }
+    script = f"{sys.executable} -c 'import ltr; print(ltr.__file__)' && "
+    script += "ltr sample case_a > a.deck && ltr run a.deck -o a.txt && ltr verify"
+    output = subprocess.check_output(script, shell=True, cwd=tmp_path, env=environment, text=True)
+    assert output.startswith(str(tmp_path / "site"))
+    assert "PASS" in output
