@@ -24,18 +24,16 @@ def pytest_sessionstart(session):
     from ltr.kit.kernel import numba_installed
     from ltr.lander.main import compile_kernels
 
-    if numba_installed():
+    if numba_installed() and os.environ.get("LTR_NUMBA") != "0":
         compile_kernels()
 
 
 @pytest.fixture(scope="session")
 def results():
-    """Both sample runs, with the replayed noise."""
-    from helpers import GOLDEN
-
+    """Both sample runs, as in 1971."""
     import ltr
 
-    return {case: ltr.run(ltr.sample_deck(f"case_{case}"), noise=GOLDEN / "noise.txt") for case in "ab"}
+    return {case: ltr.run(ltr.sample_deck(f"case_{case}")) for case in "ab"}
 
 
 @pytest.fixture

@@ -49,6 +49,7 @@ def test_its_checkpoint_resumes(tmp_path):
     deck = ltr.read_deck(STORED / "short.deck")
     resumed, whole = ltr.montecarlo(deck, 6, out=tmp_path, workers=1), ltr.montecarlo(deck, 6, workers=1)
     assert any("resumed after case 4" in message.text for message in resumed.messages)
+    assert "first 4 cases come from another version" in resumed.messages[-1].text
     assert resumed.statistics["nees"] == pytest.approx(whole.statistics["nees"], rel=1e-4)
 
 
@@ -61,4 +62,14 @@ def test_its_restart_cards_go_on_with_the_same_noise():
 def test_its_corrected_tapes_mount():
     deck = ltr.read_deck(STORED / "short.deck")
     mounted = ltr.run(ltr.Deck([deck.reconstructor]), corrected=True, tapes=STORED / "corrected").reconstruction
-    assert mounted["altitude_km"] == pytest.approx(ltr.run(deck, corrected=True).reconstruction["altitude_km"])
+    # The filter has the atmosphere that made the tapes, and not today's corrected one.
+    assert mounted["density_nominal_kg_m3"] == pytest.approx(mounted["density_actual_kg_m3"], rel=1e-6)
+
+
+def test_its_corrected_restart_cards_keep_their_atmosphere():
+    restart = ltr.read_deck(STORED / "restart.deck")
+    old, again = ltr.run(restart, corrected=True), ltr.run(restart)
+    assert old.generator["pressure_pa"][0] == again.generator["pressure_pa"][0]
+    assert "kept CONSTANT_GRAVITY" in old.messages[0].text
+    punched = ltr.run(ltr.read_deck(STORED / "short.deck"), corrected=True).restart_deck(1.2)
+    assert ltr.run(punched, corrected=True).generator["pressure_pa"][0] > 1.3 * old.generator["pressure_pa"][0]

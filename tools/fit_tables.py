@@ -1,10 +1,7 @@
-"""Fits the lost aerodynamic table entries and the unprinted noise draws to the 1971 printout.
-
-    python tools/fit_tables.py            fit, and say whether the committed files are the same
-    python tools/fit_tables.py --write    also rewrite ltr/lander/models/arotbl.txt and golden/noise.txt
+"""Fits the lost aerodynamic table entries to the 1971 printout.
 
 It starts from the plain guesses in table_model.py, uses no random numbers, and never sees the pages that
-golden/tolerances.toml holds out. It takes a few minutes with Numba.
+golden/tolerances.toml holds out. It takes a few minutes with Numba, and says whether the committed file is the same.
 """
 
 from __future__ import annotations
@@ -39,11 +36,8 @@ from ltr.lander.setup.inputs import generator_inputs
 from ltr.lander.setup.jobs import following
 from ltr.lander.units import MILLIBAR
 
-PRINTED_DRAWS = {2: 1.0303323, 3: 1.4124068, 9: 0.0856211, 12: -0.5886669}
-DRAWS = 12
-
 SCALES = (3000, 1000, 300, 100, 100, 30, 30, 10, 10, 3, 3, 3, 1, 1, 1, 1, 1, 1)
-DAMPINGS = (1e-7, 1e-5, 1e-3, 1e-1, 1e1, 1e3)
+DAMPINGS = (1e-1, 1e1, 1e3, 1e5, 1e7, 1e9)  # for a move of one spread
 CORRECTIONS = 3
 OUTLIER = 3.0
 
@@ -64,7 +58,10 @@ TRANSLATION = [
     Target("b2", 40, r"(H|V|GAMMA|PHI) NOMINAL", 1e-8),
     Target("b2", 40, r"(PP|QQ|C[XQ][QUVW])\(.*\)( after)?", 1e-6, 1e-6),
     Target("b2", 40, r"(PHI|THU|K1|J)\(.*\)", 1e-5, 1e-7),
-    Target("a1", 24, STATE, 1e-9),
+    Target("b2", 40, r"DEVIATION (H|V|GAMMA|PHI) ESTIMATED( after)?|SOLVE-FOR ESTIMATED.*", 1e-6),
+    Target("b2", 200, r"(H|V|GAMMA|PHI) (NOMINAL|ORIGINAL)", 1e-8),
+    Target("b2", 200, r"SOLVE-FOR NOMINAL.*", 3e-7),
+    Target("a1", 24, STATE, 1e-10),
     Target("a1", 24, r"THTQ|VZ", 1e-5),
     Target("a1", 90, STATE, 1e-8),
     Target("a1", 90, ROTATION, 1e-5, 1e-8),
@@ -78,12 +75,9 @@ MODE_A = [
     Target("a2", 121, r"(PP|CX[VW])\(.*\)( after)?", 1e-4, 1e-4),
     Target("a2", 121, r"(PHI|THW|K1|J)\(.*\)", 1e-5, 1e-9),
 ]
-ESTIMATES = [
-    Target("a2", 10, r"DEVIATION (H|V|GAMMA|PHI) ESTIMATED", 1e-7),
-    Target("a2", 121, r"DEVIATION (H|V|GAMMA|PHI|PRESSURE) ESTIMATED", 1e-4),
-    Target("b2", 200, r"(H|V|GAMMA|PHI) NOMINAL", 1e-5),
-    Target("b2", 200, r"SOLVE-FOR NOMINAL.*", 0, 1e-3),
-]
+ESTIMATES = [Target("a2", 121, r"DEVIATION (H|V|GAMMA|PHI|PRESSURE) ESTIMATED( after)?", 1e-5)]
+# Of the differences, in an entry's spread. Mode A's targets are printed with eight digits only.
+STEPS = {"translation": 1e-3, "mode A": 3e-2}
 
 
 @cache
@@ -96,29 +90,26 @@ def sample(case: str) -> ltr.Deck:
     return ltr.sample_deck(f"case_{case}")
 
 
-def our_pages(case: str, targets: list[Target], values: Values, flown_with: Values | None) -> Listing:
+def our_pages(case: str, targets: list[Target], values: Values, flown_with: np.ndarray | None) -> Listing:
     """Run a sample case as far as its targets reach. The generator may keep other tables, to hold its quanta still."""
     deck = inner_deck(sample(case)).copy()
     times = {part: {t.time for t in targets if t.printout == case + part} for part in "12"}
     generator, reconstructor = deck.jobs
     generator["TF"], reconstructor["TF"] = max(times["1"] | times["2"]) + 2, max(times["2"], default=0)
-    generator["AROTBL"], reconstructor["AROTBL"] = partitions(flown_with or values), partitions(values)
+    reconstructor["AROTBL"] = partitions(values)
+    generator["AROTBL"] = reconstructor["AROTBL"] if flown_with is None else flown_with
     tapes = datgen(generator_inputs(generator, AS_IN_1971), COMPILED)
     pages = [state_page(tapes, tapes.record(tapes.row(time))) for time in times["1"]]
     if times["2"]:
         setup = set_up(following(reconstructor, generator), tapes, Options(engine=COMPILED))
-        history = ltrcon(setup, Normnz(0, draws(values)))
+        history = ltrcon(setup, Normnz(None))
         pages += [
             page for s in history.steps if s.printed and s.event.time in times["2"] for page in step_pages(setup, s)
         ]
     return read_listing(bind(pages).replace("\f", "").splitlines(), case)
 
 
-def draws(values: Values) -> list[float]:
-    return [PRINTED_DRAWS.get(k, values.get(("draw", k), 0.0)) for k in range(1, DRAWS + 1)]
-
-
-def misfits(targets: list[Target], flown_with: Values | None, values: Values) -> dict[str, float]:
+def misfits(targets: list[Target], flown_with: np.ndarray | None, values: Values) -> dict[str, float]:
     """Return ours minus the printout for each target field, in the target's units."""
     ours = {case: our_pages(case, targets, values, flown_with) for case in sorted({t.printout[0] for t in targets})}
     found = {}
@@ -133,14 +124,16 @@ def misfits(targets: list[Target], flown_with: Values | None, values: Values) ->
 
 
 def fit(
-    function: Callable[[Values], dict[str, float]], values: Values, steps: Values, pool: ProcessPoolExecutor
+    function: Callable[[Values], dict[str, float]], values: Values, stage: str, pool: ProcessPoolExecutor
 ) -> Values:
     """Minimise a Cauchy loss, which a misread digit cannot drag, plus the smoothness penalties.
 
     The loss's scale narrows as the fit closes in. Each step is Levenberg and Marquardt's, corrected for the curvature
     of the narrow valley that the printed digits leave.
     """
-    keys, sizes = list(steps), np.array(list(steps.values()))
+    keys = [key for key, entry in ENTRIES.items() if entry.stage == stage]
+    sizes = STEPS[stage] * np.array([ENTRIES[key].spread for key in keys])
+    print(f"{stage}: {len(keys)} unknowns")
 
     def moved(x: np.ndarray) -> Values:
         return values | dict(zip(keys, x.tolist(), strict=True))
@@ -166,7 +159,7 @@ def fit(
         jacobian = (evaluate(list(x + np.diag(sizes))) - residuals).T
         weighted = jacobian * weights[:, None]
         solvers = [
-            np.linalg.solve(weighted.T @ weighted + damping * np.eye(len(x)), weighted.T * weights)
+            np.linalg.solve(weighted.T @ weighted + damping * STEPS[stage] ** 2 * np.eye(len(x)), weighted.T * weights)
             for damping in DAMPINGS
         ]
         moves = [-solver @ residuals for solver in solvers]
@@ -200,39 +193,27 @@ def density_ratios() -> dict[float, float]:
     return points
 
 
-def noise_text(values: Values) -> str:
-    lines = [
-        "# The first unit draws of NORMNZ, which both sample cases share. tools/fit_tables.py writes this file.",
-        "# An inferred draw is fitted to the estimates of A-2 at 10 and 121 s and of B-2 at 200 s.",
-    ]
-    for k, draw in enumerate(draws(values), 1):
-        lines.append(f"{draw:10.7f}  # {k:2}: {'printed' if k in PRINTED_DRAWS else 'inferred'}")
-    return "\n".join(lines) + "\n"
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--write", action="store_true", help="rewrite the committed files")
-    write = parser.parse_args().write
+    parser.add_argument("--write", action="store_true", help="rewrite the committed file")
+    parser.add_argument("--blind", action="store_true", help="leave A-2's estimates out, to see how they are predicted")
+    options = parser.parse_args()
     compile_kernels()
     values = {key: entry.value for key, entry in ENTRIES.items()}
     with ProcessPoolExecutor() as pool:
-        for stage, targets in (("translation", TRANSLATION), ("mode A", MODE_A), ("noise", ESTIMATES)):
-            steps = {key: 1e-3 * entry.spread for key, entry in ENTRIES.items() if entry.stage == stage}
-            if stage == "noise":
-                steps = {("draw", k): 0.1 for k in range(1, DRAWS + 1) if k not in PRINTED_DRAWS}
-                values |= dict.fromkeys(steps, 0.0)
-            print(f"{stage}: {len(steps)} unknowns")
-            function = partial(misfits, targets, None if targets is TRANSLATION else values)
-            values = fit(function, values, steps, pool)
-            for name, misfit in misfits(targets, None, values).items():
+        for stage, targets in (("translation", TRANSLATION), ("mode A", MODE_A + ESTIMATES * (not options.blind))):
+            held = None if targets is TRANSLATION else partitions(values, rounded=True)
+            function = partial(misfits, targets, held)
+            values = fit(function, values, stage, pool)
+            for name, misfit in misfits(targets, held, values).items():
                 if abs(misfit) > 2 * OUTLIER:
                     print(f"  left unexplained: {name}, by {misfit:.0f} units")
-    files = {arotbl.FILE: table_text(values, density_ratios()), bundled("golden") / "noise.txt": noise_text(values)}
-    for path, text in files.items():
-        print(f"{path.name}: {'the same' if path.exists() and path.read_text('utf-8') == text else 'differs'}")
-        if write:
-            write_text(path, text)
+    worst = max(map(abs, misfits(ESTIMATES, held, values).values())) * ESTIMATES[0].relative
+    print(f"A-2's estimates at 121 s agree to {worst:.1e}")
+    text = table_text(values, density_ratios())
+    print(f"{arotbl.FILE.name}: {'the same' if arotbl.FILE.read_text('utf-8') == text else 'differs'}")
+    if options.write:
+        write_text(arotbl.FILE, text)
 
 
 if __name__ == "__main__":

@@ -106,11 +106,14 @@ def grid(name: str, values: Values) -> np.ndarray:
     return head_on[:, None] + np.column_stack([0 * head_on, *changes])
 
 
-def partitions(values: Values) -> np.ndarray:
-    """Return AROTBL."""
+def partitions(values: Values, rounded: bool = False) -> np.ndarray:
+    """Return AROTBL, with the entries as they are or as the data file has them."""
     table = np.zeros((PARTITION_WORDS, len(COEFFICIENTS)))
     for k, name in enumerate(COEFFICIENTS):
-        words = [len(ALPHAS[name]), len(MACHS[name]), *ALPHAS[name], *MACHS[name], *grid(name, values).ravel()]
+        entries = grid(name, values).ravel().tolist()
+        if rounded:
+            entries = [float(word[:-1]) for row in _rows(name, values) for word in row]
+        words = [len(ALPHAS[name]), len(MACHS[name]), *ALPHAS[name], *MACHS[name], *entries]
         table[: len(words), k] = words
     return table
 
@@ -125,7 +128,7 @@ def penalties(values: Values) -> list[float]:
         alphas = np.array(ALPHAS[name])
         found += list((np.diff(np.diff(table) / np.diff(alphas)) / np.sqrt(alphas[1:-1]) / kink).ravel())
         found += list((np.diff((table[:, 1:] - table[:, :1]) / alphas[1:], axis=0) / 0.001).ravel())
-    return found + [value for key, value in values.items() if key[0] == "draw"]
+    return found
 
 
 def _mark(name: str, alpha: float, mach: float) -> str:
@@ -141,7 +144,7 @@ _HEADER = """\
 # (degrees), the Mach numbers, then a line for each Mach number. CN is for positive α, and XP is in diameters.
 # tools/fit_tables.py writes this file. The letter after each entry says what it is worth:
 #   r  recovered: a round number that reproduces the 1971 printout to its last digit
-#   f  fitted to A-1 at 24, 90 and 122 s, A-2 at 121 s, B-1 at 40 s and B-2 at 40 s; other values would fit as well
+#   f  fitted to A-1 at 24, 90 and 122 s, A-2 at 121 s, B-1 at 40 s, and B-2 at 40 and 200 s; others would fit too
 #   a  assumed, for a 70° sphere-cone; the printout says little or nothing of it
 """
 
@@ -150,14 +153,20 @@ def _word(value: float, mark: str) -> str:
     return f"{round(value, 4 if mark == 'a' else 7) + 0.0:.7f}".rstrip("0") + mark
 
 
+def _rows(name: str, values: Values) -> list[list[str]]:
+    return [
+        [_word(value, _mark(name, alpha, mach)) for alpha, value in zip(ALPHAS[name], row, strict=True)]
+        for mach, row in zip(MACHS[name], grid(name, values), strict=True)
+    ]
+
+
 def table_text(values: Values, density_ratios: dict[float, float]) -> str:
     """Return the data file."""
     lines = []
     for name in COEFFICIENTS:
         alphas, machs = ALPHAS[name], MACHS[name]
         lines += ["", name, f"{len(alphas)} {len(machs)}", " ".join(map(str, alphas)), " ".join(map(str, machs))]
-        for mach, row in zip(machs, grid(name, values), strict=True):
-            words = (_word(value, _mark(name, alpha, mach)) for alpha, value in zip(alphas, row, strict=True))
+        for mach, words in zip(machs, _rows(name, values), strict=True):
             lines.append("".join(f"{word:12}" for word in words) + f"# {mach}")
     lines += ["", "# The density ratio across the shock by relative velocity (km/s), in TAB's form."]
     lines += ["# The last two points are fitted to the pressures that A-1 prints at 24 and 10 s.", "EPSM", "4"]

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cached_property
 
 import numpy as np
@@ -94,11 +94,15 @@ class Routines:
         return {name: record[name] for name in ("pressure", "density", "temperature", "molecular_weight", "wind")}
 
     def ephem(self, planet: int, date: datetime) -> tuple[Array, Array]:
-        """Return the heliocentric ecliptic position and velocity of a planet, by its NTP code; the Earth's is 4."""
+        """Return the heliocentric ecliptic position and velocity of a planet, by its NTP code; the Earth's is 4.
+
+        A date without a zone is UTC, which 1971 took for ephemeris time.
+        """
         if planet not in PLANETS:
             raise InputError(f"there is no planet {planet}; the codes run from 2 (Mercury) to 10 (Pluto)")
         if not isinstance(date, datetime):
             raise InputError(f"the date must be a datetime, not {date!r}")
+        date = date if date.utcoffset() is None else date.astimezone(UTC)
         days = days_since_1900(*date.timetuple()[:5], date.second + date.microsecond / 1e6)
         return ephem(mean_elements(planet, self._mistakes), days)
 

@@ -13,14 +13,13 @@ from ltr.analysis.products import output_of
 from ltr.api.arguments import files_among, whole_number
 from ltr.api.decks import Deck, inner_deck
 from ltr.api.result import Origin, Result
-from ltr.kit.errors import InputError, Message, Place, RunError, raise_errors
+from ltr.kit.errors import InputError, Message, Place, Report, RunError, raise_errors
 from ltr.kit.files import PathLike
 from ltr.kit.progress import Progress, silent
 from ltr.lander import main
-from ltr.lander.engine import choose_engine
-from ltr.lander.ltrcon.cautions import cautions
+from ltr.lander.cautions import cautions
+from ltr.lander.engine import COMPILER, choose_engine
 from ltr.lander.ltrcon.history import History
-from ltr.lander.ltrcon.normnz import DEFAULT_SEED
 from ltr.lander.mistakes import mistakes_kept
 from ltr.lander.prpros import tape16
 from ltr.lander.setup.jobs import RECONSTRUCT
@@ -32,16 +31,16 @@ def _options(
 ) -> main.Options:
     if (tapes is not None) + (data is not None) + error_analysis > 1:
         raise InputError("tapes, flight data and an error analysis exclude each other; ask for one of them")
-    options = main.Options(mistakes_kept(corrected), error_analysis=error_analysis)
+    options = main.Options(error_analysis=error_analysis)
     if data is not None:
         from ltr.lander.tapes.flightfile import read_flight_file
 
-        return replace(options, data=read_flight_file(data))
+        options = replace(options, data=read_flight_file(data))
     if tapes is not None and deck.jobs and deck.jobs[0].runno == RECONSTRUCT:
         from ltr.lander.tapes.tapefile import load_tapes
 
-        return replace(options, mounted=load_tapes(tapes))
-    return options
+        options = replace(options, mounted=load_tapes(tapes))
+    return replace(options, mistakes=mistakes_kept(corrected, main.edition(inner_deck(deck), options.mounted)))
 
 
 def check(
@@ -58,20 +57,27 @@ def check(
     return messages
 
 
-def _draws(noise: PathLike | Sequence[float] | None) -> list[float]:
+def _draws(noise: PathLike | Sequence[float] | None, messages: list[Message]) -> Sequence[float]:
     if isinstance(noise, str | os.PathLike):
         from ltr.lander.tapes.noisefile import read_noise
 
-        return read_noise(noise)
+        report = Report()
+        read = read_noise(noise, report)
+        messages += report.messages
+        return read
     draws = [] if noise is None else list(noise)
     if not all(isinstance(draw, Real) and math.isfinite(draw) for draw in draws):
         raise InputError("the noise draws must be finite numbers")
     return [float(draw) for draw in draws]
 
 
+def _remarks(products: list[main.Product], name: str) -> list[Message]:
+    texts = dict.fromkeys(text for product in products for text in cautions(product))
+    return COMPILER.take_notes() + [Message(text, Place(name), "warning") for text in texts]
+
+
 def _restart_flags(options: main.Options) -> str:
     flags = {
-        f" --seed {options.seed}": options.seed != DEFAULT_SEED,
         " THE SAME --noise": bool(options.noise),
         " THE SAME --data": bool(options.data),
         " --error-analysis": options.error_analysis,
@@ -82,7 +88,7 @@ def _restart_flags(options: main.Options) -> str:
 def run(
     deck: Deck,
     *,
-    seed: int = DEFAULT_SEED,
+    seed: int | None = None,
     noise: PathLike | Sequence[float] | None = None,
     corrected: bool = False,
     tapes: PathLike | None = None,
@@ -99,14 +105,15 @@ def run(
     cards, options = inner_deck(deck), _options(deck, corrected, tapes, data, error_analysis)
     messages = main.check(cards, options)
     raise_errors(messages)
-    options = replace(options, seed=whole_number("the seed", seed, 0), noise=_draws(noise))
+    options = replace(options, seed=None if seed is None else whole_number("the seed", seed, 0))
+    options = replace(options, noise=_draws(noise, messages))
     options = replace(options, engine=choose_engine(main.steps_of_work(cards, options)))
     origin = Origin(_restart_flags(options), files_among(deck.name, data, noise))
     try:
         products = main.execute(cards, options, progress)
     except RunError as error:
-        outputs = [output_of(product) for product in cast(list[main.Product], error.result)]
-        so_far = Result(outputs, origin, messages, str(error))
+        made = cast(list[main.Product], error.result)
+        so_far = Result([output_of(one) for one in made], origin, messages + _remarks(made, deck.name), str(error))
         raise RunError(f"{deck.name}: {error}", so_far) from None
     generated = [product for product in products if isinstance(product, Tapes)]
     if tapes is not None and generated:
@@ -114,9 +121,11 @@ def run(
 
         save_tapes(generated[-1], tape16(generated[-1]), tapes)
     histories = [product for product in products if isinstance(product, History)]
-    messages += [Message(text, Place(deck.name), "warning") for history in histories for text in cautions(history)]
+    messages += _remarks(products, deck.name)
     drawn = max((history.steps[-1].counters.draws for history in histories), default=0)
     if 0 < len(options.noise) < drawn:
-        text = f"the run takes {drawn} noise draws and {len(options.noise)} are replayed; the rest come from the seed"
+        text = (
+            f"the run takes {drawn} noise draws and {len(options.noise)} are replayed; the rest come from the generator"
+        )
         messages.append(Message(text, severity="note"))
     return Result([output_of(product, smooth, budget) for product in products], origin, messages, "")

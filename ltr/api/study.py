@@ -21,7 +21,7 @@ from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
 from ltr.kit.progress import Progress, silent
 from ltr.lander import main
-from ltr.lander.engine import choose_engine
+from ltr.lander.engine import COMPILER, choose_engine
 from ltr.lander.ltrcon.normnz import DEFAULT_SEED
 from ltr.lander.mistakes import mistakes_kept
 from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT
@@ -95,12 +95,16 @@ def montecarlo(
         )
     if tally.cases:
         messages.append(Message(f"resumed after case {tally.cases}", severity="note"))
+    if tally.foreign:
+        text = f"its first {tally.foreign} cases come from another version of LTR, whose results may differ"
+        messages.append(Message(f"{text}; delete it to start again", Place(f"{folder}/{CHECKPOINT}"), "warning"))
     remaining = range(tally.cases + 1, cases + 1)
     work = len(remaining) * main.steps_of_work(plan.deck, main.Options(mistakes_kept(corrected)))
     plan = replace(plan, compiled=choose_engine(work).compiler is not None)
     if plan.compiled and scheduler is None:
         progress("compiling", 0.0)
         main.compile_kernels()  # once, before the workers start
+    messages += COMPILER.take_notes()
     due = 0.0
     try:
         with closing(outcomes(plan, remaining, workers, scheduler)) as batches:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
+from ltr.cli.common import say
+from ltr.kit.errors import InputError
 from ltr.kit.files import write_text
 
 SUMMARY = "compile the kernels now, so that every later run is fast (needs Numba)"
@@ -14,9 +16,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
+    from ltr.kit.kernel import require_numba
     from ltr.lander.engine import COMPILER
     from ltr.lander.main import compile_kernels
 
-    compile_kernels()
+    require_numba()
+    if COMPILER.can_keep():
+        compile_kernels()
+    if COMPILER.failure:
+        raise InputError(COMPILER.failure + "; name a folder in LTR_CACHE" * ("kept" in COMPILER.failure))
+    say(COMPILER.take_notes())
     write_text("-", f"the kernels are compiled, in {COMPILER.folder}\n")
     return 0

@@ -30,9 +30,8 @@ def execute(options: Namespace) -> int:
 
     if options.first == options.second == "-":
         raise InputError("only one listing can come from standard input")
-    rtol = options.rtol if options.digits is None else 5 * 10.0 ** -min(options.digits, 300)
-    dialect, first = load_listing(options.first, [DIALECT])
-    _, second = load_listing(options.second, [dialect])
-    found = compare(first, second, rtol, options.atol, options.strict, dialect)
+    first = load_listing(options.first, [DIALECT])
+    second = load_listing(options.second, [first.dialect])
+    found = compare(first, second, options.rtol, options.atol, options.strict, options.digits)
     write_text("-", found.as_json() if options.json else found.as_text())
     return 0 if found.same else DIFFERENT

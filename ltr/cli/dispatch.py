@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 from ltr import __version__
@@ -44,14 +45,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The matrices are small, so BLAS threads only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
-    previous = signal.signal(signal.SIGTERM, _interrupt)  # so that scratch files are removed
+    # These end a run as Ctrl-C does, so that scratch files are removed; but nohup has its way.
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    previous = {one: signal.signal(one, _interrupt) for one in endings if signal.getsignal(one) != signal.SIG_IGN}
     try:
         return int(options.execute(options))
     except (InputError, RunError) as error:
         print(error, file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else DIVERGED
     except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
+        with suppress(OSError):  # the terminal may be gone
+            print("interrupted", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
         return CLOSED_PIPE
@@ -59,5 +63,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("out of memory: lower TF, take a longer step or print less often", file=sys.stderr)
         return DIVERGED
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
         gc.freeze()  # spares the last collections as Python exits

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, cast
 
 from ltr.cli.common import add_deck, at_least, given, say
-from ltr.kit.errors import InputError, Message, RunError
+from ltr.kit.errors import InputError, Message, RunError, errors_among
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder, protect
 from ltr.kit.progress import terminal_progress
@@ -23,7 +23,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", metavar="FILE", help="write the listing here, not on standard output")
     add("--out", metavar="DIR", help="write the listing, CSV tables, restart deck and plots into a folder")
-    add("--seed", type=at_least(0), metavar="N", help="seed of the measurement noise (default 1971)")
+    add(
+        "--seed",
+        type=at_least(0),
+        metavar="N",
+        help="seed of the measurement noise (default: the noise of 1971 itself)",
+    )
     add("--noise", metavar="FILE", help="replay these unit noise draws")
     add("--smooth", action="store_true", help="add a backward pass, so that late measurements improve early estimates")
     add("--budget", action="store_true", help="add each error source's share of the final variances")
@@ -52,7 +57,7 @@ def _deliver_listing(result: Result, options: Namespace) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ltr.api.decks import load_deck
+    from ltr.api.decks import inner_job, load_deck
     from ltr.api.run import run
     from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT
 
@@ -65,6 +70,11 @@ def execute(options: Namespace) -> int:
         raise InputError("--export-data needs a run of the generator (RUNNO 1)")
     if (options.punch or options.smooth or options.budget) and kinds == {GENERATE}:
         raise InputError("--punch, --smooth and --budget need a reconstruction (RUNNO 2)")
+    if options.punch_at is not None and RECONSTRUCT in kinds and not errors_among(deck.messages):
+        for name, sign in (("TC", -1), ("TF", 1)):  # what the job inherits is checked after the run
+            limit = deck.reconstructor[name]
+            if name in inner_job(deck.reconstructor).eran and not sign * options.punch_at <= sign * limit:
+                raise InputError(f"no restart at {options.punch_at:g} s: {name} is {limit:g} s")
     arguments = given(options, "seed", "noise", "corrected", "tapes", "data", "error_analysis", "smooth", "budget")
     try:
         with terminal_progress() as progress:
@@ -77,9 +87,9 @@ def execute(options: Namespace) -> int:
     say(result.messages)
     if not options.out and any(job.runno == RECONSTRUCT and job["PLOTL"].any() for job in deck.jobs):
         say([Message("PLOTL asks for plots, which are drawn only with --out DIR", severity="note")])
+    _deliver_listing(result, options)
     if options.punch:
         result.restart_deck(options.punch_at).write(options.punch)
     if options.export_data:
         result.export_data(options.export_data)
-    _deliver_listing(result, options)
     return 0

@@ -1,5 +1,7 @@
 """The sample decks and golden files that come with the package."""
 
+import hashlib
+from functools import cache
 from pathlib import Path
 
 from ltr.kit.errors import InputError
@@ -27,3 +29,16 @@ def sample_path(name: str) -> Path:
         return samples[name.lower().removesuffix(".deck")]
     except KeyError:
         raise InputError(f"there is no sample {name}; the samples are {', '.join(samples)}") from None
+
+
+@cache
+def build() -> str:
+    """Return a digest of the package's code and tables, which tells this LTR from any other."""
+    package, digest = Path(__file__).parent.parent, hashlib.sha256()
+    names = sorted(
+        path.relative_to(package).as_posix() for kind in ("py", "txt") for path in package.rglob(f"*.{kind}")
+    )
+    for name in names:
+        if not name.startswith("bundled/"):
+            digest.update((package / name).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]

@@ -64,12 +64,14 @@ class InputError(LtrError):
 
     def __init__(self, messages: Iterable[Message] | str, place: Place | None = None) -> None:
         self.messages = [Message(messages, place)] if isinstance(messages, str) else list(messages)
+        self.warnings: list[Message] = []  # about the same cards, which may be the cause
         super().__init__(self.messages)
 
     def __str__(self) -> str:
         lines = [str(message) for message in self.messages[:_SHOWN_ERRORS]]
         if len(self.messages) > _SHOWN_ERRORS:
             lines.append(f"... and {len(self.messages) - _SHOWN_ERRORS} more errors")
+        lines += map(str, self.warnings[:_SHOWN_ERRORS])
         return "\n".join(lines)
 
 
@@ -86,8 +88,14 @@ def errors_among(messages: Iterable[Message]) -> list[Message]:
 
 
 def raise_errors(messages: Iterable[Message]) -> None:
+    def card(message: Message) -> object:
+        return message.place and (message.place.file, message.place.card)
+
+    messages = list(messages)
     if errors := errors_among(messages):
-        raise InputError(errors)
+        error, cards = InputError(errors), set(map(card, errors))
+        error.warnings = [one for one in messages if one.severity == "warning" and card(one) in cards]
+        raise error
 
 
 class Report:

@@ -6,16 +6,34 @@ import math
 import textwrap
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager, get_font
 
 from ltr.kit.files import atomic_writer
 
 ESTIMATE, TRUTH, BAND, ALARM = "#0b5fa5", "#222222", "#b9d5ec", "#c8401c"
 TIME = "Time (s)"
+
+
+def lettering(text: str) -> tuple[str, dict[str, Any]]:
+    """Return users' text as it can be drawn, and the options to draw it with: never as mathematics, nor as boxes.
+
+    Any installed font may supply a character. One that none has is shown by its code.
+    """
+    families, lacking = ["DejaVu Sans"], {ch for ch in text if not ch.isascii()}
+    fonts = sorted(fontManager.ttflist, key=lambda font: (font.name != families[0], font.name)) if lacking else []
+    for font in fonts:
+        if lacking and font.style == "normal" and "Last Resort" not in font.name:
+            with suppress(OSError, RuntimeError):
+                if found := {ch for ch in lacking if get_font(font.fname).get_char_index(ord(ch))}:
+                    families, lacking = [*families, font.name], lacking - found
+    shown = "".join(f"[U+{ord(ch):04X}]" if ch in lacking else ch for ch in text)
+    return shown, {"parse_math": False, "family": families}
 
 
 @contextmanager
@@ -26,7 +44,8 @@ def figure(
     across = min(across, panels)
     rows = math.ceil(panels / across)
     sheet = Figure(figsize=(max(8.0, min(12.0, 5.0 * across)), 0.8 + height * rows), layout="constrained")
-    sheet.suptitle(f"{heading}\n{textwrap.shorten(title, 90)}".strip(), parse_math=False, fontsize=11)
+    text, style = lettering(f"{heading}\n{textwrap.shorten(title, 90)}".strip())
+    sheet.suptitle(text, fontsize=11, **style)
     axes = [sheet.add_subplot(rows, across, k + 1) for k in range(panels)]
     for panel in axes:
         panel.grid(color="#e4e4e4", linewidth=0.6)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO
 
@@ -51,8 +52,16 @@ def _encoding(raw: bytes) -> str:
     return "latin-1"
 
 
+def _is_ebcdic(head: bytes) -> bool:
+    plain = sum(ch in " \n\r\x85" or (ch.isascii() and ch.isprintable()) for ch in head.decode("cp037"))
+    return not head.isascii() and head.count(b"@") > head.count(b" ") and plain > 0.97 * len(head)
+
+
 def split_lines(source: bytes | str, name: str) -> list[str]:
     """Decode a text file's content and cut it into lines; refuse an empty or binary one."""
+    if isinstance(source, bytes) and _is_ebcdic(source[:4000]):
+        remedy = "dd conv=unblock,ascii cbs=80 if=FILE of=NEW, or if it has line ends with iconv -f IBM037"
+        raise InputError(f"this file is in EBCDIC; convert it with {remedy}", Place(name))
     try:
         text = source if isinstance(source, str) else source.decode(_encoding(source))
     except UnicodeDecodeError:
@@ -71,20 +80,28 @@ def display_name(path: PathLike) -> str:
     return "<stdin>" if path == "-" else os.fspath(path)
 
 
+@contextmanager
+def reading(path: PathLike) -> Iterator[None]:
+    """Turn what the system refuses into an error that names a file."""
+    place = Place(display_name(path))
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", place) from None
+    except MemoryError:
+        raise InputError("the file is too large for the memory that this run may use", place) from None
+
+
 def read_lines(path: PathLike, most_bytes: int) -> list[str]:
     """Return the lines of a text file, or of standard input for "-"."""
-    name = display_name(path)
-    try:
-        if path == "-":
-            raw = sys.stdin.buffer.read(most_bytes + 1) if sys.stdin else b""
-        else:
-            with open(path, "rb") as file:
-                raw = file.read(most_bytes + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", Place(name)) from None
-    if len(raw) > most_bytes:
-        raise InputError(f"the file is larger than the limit of {most_bytes // MEGABYTE} MB", Place(name))
-    return split_lines(raw, name)
+    name, raw = display_name(path), bytearray()
+    with reading(path):
+        with nullcontext(sys.stdin.buffer if sys.stdin else io.BytesIO()) if path == "-" else open(path, "rb") as file:
+            while len(raw) <= most_bytes and (chunk := file.read(MEGABYTE)):
+                raw += chunk
+        if len(raw) > most_bytes:
+            raise InputError(f"the file is larger than the limit of {most_bytes // MEGABYTE} MB", Place(name))
+        return split_lines(bytes(raw), name)
 
 
 def _descriptor(path: PathLike) -> int | None:
@@ -97,6 +114,10 @@ def _descriptor(path: PathLike) -> int | None:
         if not os.path.islink(name):
             break
         name = os.path.normpath(os.path.join(folder, os.readlink(name)))
+    for descriptor in (1, 2) if os.path.isfile(path) else ():  # the shell may have opened the same file
+        with suppress(OSError):
+            if os.path.samestat(os.fstat(descriptor), os.stat(path)):
+                return descriptor
     return None
 
 

@@ -31,8 +31,12 @@ class Rule:
     reason: str
     rtol: float = 0.0
     atol: float = 0.0
-    sigmas: float = 0.0  # an estimate may be off by this many of its printed standard deviations
+    most: float = math.inf  # of the number's own size, whatever rtol and atol allow
     units: float = 0.5  # of the last printed digit, for a cell of a table
+
+    def allowed(self, printed: Number) -> float:
+        size = abs(printed.value)
+        return min(self.atol + self.rtol * size, self.most * size if self.most < math.inf else math.inf)
 
 
 def first_rule(rules: list[Rule], page: str, name: str) -> Rule:
@@ -85,7 +89,7 @@ def judge(cells: list[Cell], ours: Mapping[Key, float], rules: list[Rule]) -> li
     verdicts = []
     for cell in cells:
         rule, printed = first_rule(rules, cell.table, f"{cell.row} {cell.column}"), cell.printed
-        allowed = rule.units * printed.last_place * (1 + 1e-6) + rule.atol + rule.rtol * abs(printed.value)
+        allowed = rule.units * printed.last_place * (1 + 1e-6) + rule.allowed(printed)
         verdicts.append(Verdict(cell, ours.get(cell[:3], math.nan), allowed))
     return verdicts
 

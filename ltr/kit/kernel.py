@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import hashlib
 import os
+import platform
 import sys
+import tempfile
 import threading
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from importlib.util import find_spec
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from ltr.kit.arrays import Reals, Table
-from ltr.kit.errors import InputError
+from ltr.kit.errors import InputError, Message
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_registering = threading.Lock()
+_compiling = threading.Lock()
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
 
 
@@ -60,8 +64,21 @@ def _load_numba() -> None:
             del sys.modules["scipy.linalg"]
 
 
+def _processor() -> str:
+    """Return what tells this processor from one that needs other machine code."""
+    described = [platform.machine(), os.environ.get("NUMBA_CPU_NAME", ""), os.environ.get("NUMBA_CPU_FEATURES", "")]
+    with suppress(OSError), open("/proc/cpuinfo", encoding="ascii", errors="replace") as file:
+        first = takewhile(str.strip, file)
+        described += [line for line in first if line.startswith(("model", "cpu family", "flags", "Features", "CPU"))]
+    return " ".join(described)
+
+
+def _cause(error: Exception) -> str:
+    return f"{type(error).__name__}: {next(iter(str(error).splitlines()), '')}"[:200]
+
+
 class Compiler:
-    """Compiles one program's kernels, and keeps their machine code on disk.
+    """Compiles one program's kernels, and keeps their machine code on disk. Whatever fails in that stops no run.
 
     Numba notices edits to an entry point's own file only, so the code's folder is named after all the `sources`.
     """
@@ -69,39 +86,101 @@ class Compiler:
     def __init__(self, sources: Callable[[], Iterable[Path]], entry_points: int) -> None:
         self._sources, self._entry_points = sources, entry_points
         self._compiled: dict[Callable[..., Any], Any] = {}
+        self._notes: list[str] = []
+        self.failure = ""  # why the machine code cannot be made, or kept
+
+    def _fail(self, cause: str, consequence: str) -> None:
+        self.failure = cause
+        self._notes.append(f"{cause}; {consequence}")
+
+    def take_notes(self) -> list[Message]:
+        notes, self._notes = dict.fromkeys(self._notes), []
+        return [Message(text, severity="note") for text in notes]
 
     @cached_property
-    def folder(self) -> Path:
+    def folder(self) -> Path | None:
         numba = find_spec("numba")
-        assert numba and numba.origin
-        digest = hashlib.sha256(f"{sys.version} {__file__} {numba.origin} {os.stat(numba.origin).st_mtime}".encode())
+        assert numba
+        made = numba.origin and os.stat(numba.origin).st_mtime
+        digest = hashlib.sha256(f"{sys.version} {__file__} {numba.origin} {made} {_processor()}".encode())
         for source in sorted([Path(__file__), *self._sources()]):
             digest.update(source.read_bytes() + str(source.stat().st_mtime).encode())
-        root = os.environ.get("LTR_CACHE") or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ltr"
+        try:
+            root = (
+                os.environ.get("LTR_CACHE") or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ltr"
+            )
+        except RuntimeError:  # there is no home folder
+            return None
         return Path(root) / digest.hexdigest()[:16]
 
-    def __call__(self, entry: Function) -> Function:
-        if entry not in self._compiled:
-            with _registering:  # a cluster's worker may run cases in several threads
-                self._compiled.setdefault(entry, self._wrap(entry))
-        return cast(Function, self._compiled[entry])
+    @cached_property
+    def _keeps(self) -> bool:
+        """Tell whether the folder can be written. If not, Numba would fall back on one that outlives an edit."""
+        try:
+            if self.folder is None:
+                raise OSError(0, "there is no home folder")
+            self.folder.mkdir(parents=True, exist_ok=True)
+            for folder in (self.folder, *self.folder.iterdir()):
+                tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            where = f" in {self.folder.parent}" if self.folder else ""
+            self._fail(f"the machine code cannot be kept{where}: {error.strerror}", "name a folder in LTR_CACHE")
+            return False
+        return True
 
-    def _wrap(self, entry: Callable[..., Any]) -> Any:
-        _load_numba()
+    @cached_property
+    def _loads(self) -> bool:
+        try:
+            _load_numba()
+        except Exception as error:
+            self._fail(f"Numba fails to load ({_cause(error)})", "going on in plain Python")
+            return False
+        return True
+
+    def _jit(self, entry: Callable[..., Any], keep: bool) -> Any:
         import numba
         from numba.extending import register_jitable
 
         while _unregistered:
             function, builds = _unregistered.pop()
             register_jitable(error_model="numpy", forceinline=True, _nrt=builds)(function)
-        users_folder = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(self.folder)
+        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(self.folder)
         try:
-            return numba.njit(cache=True, error_model="numpy")(entry)
-        except RuntimeError:  # no folder can be written
-            return numba.njit(error_model="numpy")(entry)
+            return numba.njit(cache=keep, error_model="numpy")(entry)
         finally:
             numba.config.CACHE_DIR = users_folder
+
+    def _first_call(self, entry: Callable[..., Any], *arguments: Any) -> Any:
+        """Loading and compiling fail before the kernel starts, and the compiled kernel raises nothing of its own."""
+        with _compiling:  # a cluster's worker may run cases in several threads
+            attempts = ["load", "rebuild"] * self._keeps + ["compile"] if self._loads else []
+            for attempt in attempts if entry not in self._compiled else ():
+                try:
+                    compiled = self._jit(entry, keep=attempt != "compile")
+                    result = compiled(*arguments)
+                except Exception as error:
+                    if attempt == "load" and self.folder:
+                        self._notes.append(f"the machine code in {self.folder} could not be used, and is made anew")
+                        for path in self.folder.glob(f"*/*.{entry.__name__}-*"):
+                            with suppress(OSError):
+                                path.unlink()
+                    else:
+                        remedy = "going on in plain Python" if attempt == "compile" else "going on without"
+                        self._fail(f"the machine code cannot be made or kept ({_cause(error)})", remedy)
+                else:
+                    self._compiled[entry] = compiled
+                    return result
+        return self._compiled.setdefault(entry, entry)(*arguments)
+
+    def __call__(self, entry: Function) -> Function:
+        return cast(Function, self._compiled.get(entry) or partial(self._first_call, entry))
+
+    def can_keep(self) -> bool:
+        return self._loads and self._keeps
+
+    def _ready(self) -> bool:
+        counts = [len(list(self.folder.glob(f"*/*.{kind}"))) if self.folder else 0 for kind in ("nbi", "nbc")]
+        return min(counts) >= self._entry_points and self._keeps
 
     def pays(self, loading: bool, compiling: bool) -> bool:
         """Tell whether to use machine code for work that outlasts its loading, or its compiling. LTR_NUMBA decides."""
@@ -110,11 +189,9 @@ class Compiler:
             raise InputError(f"LTR_NUMBA must be 0 or 1, not {choice}")
         if choice == "1":
             require_numba()
-        if choice or not numba_installed():
-            return choice == "1"
-        if compiling or self._compiled:
-            return True
-        return loading and len(list(self.folder.glob("*/*.nbc"))) >= self._entry_points
+        if choice == "0" or not numba_installed():
+            return False
+        return bool(choice or compiling or self._compiled or (loading and self._ready())) and self._loads
 
 
 @dataclass(frozen=True)

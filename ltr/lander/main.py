@@ -18,8 +18,8 @@ from ltr.lander.ltrcon.ltrcon import ltrcon
 from ltr.lander.ltrcon.normnz import DEFAULT_SEED, Normnz
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.ltrcon.source import Mounted, NoData, Source
-from ltr.lander.mistakes import AS_IN_1971, Mistakes
-from ltr.lander.setup import augmentation
+from ltr.lander.mistakes import AS_IN_1971, EDITIONS, LATEST, Mistake, Mistakes, edition_of
+from ltr.lander.setup import augmentation, unused
 from ltr.lander.setup.check_entry import check_generator
 from ltr.lander.setup.check_filter import Setting, check_reconstructor
 from ltr.lander.setup.checker import Checker
@@ -38,7 +38,7 @@ class Options:
     """What a run needs besides the deck."""
 
     mistakes: Mistakes = AS_IN_1971
-    seed: int = DEFAULT_SEED
+    seed: int | None = None
     noise: Sequence[float] = ()
     mounted: Tapes | None = None  # for a RUNNO 2 job with no RUNNO 1 job before it
     data: FlightFile | None = None
@@ -49,6 +49,14 @@ class Options:
     @property
     def on_tapes(self) -> bool:
         return self.data is None and not self.error_analysis
+
+
+def edition(deck: Deck, mounted: Tapes | None) -> int:
+    """Return the edition of the corrections with which a run must go on from its tapes or its restart cards."""
+    if mounted:
+        return edition_of(mounted.inputs.mistakes)
+    punched = [job for job in deck.jobs if job.runno == RECONSTRUCT and job["RESTRT"] and "NDRAWS" in job.eran]
+    return min((job["IEDIT"] for job in punched if job["IEDIT"] in EDITIONS), default=LATEST)
 
 
 def _complete_jobs(deck: Deck, options: Options) -> Iterator[tuple[Job, Job | None]]:
@@ -85,7 +93,10 @@ def check(deck: Deck, options: Options) -> list[Message]:
     """Return every error, warning and note about a deck, in card order."""
     report = Report()
     report.extend(deck.messages)
-    for job, generator in _complete_jobs(deck, options):
+    source = unused.TAPES if options.on_tapes else unused.DATA if options.data else unused.NOTHING
+    for own, (job, generator) in zip(deck.jobs, _complete_jobs(deck, options), strict=True):
+        if options.on_tapes or job.runno != GENERATE:
+            unused.note_unused(own, job, source, options.mistakes, report)
         if job.eran.opener is None and job.eran.faulty:
             continue  # it has no $ERAN at all
         if job.runno == GENERATE:
@@ -99,6 +110,9 @@ def check(deck: Deck, options: Options) -> list[Message]:
     if options.mounted and options.mounted.inputs.mistakes != options.mistakes:
         made = "without" if options.mounted.inputs.mistakes == AS_IN_1971 else "with"
         report.error(f"the tapes were made {made} --corrected, so this run must be too", Place(deck.name))
+    elif edition_of(options.mistakes) != LATEST:
+        kept = ", ".join(sorted(mistake.name for mistake in options.mistakes))
+        report.note(f"this goes on from a run of an earlier LTR, whose --corrected kept {kept}", Place(deck.name))
     return report.messages
 
 
@@ -122,7 +136,9 @@ def _without_data(inputs: FilterInputs, engine: Engine) -> NoData:
     if inputs.timeline.changes:
         return NoData(inputs.timeline)
     try:
-        tapes = datgen(generator_inputs(nominal_flight(inputs.cards), inputs.mistakes), engine)
+        tapes = datgen(
+            generator_inputs(nominal_flight(inputs.cards), inputs.mistakes | {Mistake.POINT_MASS_TRIM}), engine
+        )
     except RunError as error:
         raise RunError(str(error).replace("the data generator", "the nominal flight")) from None
     return NoData(tapes.timeline._replace(start=inputs.timeline.start, end=tapes.last_time(inputs.end)))
@@ -155,7 +171,9 @@ def execute(deck: Deck, options: Options, progress: Progress = silent) -> list[P
         for job, _ in _complete_jobs(deck, options):
             if job.runno != GENERATE:
                 setup = set_up(job, tapes, options)
-                products.append(ltrcon(setup, Normnz(options.seed, options.noise, setup.inputs.draws_used), progress))
+                seed = DEFAULT_SEED if options.seed is None and setup.inputs.seeded else options.seed
+                noise = Normnz(seed, options.noise, setup.inputs.draws_used)
+                products.append(ltrcon(setup, noise, progress))
             elif options.on_tapes:
                 products.append(tapes := datgen(generator_inputs(job, options.mistakes), options.engine, progress))
     except RunError as error:

@@ -26,11 +26,6 @@ class Mistake(Enum):
         "the manual's EPHEM, against JPL's DE421",
         "21.586″ a day",
     )
-    MODE_B_ALPHA = (
-        "Mode B's partials change α by C(140) alone",
-        "the φ column of B-2's PHI is zero",
-        "δα = C(140) + δφ − δγ − δε, as the manual has it",
-    )
     ORIGINAL_NOMINAL = (
         "After a quasi event the original nominal flies on with the updated solve-for parameters",
         "B-2 at 200 s and 230 s",
@@ -65,12 +60,40 @@ class Mistake(Enum):
         "A-2 at 121 s",
         "the full forms (IV-25 to IV-29), with mole fractions allowed as parameters",
     )
+    CONSTANT_GRAVITY = (
+        "The model atmosphere rests under the constant gravity GO, and mode A's pressure under MU/r², "
+        "so the two differ by some percent",
+        "every printed pressure",
+        "both take MU/r²",
+    )
+    QUASI_STATIC_WIND = (
+        "The quasi-static model gives the inertial velocity the terminal speed of still air, "
+        "so in a wind the drag does not balance the weight",
+        "the manual's (II-18)",
+        "the speed at which (II-12) is zero in any wind",
+    )
+    POINT_MASS_TRIM = (
+        "Above ODB the angle of attack is zero, even for a vehicle that trims elsewhere and has lift",
+        "the manual's (II-19)",
+        "the angle at which the static moment of (II-16) is zero",
+    )
 
 
 Mistakes = frozenset[Mistake]
 AS_IN_1971: Mistakes = frozenset(Mistake)
 CORRECTED: Mistakes = frozenset()
 
+# What `--corrected` keeps in each of its editions. Tapes and restart cards name theirs, and go on with it.
+EDITIONS: dict[int, Mistakes] = {
+    1: frozenset({Mistake.CONSTANT_GRAVITY, Mistake.QUASI_STATIC_WIND, Mistake.POINT_MASS_TRIM}),
+    2: CORRECTED,
+}
+LATEST = max(EDITIONS)
 
-def mistakes_kept(corrected: bool) -> Mistakes:
-    return CORRECTED if corrected else AS_IN_1971
+
+def mistakes_kept(corrected: bool, edition: int = LATEST) -> Mistakes:
+    return EDITIONS[edition] if corrected else AS_IN_1971
+
+
+def edition_of(mistakes: Mistakes) -> int:
+    return next((edition for edition, kept in EDITIONS.items() if kept == mistakes), LATEST)

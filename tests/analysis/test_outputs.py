@@ -5,6 +5,7 @@ import pytest
 from helpers import tuned
 
 import ltr
+from ltr.kit.figure import lettering
 from ltr.kit.listing.pages import PageName
 from ltr.kit.tables.writing import structured, write_csv
 from ltr.lander.output.reader import read_listing
@@ -63,3 +64,8 @@ def test_all_summary_tables_are_printed(mode):
         result.reconstruction["altitude_sigma_km"][-1]
     )
     assert len(pages[PageName("SUMMARY TABLE 2", None)]) == len(result.reconstruction) * 3
+
+
+def test_a_title_is_never_drawn_as_boxes():
+    assert lettering("Vénus \U00010ffd")[0] == "Vénus [U+10FFD]"
+    assert lettering("\U0001d4d0")[1]["family"] != ["DejaVu Sans"]  # Matplotlib's STIX has this letter

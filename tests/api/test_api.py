@@ -1,5 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime
+from datetime import datetime, timedelta, timezone
 
 import numpy as np
 import pytest
@@ -67,11 +67,16 @@ def test_single_routines_give_the_1971_numbers():
         routines.deriv1([100, 0, 0, 0, 0, 0])
 
 
-def test_corrected_mode_b_feels_its_downrange_angle():
-    state, deck = [85, 8, -0.5, 0], tuned()
-    old, new = (ltr.Routines(deck, corrected=corrected).stm(state, 9, 10)[1][2, 3] for corrected in (False, True))
-    assert old == 0
-    assert new < -0.1
+@pytest.mark.parametrize("corrected", [False, True])
+def test_mode_b_trims_as_the_vehicle_does(corrected):
+    """A flight that starts further downrange is the same flight."""
+    assert ltr.Routines(tuned(), corrected=corrected).stm([85, 8, -0.5, 0], 9, 10)[1][:, 3].tolist() == [0, 0, 0, 1]
+
+
+def test_a_dates_zone_counts():
+    routines, noon = ltr.Routines(tuned()), datetime(1977, 5, 16, 12)
+    in_denver = datetime(1977, 5, 16, 5, tzinfo=timezone(timedelta(hours=-7)))
+    assert np.array_equal(routines.ephem(5, in_denver), routines.ephem(5, noon))
 
 
 def test_corrections_turn_venus_the_right_way_and_keep_the_original_nominal():

@@ -23,7 +23,7 @@ def test_standard_input_and_output(cli, deck, tmp_path):
     assert (piped.returncode, piped.stderr) == (0, "")
     assert cli("run", deck, "-o", "listing.txt") == (0, "", "")
     assert (tmp_path / "listing.txt").read_text() == piped.stdout
-    assert cli("run", deck, "--seed", 1971)[1] == piped.stdout != cli("run", deck, "--seed", 2)[1]
+    assert cli("run", deck, "--seed", 2)[1] == cli("run", deck, "--seed", 2)[1] != piped.stdout
 
 
 def test_sample_and_check(cli, deck):
@@ -152,3 +152,59 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     output = subprocess.check_output(script, shell=True, cwd=tmp_path, env=environment, text=True)
     assert output.startswith(str(tmp_path / "site"))
     assert "PASS" in output
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["run", "t.deck", "--data", "o/measurements.csv", "--out", "o"],
+        ["run", "t.deck", "--noise", "o/listing.txt", "--out", "link"],
+        ["run", "o/restart.deck", "--out", "o"],
+        ["run", "t.deck", "--export-data", "o/generator.csv", "--out", "o"],
+        ["montecarlo", "o/diverged-1.deck", "--out", "o"],
+    ],
+)
+def test_out_spares_the_inputs(cli, deck, tmp_path, arguments):
+    (tmp_path / "o").mkdir()
+    (tmp_path / "link").symlink_to("o")
+    for name in ("measurements.csv", "listing.txt", "restart.deck", "diverged-1.deck"):
+        (tmp_path / "o" / name).write_text(TUNED)
+    code, _, said = cli(*arguments)
+    assert (code, "will not be overwritten" in said) == (2, True)
+    assert {path.read_text() for path in (tmp_path / "o").iterdir()} == {TUNED}
+
+
+def test_so_does_a_result(tmp_path):
+    (tmp_path / "restart.deck").write_text(TUNED)
+    with pytest.raises(ltr.InputError, match="an input of this run"):
+        ltr.run(ltr.read_deck(tmp_path / "restart.deck")).write(tmp_path)
+
+
+def test_files_of_an_earlier_run_are_named(deck, tmp_path):
+    (tmp_path / "notes.csv").write_text("mine")
+    assert ltr.run(ltr.read_deck(deck), smooth=True).write(tmp_path, plots=False) == []
+    (warning,) = ltr.run(ltr.read_deck(deck)).write(tmp_path, plots=False)
+    assert warning.text.endswith("left from an earlier one: smoothed.csv")
+
+
+@pytest.mark.parametrize("flags", ["-o /dev/stdout", "--punch /dev/stdout", "--punch log", "-o /dev/fd/3 3>&1"])
+def test_the_shells_file_is_written_to_and_never_replaced(deck, tmp_path, flags):
+    (tmp_path / "log").write_text("earlier\n")
+    subprocess.run(f"{' '.join(LTR)} run t.deck >> log {flags}", shell=True, cwd=tmp_path, check=True)
+    log = (tmp_path / "log").read_text()
+    assert log.startswith("earlier\n" + ltr.run(ltr.read_deck(deck)).listing())
+    assert ("RESTART AT" in log) == ("punch" in flags)
+
+
+def test_a_bad_punch_costs_no_listing(cli, deck, tmp_path):
+    assert cli("run", deck, "-o", "p.lst", "--punch", "p.deck", "--punch-at", -5)[0] == 2
+    assert "END OF RECONSTRUCTION" in (tmp_path / "p.lst").read_text()
+    assert "is a file, and a folder is needed" in cli("run", deck, "--punch", "p.lst/p.deck")[2]
+
+
+def test_a_hangup_leaves_no_scratch_file(deck, tmp_path):
+    script = "import os, signal, sys, ltr.cli; signal.signal(signal.SIGHUP, signal.SIG_DFL); "
+    script += "os.fsync = lambda file: os.kill(os.getpid(), signal.SIGHUP); "
+    script += "sys.exit(ltr.cli.main(['run', 't.deck', '-o', 'p.lst']))"
+    assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 130
+    assert [path.name for path in tmp_path.iterdir()] == ["t.deck"]

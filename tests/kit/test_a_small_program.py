@@ -58,9 +58,9 @@ def test_formats():
 
 @pytest.mark.parametrize("fall", [2.1, -999.0, 1e9])
 def test_diff_in_its_own_words(fall):
-    sides = [read_listing(listing([1, x]).splitlines(), "", [GAUGE])[1] for x in (2, 2, fall)]
-    assert compare(sides[0], sides[1], 0, 0, True, GAUGE).same
-    found = compare(sides[0], sides[2], 0, 0, False, GAUGE)
+    sides = [read_listing(listing([1, x]).splitlines(), "", [GAUGE]) for x in (2, 2, fall)]
+    assert compare(sides[0], sides[1], strict=True).same
+    found = compare(sides[0], sides[2])
     assert found.as_text().startswith("First divergence: FALL, on the page RAIN at 1 h")
     assert found.differences[1].routine == "ADDUP"
 

@@ -10,10 +10,12 @@ from hypothesis import strategies as st
 
 import ltr
 from ltr.api.decks import inner_deck
+from ltr.kit.errors import Report
 from ltr.kit.files import split_lines
 from ltr.kit.listing import diff
+from ltr.kit.listing.pages import read_listing
 from ltr.lander import main
-from ltr.lander.output.reader import DIALECT, read_listing
+from ltr.lander.output.reader import DIALECT
 from ltr.lander.setup import reader, variables
 from ltr.lander.tapes.flightfile import read_flight_file
 from ltr.lander.tapes.noisefile import read_noise
@@ -115,11 +117,11 @@ def test_written_cards_read_back_exactly(values, times):
 )
 def test_any_listing_is_read_or_refused(source):
     with contextlib.suppress(ltr.InputError):
-        listing = read_listing(split_lines(source, "fuzz"), "fuzz")
-        found = diff.compare(listing, listing, 0, 0, True, DIALECT)
+        listing = read_listing(split_lines(source, "fuzz"), "fuzz", [DIALECT])
+        found = diff.compare(listing, listing, strict=True)
         assert found.as_text()
         assert found.as_json()
-        assert found.compared + found.illegible == sum(map(len, listing.values()))
+        assert found.compared + found.illegible == sum(map(len, listing.pages.values()))
 
 
 @given(
@@ -131,6 +133,6 @@ def test_any_table_is_read_or_refused(tmp_path, source):
     path = tmp_path / "fuzz"
     path.write_bytes(source if isinstance(source, bytes) else source.encode())
     with contextlib.suppress(ltr.InputError):
-        assert np.isfinite(read_noise(path)).all()
+        assert np.isfinite(read_noise(path, Report())).all()
     with contextlib.suppress(ltr.InputError):
         assert all(np.isfinite(samples.values).all() for samples in read_flight_file(path).channels.values())

@@ -8,8 +8,15 @@ import sys
 import pytest
 from helpers import GOLDEN, ROOT
 
+import ltr
+from ltr.api.decks import inner_deck
+from ltr.kit.golden import first_rule
+from ltr.kit.listing.number import Number, agree
+from ltr.lander import main
 from ltr.lander.output.reader import load_listing
+from ltr.lander.setup.jobs import Deck
 from ltr.verify.lander.score import score_case, score_samples
+from ltr.verify.lander.tolerances import Tolerances
 
 MANUAL = ROOT.parent / "shared" / "manual" / "ltr-1971.txt"
 
@@ -37,6 +44,8 @@ def test_the_promised_agreement():
         (r".-1 \d+ (H|V|GAMMA|PHI)", 7),
         (r".-2 \d+ (H|V|GAMMA|PHI) ORIGINAL", 5.5),
         (r".-2 \d+ ((PP|QQ)\((\d),\3\).*|SIGMA .*)", 4.5),
+        (r"A-2 \d+ DEVIATION .* ESTIMATED.*", 4.5),
+        (r"B-2 2\d+ (DEVIATION .* ESTIMATED after|SOLVE-FOR (EST|NOM|FROM).*)", 5),
     ):
         found = [
             min(score.digits + 99 * (score.limit == "exact"), 99)
@@ -45,6 +54,25 @@ def test_the_promised_agreement():
         ]
         assert len(found) >= 14
         assert min(found) >= digits
+
+
+def test_no_field_would_pass_as_zero_unless_it_is_rounding():
+    tolerances, zero = Tolerances.load(GOLDEN / "tolerances.toml"), Number("0.")
+    for score in score_samples():
+        rule = first_rule(tolerances.pointwise if score.pointwise else tolerances.flown, score.page, score.name)
+        if score.printed.digits and not score.printed.illegible and rule.limit != "rounding":
+            assert not agree(score.printed, zero, 0, 10 * rule.allowed(score.printed)), score
+
+
+def test_one_quantum_near_31_s_decides_the_third_digit_of_case_a():
+    """So no table can predict A-2's estimates any better: docs/fidelity.md."""
+    deck = inner_deck(ltr.sample_deck("case_a"))
+    deck.reconstructor["TF"] = 121
+    tapes, first = main.execute(deck, main.Options())
+    tapes.records["axial_register"][tapes.row(31)] += deck.generator["XSTEP"]
+    tapes.tape16 = None
+    (second,) = main.execute(Deck([deck.reconstructor]), main.Options(mounted=tapes))
+    assert abs(second.final.estimate[0] / first.final.estimate[0] - 1) > 1e-3
 
 
 def test_a_changed_golden_digit_fails(tmp_path):
@@ -71,8 +99,8 @@ def test_errata_quote_the_manual():
 MUTATIONS = {
     "ATMSET": ("b", "models/atmset.py", "exp(-gravity_over_r * integral)",
                "exp(-1.000001 * gravity_over_r * integral)"),
-    "DERIV1 wind": ("b", "models/motion.py", "speed - air_speed * cos(gamma)", "speed + air_speed * cos(gamma)"),
-    "DERIV1 damping": ("a", "datgen/deriv1.py", "torque = moment -", "torque = -moment -"),
+    "DERIV1 wind": ("b", "models/motion.py", "speed - air * cos(gamma)", "speed + air * cos(gamma)"),
+    "DERIV1 damping": ("a", "datgen/deriv1.py", "torque = moment +", "torque = -moment +"),
     "DTAB": ("b", "models/arotbl.txt", "0.7954r", "0.7955r"),
     "RKUTDG": ("b", "models/chai.py", "3.6 * f1[i] + 1.6", "3.5 * f1[i] + 1.7"),
     "SENSOR": ("a", "datgen/sensor.py", "np.trunc", "np.round"),
@@ -82,13 +110,14 @@ MUTATIONS = {
     "PLANE": ("b", "astro/plane.py", "-normal_spin if", "normal_spin if"),
     "AUXIL": ("b", "astro/tracking.py", "position + planet,", "planet - position,"),
     "SMOOT2": ("a", "prpros.py", "(a[:, 1, 0],", "(1.0001 * a[:, 1, 0],"),
-    "DERIVE": ("a", "ltrcon/derive.py", "-gravity * density * climb", "-1.001 * gravity * density * climb"),
+    "DERIVE": ("a", "ltrcon/derive.py", "-stream.gravity *", "-1.001 * stream.gravity *"),
     "ATMOSP": ("a", "setup/variables.py", "5e-4", "4e-4"),
-    "DERIV3": ("b", "ltrcon/deriv3.py", "alpha = c[ATTITUDE]", "alpha = -c[ATTITUDE]"),
+    "DERIV3": ("b", "ltrcon/deriv3.py", "world.c[ATTITUDE]", "-world.c[ATTITUDE]"),
     "JACOBN": ("b", "ltrcon/jacobn.py", "SIGMAS_PER_STEP = 0.5", "SIGMAS_PER_STEP = 0.501"),
     "SCHED": ("b", "ltrcon/sched.py", "STEPS_PER_INTERVAL = 10", "STEPS_PER_INTERVAL = 20"),
     "HMM": ("b", "ltrcon/obsm.py", '["mach"] < 1', '["mach"] > 1'),
     "FILTER": ("b", "ltrcon/filter.py", "kept.T + gain @ noise", "kept.T - gain @ noise"),
+    "NORMNZ": ("b", "ltrcon/normnz.py", "6538271", "6538272"),
     "quasi event": ("b", "ltrcon/ltrcon.py", 'c[layout.lists["Q"]] +=', 'c[layout.lists["Q"]] -='),
     "PRINT": ("a", "ltrcon/derived.py", "-density * by_speed", "density * by_speed"),
 }  # fmt: skip

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from ltr.analysis.montecarlo.cases import Outcome, Plan
 from ltr.kit.archive import open_archive, save_archive
 from ltr.kit.arrays import Array
+from ltr.kit.bundled import build
 from ltr.kit.errors import InputError, Place
 
 CHECKPOINT = "checkpoint.npz"
@@ -33,6 +34,7 @@ class Tally:
     failures: dict[int, str] = field(default_factory=dict)
     cases: int = 0
     redrawn: int = 0
+    foreign: int = 0  # how many of the first cases another LTR may have run
 
     @classmethod
     def empty(cls, plan: Plan) -> Tally:
@@ -40,9 +42,8 @@ class Tally:
 
     def plus(self, outcomes: list[Outcome]) -> Tally:
         """Return a new tally, so that an interruption cannot leave a case half added."""
-        total = Tally(
-            self.sums.copy(), self.nees.copy(), dict(self.innovations), dict(self.failures), self.cases, self.redrawn
-        )
+        total = replace(self, sums=self.sums.copy(), nees=self.nees.copy())
+        total.innovations, total.failures = dict(self.innovations), dict(self.failures)
         for case, failure, redrawn, errors, sigmas, nees, innovations in outcomes:
             total.cases += 1
             total.redrawn += redrawn
@@ -63,6 +64,8 @@ class Tally:
             "study": _fingerprint(plan),
             "cases": self.cases,
             "redrawn": self.redrawn,
+            "build": build(),
+            "foreign": self.foreign,
         }
         innovations = np.array([[*event, *sums] for event, sums in self.innovations.items()]).reshape(-1, 5)
         arrays = {"sums": self.sums, "nees": self.nees, "innovations": innovations}
@@ -81,4 +84,7 @@ class Tally:
                 )
             innovations = {(float(row[0]), int(row[1])): row[2:] for row in archive["innovations"]}
             failures = {int(case): text for case, text in json.loads(archive["failures"].item()).items()}
-            return cls(archive["sums"], archive["nees"], innovations, failures, label["cases"], label["redrawn"])
+            foreign = label["foreign"] if label.get("build") == build() else label["cases"]
+            return cls(
+                archive["sums"], archive["nees"], innovations, failures, label["cases"], label["redrawn"], foreign
+            )

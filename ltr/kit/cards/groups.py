@@ -16,6 +16,7 @@ from ltr.kit.errors import InputError, Place, Report
 
 OPENER = re.compile(r"\s*[$&](?!END\b)([A-Z]\w*)", re.ASCII)
 
+_CLOSER = re.compile(r"\s*([$&]\s*END|[$/&])\s*(!.*)?")
 _COMMA_IN_A_NUMBER = re.compile(r"[+-]?\d{1,40},(\d{1,40})(?:[ED][+-]?\d+)?", re.ASCII)
 _DELIMITER = r"(?=[\s,$&/!]|$)"
 _TOKEN = re.compile(
@@ -32,6 +33,7 @@ _TOKEN = re.compile(
     |(?P<bad>(?:\([^()]{{0,30}}\)|[^\s,$&/!])++|.)""",
     re.ASCII | re.VERBOSE,
 )
+_AFTER_VALUES = re.compile(rf"[$&/!]|(?<![\w.]){REFERENCE.pattern}\s*+=", re.ASCII)
 
 
 @dataclass
@@ -64,8 +66,10 @@ def _clean_literal(token: re.Match[str]) -> str | None:
     return f"{mantissa}{'' if '.' in mantissa else '.'}{letter}{exponent}"
 
 
-def _explain(word: str, namelist: Namelist) -> str:
+def _explain(word: str, namelist: Namelist, starts_card: bool) -> str:
     name = REFERENCE.match(word)
+    if word.startswith(("#", "%", ";")) or (starts_card and word in ("C", "*")):
+        return f"cannot read {word[:40]}; within ${namelist.name}, a comment starts with '!'"
     if name and name[1] in namelist.variables:
         return f"{word[:40]} is not followed by '='"
     if word == "=":
@@ -88,17 +92,27 @@ class _Scanner:
     def __init__(self, namelist: Namelist, report: Report) -> None:
         self.namelist, self.report = namelist, report
         self.assignments: list[_Assignment] = []
+        self._most_items = 1 + max(variable.size for variable in namelist.variables.values())
         self.awaiting_value = False
+
+    def _next(self, text: str, column: int) -> re.Match[str] | None:
+        """Return the next token. Once a variable has too many values, the rest of them are not worth reading."""
+        current = self.assignments[-1] if self.assignments else None
+        if current and len(current.items) > self._most_items:
+            resumed = _AFTER_VALUES.search(text, column)
+            column = resumed.start() if resumed else len(text)
+        return _TOKEN.match(text, column)
 
     def scan(self, card: Place, column: int) -> str | None:
         """Scan a card from a column on; return "closer" or "opener" if one ends the group there."""
         text = keypunch(card.text)
-        for token in _TOKEN.finditer(text, column):
+        while token := self._next(text, column):
+            column = token.end()
             place = card.at(token.start(), len(token[0]))
             if token["opener"]:
                 return "opener"
             if token["closer"]:
-                if not re.fullmatch(r",?(\s*!.*|\s+(?!\w+\(\d)[A-Z(][^=$&]*)?", text[token.end() :]):
+                if not re.fullmatch(r",?(\s*[$&]END\b)?(\s*!.*|\s+(?!\w+\(\d)[A-Z(][^=$&]*)?", text[token.end() :]):
                     rest = card.at(token.end(), len(text) - token.end())
                     self.report.error(f"{token[0]} closes ${self.namelist.name}, so what follows would be lost", rest)
                 return "closer"
@@ -139,7 +153,11 @@ class _Scanner:
             return
         if token["bad"] or current is None:
             if not (current and current.spoilt and current.place.card == place.card):
-                cause = _explain(token[0], self.namelist) if token["bad"] else "this value follows no name and '='"
+                cause = (
+                    _explain(token[0], self.namelist, not place.text[: place.column].strip())
+                    if token["bad"]
+                    else "this value follows no name and '='"
+                )
                 self.report.error(cause, place)
             self.namelist.faulty.add(current.name if current else "")
             if current and not current.items:
@@ -175,6 +193,8 @@ def _assign(assignment: _Assignment, namelist: Namelist, report: Report) -> None
             place = item.place
             if item.repeat == 0:
                 raise InputError("a repeat count must be at least 1")
+            if item.literal is None and index > start + variable.size:
+                raise InputError(too_many_values(variable, start, room))
             if item.literal is not None:
                 if index + item.repeat > start + room:
                     raise InputError(too_many_values(variable, start, room))
@@ -202,4 +222,7 @@ def read_group(cards: Sequence[Place], first: int, end: int, namelist: Namelist,
     assignments = [assignment for assignment in scanner.assignments if not assignment.spoilt]
     for assignment in takewhile(lambda _: not report.full, assignments):
         _assign(assignment, namelist, report)
+    while ending == "closer" and index < end and _CLOSER.fullmatch(keypunch(cards[index].text)):
+        report.note(f"${namelist.name} is closed already, so this card is passed over", cards[index])
+        index += 1
     return (max(index - 1, first + 1) if ending == "opener" else index), ending == "closer"

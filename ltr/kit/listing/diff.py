@@ -2,117 +2,18 @@
 
 from __future__ import annotations
 
-import json
-import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from itertools import pairwise
 
-from ltr.kit.listing.number import Number, agree
-from ltr.kit.listing.pages import Dialect, Listing, PageName
+from ltr.kit.listing.comparison import Comparison, Difference
+from ltr.kit.listing.number import Number, agree, gap_beyond
+from ltr.kit.listing.pages import PageName, Printout, plain_lines
 
-_SHOWN = 40
 _MISSING = Number("missing")
-
-
-class Difference(NamedTuple):
-    page: PageName
-    name: str
-    first: Number
-    second: Number
-    routine: str
-
-    @property
-    def relative(self) -> float:
-        size = max(abs(self.first.value), abs(self.second.value))
-        gap = abs(self.first.value - self.second.value)
-        return gap / size if math.isfinite(gap) else math.inf
-
-
-@dataclass
-class Comparison:
-    """What a comparison found. `unmatched` names the pages and fields that only the first or only the second has."""
-
-    strict: bool
-    pages: int = 0
-    compared: int = 0
-    illegible: int = 0
-    differences: list[Difference] = field(default_factory=list)
-    unmatched: tuple[list[str], list[str]] = field(default_factory=lambda: ([], []))
-
-    @property
-    def same(self) -> bool:
-        return self.compared > 0 and not self.differences and not (self.strict and any(self.unmatched))
-
-    def by_field(self) -> dict[tuple[str, str], list[Difference]]:
-        """Group the differences, with all elements of a matrix as one field."""
-        groups: dict[tuple[str, str], list[Difference]] = {}
-        for difference in self.differences:
-            name = re.sub(r"\(\d+,\d+\)| #\d+", "", difference.name)
-            groups.setdefault((name, difference.routine), []).append(difference)
-        return groups
-
-    def as_text(self) -> str:
-        lines = []
-        if self.differences:
-            first = self.differences[0]
-            lines += [
-                f"First divergence: {first.name}, on the page {first.page}",
-                f"  A  {first.first.text:24} line {first.first.line}",
-                f"  B  {first.second.text:24} line {first.second.line}",
-                f"  relative difference {first.relative:.1e}; computed by {first.routine}",
-                "",
-                f"{'Field':40}{'Differ':>7}{'First at':>11}{'Largest':>10}  Routine",
-            ]
-            groups = self.by_field()
-            for (name, routine), group in groups.items():
-                when = group[0].page.when
-                lines.append(f"{name:40}{len(group):7}{when:>11}{max(d.relative for d in group):10.1e}  {routine}")
-            lines.append("")
-        for side, names in zip("AB", self.unmatched, strict=True):
-            shown = names[: _SHOWN if self.strict else 1]
-            if names:
-                lines.append(f"Only in {side}: {len(names)} page(s) or field(s), from " + "; ".join(shown))
-        outcome = f"{len(self.differences)} differ" if self.differences else "all agree"
-        outcome = outcome if self.compared else "the listings have nothing in common"
-        lines.append(f"{self.compared} fields on {self.pages} pages compared, {self.illegible} illegible: {outcome}")
-        return "\n".join(lines) + "\n"
-
-    def as_json(self) -> str:
-        def finite(value: float) -> float | None:
-            return value if math.isfinite(value) else None
-
-        def described(found: Difference) -> object:
-            sides = {
-                side: {"text": number.text, "value": finite(number.value), "line": number.line}
-                for side, number in (("a", found.first), ("b", found.second))
-            }
-            place = {"page": found.page.heading, "time": found.page.time, "field": found.name}
-            return place | sides | {"relative": finite(found.relative), "routine": found.routine}
-
-        fields = [
-            {
-                "field": name,
-                "routine": routine,
-                "differences": len(group),
-                "first_time": group[0].page.time,
-                "largest_relative": finite(max(found.relative for found in group)),
-            }
-            for (name, routine), group in self.by_field().items()
-        ]
-        report = {
-            "same": self.same,
-            "pages": self.pages,
-            "compared": self.compared,
-            "illegible": self.illegible,
-            "differences": len(self.differences),
-            "first": described(self.differences[0]) if self.differences else None,
-            "fields": fields,
-            "only_in_a": self.unmatched[0],
-            "only_in_b": self.unmatched[1],
-        }
-        return json.dumps(report, indent=2) + "\n"
+_TELLING_DIGITS = 3  # fewer than these draw a warning, whatever was asked for
+# Page numbers, rules, remarks, and the marks of an excerpt.
+_FURNITURE = re.compile(r".*\bPAGE \d+$|[\W_]*$|\d+$|[#!](?!\d)|\.\.\.")
 
 
 def _pairs(first: dict[str, Number], second: dict[str, Number]) -> Iterator[tuple[str, Number, Number]]:
@@ -123,24 +24,93 @@ def _pairs(first: dict[str, Number], second: dict[str, Number]) -> Iterator[tupl
             yield name, first.get(name, _MISSING), second.get(name, _MISSING)
 
 
-def compare(first: Listing, second: Listing, rtol: float, atol: float, strict: bool, dialect: Dialect) -> Comparison:
-    """Compare what two listings have in common, in the order of the longer one."""
-    found = Comparison(strict)
-    for names, own, other in zip(found.unmatched, (first, second), (second, first), strict=True):
+def _stray_line(part: Printout, whole: Printout) -> tuple[int, str] | None:
+    """Return a line that a part has in the place of fields that it lacks, and that the whole has nowhere."""
+    rows = [
+        (number.line, part.pages.get(page, {}).get(name, _MISSING).line)
+        for page, fields in whole.pages.items()
+        for name, number in fields.items()
+    ]
+    places = [own for _, own in sorted(rows)]
+    had = [k for k, line in enumerate(places) if line]
+    gaps = [(places[k], places[later]) for k, later in pairwise(had) if later > k + 1]
+    gaps += [(places[k], len(part.lines) + 1) for k in had[-1:] if k < len(places) - 1]
+    if not gaps:
+        return None
+    known, texts = {text.replace(" ", "") for _, text in plain_lines(whole.lines)}, dict(plain_lines(part.lines))
+    for line in (line for after, before in gaps for line in range(after + 1, before)):
+        text = texts[line]
+        if text.replace(" ", "") not in known and not _FURNITURE.match(text) and not part.dialect.knows(text):
+            return line, part.lines[line - 1].strip()
+    return None
+
+
+def _faults_as_a_part(side: str, part: Printout, whole: Printout) -> Iterator[str]:
+    if stray := _stray_line(part, whole):
+        text = "".join(filter(str.isprintable, stray[1][:80]))
+        yield f"{side} lacks values, and has in their place, on line {stray[0]}: {text}"
+    page, fields = max(part.pages.items(), key=lambda item: max(number.line for number in item[1].values()))
+    others = [list(own)[-1] for name, own in part.pages.items() if name != page and name.heading == page.heading]
+    if page in whole.pages and fields.keys() < whole.pages[page].keys() and list(fields)[-1] not in others:
+        expected = {
+            name: one for name, one in whole.pages[page].items() if not re.fullmatch(part.dialect.optional, name)
+        }
+        if max(whole.pages[page][name].line for name in fields) < max(one.line for one in expected.values()):
+            yield f"{side} breaks off inside the page {page}"
+    stepped = [any(page.time is not None for page in side.pages) for side in (part, whole)]
+    if stepped == [False, True] and next(iter(whole.pages)) in part.pages:
+        yield f"{side} ends before its first step"
+
+
+def _faults(first: Printout, second: Printout) -> Iterator[str]:
+    """Yield what keeps each listing from being a true part of the other."""
+    a, b = first.pages, second.pages
+    own = [next((page for page in one if page not in other), None) for one, other in ((a, b), (b, a))]
+    if all(own):
+        yield f"each has pages that the other lacks, from {own[0]} in A and {own[1]} in B"
+    for page in (page for page in a if page in b):
+        if a[page].keys() - b[page].keys() and b[page].keys() - a[page].keys():
+            names = [next(name for name in one[page] if name not in other[page]) for one, other in ((a, b), (b, a))]
+            yield f"on the page {page} each has fields that the other lacks, from {names[0]} in A and {names[1]} in B"
+            break
+    yield from _faults_as_a_part("A", first, second)
+    yield from _faults_as_a_part("B", second, first)
+
+
+def _too_short(a: Number, b: Number, digits: int, rtol: float, atol: float) -> bool:
+    """Tell whether two numbers agree only because one has fewer digits than the other, and than are asked for."""
+    return min(a.digits, b.digits) < min(digits, max(a.digits, b.digits)) and gap_beyond(a, b, rtol, atol) > 0
+
+
+def compare(
+    first: Printout, second: Printout, rtol: float = 0, atol: float = 0, strict: bool = False, digits: int | None = None
+) -> Comparison:
+    """Compare what two listings have in common, in the order of the longer one. `digits` takes the place of `rtol`."""
+    rtol = rtol if digits is None else 5 * 10.0 ** -min(digits, 300)
+    sides = (first.pages, second.pages)
+    found = Comparison(strict, totals=(sum(map(len, sides[0].values())), sum(map(len, sides[1].values()))))
+    for names, own, other in zip(found.unmatched, sides, sides[::-1], strict=True):
         for page, fields in own.items():
             names += (
                 [f"{name} on {page}" for name in fields if name not in other[page]] if page in other else [str(page)]
             )
-    for page in max(first, second, key=len):
-        if page not in first or page not in second:
+    short: list[tuple[PageName, str, Number]] = []
+    for page in max(sides, key=len):
+        if not all(page in side for side in sides):
             continue
         found.pages += 1
-        fields = first[page] | second[page]
-        for name, a, b in _pairs(first[page], second[page]):
-            if a.illegible or b.illegible:
+        fields = sides[0][page] | sides[1][page]
+        for name, a, b in _pairs(sides[0][page], sides[1][page]):
+            if a.illegible or b.illegible or a.text[0] == b.text[0] == "*":
                 found.illegible += 1
                 continue
             found.compared += 1
             if not agree(a, b, rtol, atol):
-                found.differences.append(Difference(page, name, a, b, dialect.routine(page, name, fields)))
+                found.differences.append(Difference(page, name, a, b, first.dialect.routine(page, name, fields)))
+            elif "?" not in a.text + b.text and _too_short(a, b, digits or _TELLING_DIGITS, rtol, atol):
+                short.append((page, name, min(a, b, key=lambda number: number.digits)))
+    found.faults += _faults(first, second)
+    for page, name, number in short[:1]:
+        text = f"{len(short)} field(s) are printed with fewer than {digits or _TELLING_DIGITS} digits, "
+        (found.faults if strict and digits else found.warnings).append(f"{text}from {name} = {number.text} on {page}")
     return found

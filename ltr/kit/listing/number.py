@@ -9,12 +9,15 @@ from functools import cached_property
 
 # A number, a lone ? for one that is lost, or what a program prints in place of one.
 _NUMBER = re.compile(
-    r"""(?<![\w.*/?])(?<!\w-)(?P<integer>[+-]?\d{1,15}+)(?![\w.?]|[-+]\d)
-    |(?<![A-Z*/])(?<![A-Z]\.)(?P<real>[-+?]?(?:[\d?]{1,30}+\.[\d?]{0,40}+|\.[\d?]{1,40}+|\d{1,30}+(?=[ED][-+]?\d))
+    r"""(?<![\w.*/?(])(?<!\w-)(?P<integer>[+-]?\d{1,15}+)(?![\w.?]|[-+]\d)
+    |(?<![A-Z/])(?<![A-Z)]\*\*)(?<![A-Z]\.)(?P<real>[-+?]?(?:[\d?]{1,30}+\.[\d?]{0,40}+|\.[\d?]{1,40}+|\d{1,30}+(?=[ED][-+]?\d))
         (?:[EDQ]\ ?[-+?]?[\d?]{1,3}+|[-+]\d{3}(?![\d.]))?)
-    |(?<![^\s=])(?P<none>\?|\*{3,}+|[+-]?(?:[QS]?NAN[QS]?(?:\(\w*\))?|INF(?:INITY)?|∞)|NA|NULL|NONE|UNDEFINED)(?!\S)""",
+    |(?<![^\s=])(?P<none>\?|[+-]?(?:[QS]?NAN[QS]?(?:\(\w*\))?|INF(?:INITY)?|∞)|NA|NULL|NONE|UNDEFINED)(?!\S)
+    |(?P<stars>\*{3,}+)""",
     re.VERBOSE | re.ASCII,
 )
+NO_VALUE = "-"  # what a table prints where there is none
+_COUNTED = re.compile(r"\b(PAGE|STATION|BREAKPOINT|GAS|TABLE)$")
 _PARTS = re.compile(r"([-+?]?)([\d?]*)\.?([\d?]*)(?:[EDQ] ?|(?=[-+])|$)(.*)")
 
 
@@ -65,24 +68,32 @@ class Number:
         return self.last_place if self.digits else 0.0
 
 
+def gap_beyond(first: Number, second: Number, rtol: float, atol: float) -> float:
+    """Return by how much two numbers differ beyond the tolerances."""
+    return abs(first.value - second.value) - atol - rtol * max(abs(first.value), abs(second.value))
+
+
 def agree(first: Number, second: Number, rtol: float, atol: float) -> bool:
     """Tell whether two numbers agree within the tolerances, beyond the rounding of the one with fewer digits."""
     if not (math.isfinite(first.value) and math.isfinite(second.value)):
-        return first.text[0] == second.text[0] == "*"  # neither has a value, and neither says NaN
-    rounding = 0.505 * max(first.resolution, second.resolution)
-    return abs(first.value - second.value) <= rounding + atol + rtol * max(abs(first.value), abs(second.value))
+        return first.text == second.text == NO_VALUE
+    return gap_beyond(first, second, rtol, atol) <= 0.505 * max(first.resolution, second.resolution)
 
 
 def split_numbers(text: str, line: int) -> list[tuple[str, Number]]:
     """Return the numbers of a line, each with the text before it."""
-    found, end = [], 0
-    for match in _NUMBER.finditer(text):
+    found, end, matches = [], 0, list(_NUMBER.finditer(text))
+    # Stars around words are a banner. Among values they are a field that overflowed.
+    if all(match["stars"] for match in matches) and "=" not in text and re.search(r"\* ?[A-Z].*\*", text):
+        return []
+    in_a_row = len(matches) > 1 or "=" in text
+    for match in matches:
         before = text[end : match.start()].strip()
-        # A whole number counts only as a value, not as part of a label such as STATION 1.
-        if match["integer"] and before and not before.endswith("=") and match[0] != "0":
-            continue
-        found.append((before, Number(match[0], line)))
-        end = match.end()
+        # A whole number after a word is part of a label, such as PAGE 7, unless other values stand beside it.
+        label = before and not before.endswith("=") and match[0] != "0" and (not in_a_row or _COUNTED.search(before))
+        if not (match["integer"] and label):
+            found.append((before, Number(match[0], line)))
+            end = match.end()
     return found
 
 

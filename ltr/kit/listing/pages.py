@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from ltr.kit.listing.number import Number
 
 MOST_BYTES = 200 * MEGABYTE
 _LONGEST_LINE = 1000
+_CONTROLS = " 01+"
 
 _DECIMAL_COMMA = re.compile(r"(?<![\d,.])(\d*),(?=\d+(?:[ED][-+]?\d|\s*SEC|\s+PHASE))|(?<![\d,.])(0),(?=\s|$)")
 
@@ -41,27 +43,40 @@ class Dialect(NamedTuple):
     landmark: str  # what its listings have, for the message about a file that lacks it
     read: Callable[[list[str]], Listing]  # finds no page in the listing of another program
     routine: Callable[[PageName, str, Mapping[str, Number]], str]  # which one computes a field of a page
+    knows: Callable[[str], bool] = lambda text: False  # whether a line without values is one of its own
+    optional: str = ""  # a pattern for the fields that a whole page may end without
+
+
+class Printout(NamedTuple):
+    """A listing, and the lines that it was read from."""
+
+    dialect: Dialect
+    pages: Listing
+    lines: list[str]
 
 
 def plain_lines(lines: list[str]) -> Iterator[tuple[int, str]]:
     """Yield each line's number and its text: in capitals, with single blanks, and without carriage control."""
-    if all(raw[:1] in " 01+" for raw in lines):  # column 1 holds Fortran's carriage control, or nothing
-        lines = [raw[1:] for raw in lines]
+    lines = [raw.lstrip("\f") for raw in lines]
+    starts = Counter(raw[0] for raw in lines if raw.strip())
+    # Most lines decide whether column 1 holds carriage control: a banner or the runtime's last word has none.
+    controlled = starts[" "] and sum(starts[mark] for mark in _CONTROLS) > 0.6 * starts.total()
     for number, raw in enumerate(lines, 1):
+        raw = raw[1:] if controlled and raw[:1] in _CONTROLS else raw
         text = " ".join(raw[:_LONGEST_LINE].upper().replace("Ø", "O").split())
         yield number, _DECIMAL_COMMA.sub(r"\1\2.", text) if "," in text else text
 
 
-def read_listing(lines: list[str], name: str, dialects: Sequence[Dialect]) -> tuple[Dialect, Listing]:
+def read_listing(lines: list[str], name: str, dialects: Sequence[Dialect]) -> Printout:
     """Read a listing in the first dialect that finds pages in it."""
     for dialect in dialects:
         if listing := {page: fields for page, fields in dialect.read(lines).items() if fields}:
-            return dialect, listing
+            return Printout(dialect, listing, lines)
     first = dialects[0]
     others = ", ".join(dialect.program for dialect in dialects[1:])
     fault = f"this is no {first.program} listing: it has no {first.landmark}"
     raise InputError(fault + (f". Nor is it one of {others}" if others else ""), Place(name))
 
 
-def load_listing(path: PathLike, dialects: Sequence[Dialect]) -> tuple[Dialect, Listing]:
+def load_listing(path: PathLike, dialects: Sequence[Dialect]) -> Printout:
     return read_listing(read_lines(path, MOST_BYTES), display_name(path), dialects)

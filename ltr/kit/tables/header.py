@@ -71,7 +71,11 @@ def _readings(place: Place, below: str) -> Iterator[Header]:
         yield Header(place, (place.text,), separator, cells)
         under = split_cells(units, separator)
         if len(under) <= len(cells) and not any(re.match(r"[-+.,]?\d", unit) for unit in under):
-            joined = [f"{cell} {unit}".strip() for cell, unit in zip_longest(cells, under, fillvalue="")]
+            pairs = list(zip_longest(cells, under, fillvalue=""))
+            repeated = all(normalised(cell).endswith(f"_{normalised(unit)}") for cell, unit in pairs if unit)
+            joined = cells if repeated else [f"{cell} {unit}".strip() for cell, unit in pairs]
+            if not any(under):
+                continue
             yield Header(place, (place.text, below), separator, joined)
 
 
@@ -81,8 +85,9 @@ def find_header(lines: list[str], name: str, columns: Sequence[Column]) -> Heade
     for k, text in enumerate(lines[:_MOST_TITLE_LINES]):
         for header in _readings(Place(name, k + 1, text), "".join(lines[k + 1 : k + 2])):
             names = [normalised(cell) for cell in header.cells]
+            own = split_cells(text.lstrip("#! "), header.separator)  # a row that repeats its units belongs to it
             if len(names) > 1 and any(f"{one}_".startswith(stems) for one in names):
-                score = sum(one in headings for one in names)
+                score = sum(one in headings for one in names) + (len(header.lines) > 1 and header.cells == own) / 2
                 best = (score, header) if best is None or score > best[0] else best
     if best is None:
         wanted = f"{columns[0].heading} and a column such as {columns[1].heading}"

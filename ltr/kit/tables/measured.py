@@ -11,7 +11,7 @@ import numpy as np
 
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place, Report
-from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
+from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines, reading
 from ltr.kit.tables.cells import BLANKS, MISSING, NumberReader, is_comment, split_cells
 from ltr.kit.tables.header import Column, Header, find_header, match_columns
 
@@ -68,9 +68,7 @@ def _check_marks(number: NumberReader, separator: str, report: Report) -> None:
             report.warn(f"{readings}, and no number settles it; the point is taken as a decimal point", place)
 
 
-def read_table(path: PathLike, columns: Sequence[Column], report: Report, name_others: bool = True) -> Measured:
-    """Read the columns that a file has of some, of which the first marks the header. Errors are raised, all at once."""
-    name, lines = display_name(path), read_lines(path, MOST_BYTES)
+def _read(name: str, lines: list[str], columns: Sequence[Column], report: Report, name_others: bool) -> Measured:
     header = find_header(lines, name, columns)
     found = match_columns(header, columns, report, name_others)
     report.raise_errors()
@@ -111,3 +109,9 @@ def read_table(path: PathLike, columns: Sequence[Column], report: Report, name_o
     report.raise_errors()
     table.columns |= {found[j][0].channel: np.array(cells, dtype=object) for j, cells in texts.items()}
     return table
+
+
+def read_table(path: PathLike, columns: Sequence[Column], report: Report, name_others: bool = True) -> Measured:
+    """Read the columns that a file has of some, of which the first marks the header. Errors are raised, all at once."""
+    with reading(path):
+        return _read(display_name(path), read_lines(path, MOST_BYTES), columns, report, name_others)

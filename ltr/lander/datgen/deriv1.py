@@ -11,12 +11,28 @@ from ltr.lander.models.motion import (
     aerodynamic_loads,
     free_stream,
     lever_arm,
+    static_moment,
     terminal_speed,
     translation,
+    trim_angle,
 )
-from ltr.lander.models.parameters import AXIAL_TILT, CG_X, CG_Z, GYRO_TILT, INERTIA, NORMAL_TILT
+from ltr.lander.models.parameters import AXIAL_TILT, GYRO_TILT, INERTIA, NORMAL_TILT
 from ltr.lander.models.world import World
 from ltr.lander.tapes.record import ALTITUDE, GAMMA, OMEGA, PHI, SPEED, THETA
+
+
+@kernel
+def _flow(context: tuple[World, float], x: Table) -> tuple[Stream, Loads, bool]:
+    """Return the stream, the loads, and whether the vehicle is a point mass."""
+    world, point_mass_pressure = context
+    stream = free_stream(world, x[ALTITUDE], x[SPEED], x[GAMMA])
+    point_mass = world.vehicle.parachute or stream.dynamic_pressure > point_mass_pressure
+    alpha = 0.0
+    if not point_mass:
+        alpha = x[THETA] - (x[GAMMA] - x[PHI] + stream.epsilon)  # (II-5)
+    elif world.mended.point_mass_trim and not world.vehicle.parachute:
+        alpha = trim_angle(world, stream.mach)
+    return stream, aerodynamic_loads(world, alpha, stream.mach, stream.dynamic_pressure), point_mass
 
 
 @kernel
@@ -25,28 +41,25 @@ def deriv1(context: tuple[World, float], node: int, x: Table) -> tuple[Rates, St
 
     As in 1971, it overwrites in x what it does not integrate: θ and ω of a point mass, v of the quasi-static model.
     """
-    world, point_mass_pressure = context
+    world = context[0]
     c, vehicle = world.c, world.vehicle
     altitude, speed, gamma = x[ALTITUDE], x[SPEED], x[GAMMA]
     phi, omega = x[PHI], x[OMEGA]
-    stream = free_stream(world, altitude, speed, gamma)
-    trim = gamma - phi + stream.epsilon  # (II-19)
-    point_mass = vehicle.parachute or stream.dynamic_pressure > point_mass_pressure
-    alpha = 0.0 if point_mass else x[THETA] - trim
-    loads = aerodynamic_loads(world, alpha, stream.mach, stream.dynamic_pressure)
+    stream, loads, point_mass = _flow(context, x)
     if world.quasi_static:
-        x[SPEED] = speed = terminal_speed(world, stream, loads, gamma)
+        x[SPEED] = speed = terminal_speed(world, stream, loads, altitude, gamma)
+        if world.mended.quasi_static_wind:
+            stream, loads, point_mass = _flow(context, x)
     climb, speed_rate, gamma_rate, phi_rate = translation(world, stream, loads, altitude, speed, gamma)
 
     # (II-8) and (II-16). Under the parachute α is zero, so the bridle's arm drops out.
     damping = loads.cmq * omega * vehicle.diameter * vehicle.diameter * vehicle.area
     moment = damping * stream.dynamic_pressure / stream.relative_speed
-    axial_force = -loads.drag_area * stream.dynamic_pressure
-    normal_arm = loads.center_of_pressure - vehicle.cg_x - c[CG_X]
-    torque = moment - (vehicle.cg_z + c[CG_Z]) * axial_force - normal_arm * loads.normal_force
+    axial_moment, normal_moment = static_moment(world, loads, stream.dynamic_pressure)
+    torque = moment + axial_moment + normal_moment
     omega_rate = torque / (vehicle.inertia + c[INERTIA])
     if point_mass:
-        x[THETA] = trim
+        x[THETA] = gamma - phi + stream.epsilon + loads.alpha  # (II-19)
         x[OMEGA] = omega = gamma_rate - phi_rate  # (II-20)
 
     axial_arm_accel, normal_arm_accel = lever_arm(world, omega, omega_rate)

@@ -81,7 +81,8 @@ def rkutdg(
         if not abs(change[GAMMA]) < _LARGEST_TURN:
             return BAD_PATH
         derived = deriv1(context, 0, x)
-        if not (abs(x[OMEGA]) + abs(derived[0][OMEGA]) * h * (derived[2].alpha != 0.0)) * h < _LARGEST_TURN:
+        swings = derived[2].alpha != 0.0 and derived[1].dynamic_pressure <= leg.point_mass_pressure
+        if not (abs(x[OMEGA]) + abs(derived[0][OMEGA]) * h * swings) * h < _LARGEST_TURN:
             return BAD_ROTATION
         _record(records[:, count], x, derived)
         for k in range(len(x)):

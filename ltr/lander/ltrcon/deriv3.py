@@ -2,9 +2,17 @@
 
 from ltr.kit.arrays import Rates, Table
 from ltr.kit.kernel import kernel
-from ltr.lander.ltrcon.context import Context, alpha_shift
+from ltr.lander.ltrcon.context import Context
 from ltr.lander.models.motion import Loads, Stream, aerodynamic_loads, free_stream, terminal_speed, translation
 from ltr.lander.models.parameters import ALTITUDE, ATTITUDE, GAMMA, SPEED
+from ltr.lander.models.world import World
+
+
+@kernel
+def _flow(world: World, altitude: float, speed: float, gamma: float) -> tuple[Stream, Loads]:
+    """The manual lets the state turn α, as in mode A. The code did not, and was right: the vehicle trims."""
+    stream = free_stream(world, altitude, speed, gamma)
+    return stream, aerodynamic_loads(world, world.c[ATTITUDE], stream.mach, stream.dynamic_pressure)
 
 
 @kernel
@@ -13,12 +21,10 @@ def deriv3(context: Context, x: Table) -> tuple[Rates, Stream, Loads]:
     world = context.world
     c = world.c
     altitude, speed, gamma = x[0] + c[ALTITUDE], x[1] + c[SPEED], x[2] + c[GAMMA]
-    stream = free_stream(world, altitude, speed, gamma)
-    alpha = c[ATTITUDE]
-    if context.settings.state_turns_alpha:
-        alpha = alpha_shift(world, altitude, speed, gamma, stream.wind, stream.relative_speed)
-    loads = aerodynamic_loads(world, alpha, stream.mach, stream.dynamic_pressure)
+    stream, loads = _flow(world, altitude, speed, gamma)
     if world.quasi_static:
-        x[1] = speed = terminal_speed(world, stream, loads, gamma) + c[SPEED]
+        x[1] = speed = terminal_speed(world, stream, loads, altitude, gamma) + c[SPEED]
+        if world.mended.quasi_static_wind:
+            stream, loads = _flow(world, altitude, speed, gamma)
     # The fifth rate gives the result the type of DERIVE's.
     return (*translation(world, stream, loads, altitude, speed, gamma), 0.0), stream, loads

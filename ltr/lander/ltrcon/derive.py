@@ -4,12 +4,13 @@ from math import cos, sin, sqrt
 
 from ltr.kit.arrays import Rates, Table
 from ltr.kit.kernel import kernel
-from ltr.lander.ltrcon.context import Context, alpha_shift
+from ltr.lander.ltrcon.context import Context
 from ltr.lander.models.atmset import layer_at
 from ltr.lander.models.motion import (
     Loads,
     Stream,
     aerodynamic_loads,
+    air_speed,
     lever_arm,
     surroundings,
     terminal_speed,
@@ -34,12 +35,26 @@ from ltr.lander.models.parameters import (
     SPEED,
 )
 from ltr.lander.models.tab import tab
+from ltr.lander.models.world import World
 
 SENSOR_WORDS = 6
 # ATMOSP's memory. SENSED is MACHNO: 1 once the deceleration has been large enough to give a density.
 MACH, DENSITY, TEMPERATURE, CA, DYNAMIC_PRESSURE, SENSED = range(6)
 INITIAL_MEMORY = (1.0, 0.01, 300.0, 0.0, 0.0, 0.0)
 _MACH_ITERATIONS = 30
+
+
+@kernel
+def alpha_shift(world: World, altitude: float, speed: float, gamma: float, wind: float, relative_speed: float) -> float:
+    """Return the angle of attack that the perturbations give a vehicle whose nominal one is zero (DERIVE 21, 22)."""
+    c, spin = world.c, world.planet.spin
+    air = air_speed(world, altitude, wind)
+    epsilon_shift = (
+        speed * spin * sin(gamma) * c[ALTITUDE]
+        + (speed * cos(gamma) - air) * air * c[GAMMA]
+        - air * sin(gamma) * c[SPEED]
+    ) / (relative_speed * relative_speed)
+    return c[ATTITUDE] + c[PHI] - c[GAMMA] - epsilon_shift
 
 
 @kernel
@@ -89,12 +104,10 @@ def atmosp(
 
 
 @kernel
-def derive(context: Context, node: int, x: Table) -> tuple[Rates, Stream, Loads]:
-    """Return the rates of h, v, γ, φ and p at x + C(101..105). The quasi-static model overwrites v in x."""
+def _flow(context: Context, node: int, x: Table, speed: float) -> tuple[Stream, Loads]:
     world, settings, memory = context.world, context.settings, context.memory
     c = world.c
-    altitude, speed, gamma = x[0] + c[ALTITUDE], x[1] + c[SPEED], x[2] + c[GAMMA]
-    pressure = x[4] + c[PRESSURE]
+    altitude, gamma, pressure = x[0] + c[ALTITUDE], x[2] + c[GAMMA], x[4] + c[PRESSURE]
     axial, normal, theta, _ = calibrate(context, node)
     wind, relative_speed, epsilon, gravity = surroundings(world, altitude, speed, gamma)
     if settings.gyro and not world.vehicle.parachute:
@@ -109,8 +122,19 @@ def derive(context: Context, node: int, x: Table) -> tuple[Rates, Stream, Loads]
     density, temperature, mach, q = memory[DENSITY], memory[TEMPERATURE], memory[MACH], memory[DYNAMIC_PRESSURE]
     stream = Stream(wind, relative_speed, epsilon, gravity, pressure, density, temperature, weight, heat_ratio, mach, q)
     drag_area = -(world.vehicle.mass + c[MASS]) * axial / q if q > 0.0 else 0.0
-    loads = Loads(alpha, memory[CA], 0.0, 0.0, 0.0, drag_area, 0.0, 0.0, axial, normal)
-    if world.quasi_static and axial < -settings.least_deceleration:
-        x[1] = speed = terminal_speed(world, stream, loads, gamma) + c[SPEED]
+    return stream, Loads(alpha, memory[CA], 0.0, 0.0, 0.0, drag_area, 0.0, 0.0, axial, normal)
+
+
+@kernel
+def derive(context: Context, node: int, x: Table) -> tuple[Rates, Stream, Loads]:
+    """Return the rates of h, v, γ, φ and p at x + C(101..105). The quasi-static model overwrites v in x."""
+    world = context.world
+    c = world.c
+    altitude, speed, gamma = x[0] + c[ALTITUDE], x[1] + c[SPEED], x[2] + c[GAMMA]
+    stream, loads = _flow(context, node, x, speed)
+    if world.quasi_static and loads.axial_accel < -context.settings.least_deceleration:
+        x[1] = speed = terminal_speed(world, stream, loads, altitude, gamma) + c[SPEED]
+        if world.mended.quasi_static_wind:
+            stream, loads = _flow(context, node, x, speed)
     climb, speed_rate, gamma_rate, phi_rate = translation(world, stream, loads, altitude, speed, gamma)
-    return (climb, speed_rate, gamma_rate, phi_rate, -gravity * density * climb), stream, loads
+    return (climb, speed_rate, gamma_rate, phi_rate, -stream.gravity * stream.density * climb), stream, loads

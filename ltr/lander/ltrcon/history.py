@@ -76,6 +76,7 @@ class History:
 
     setup: Setup
     schedule: list[Event]
+    seed: int | None  # of the noise; None for the stream of 1971
     steps: list[Step] = field(default_factory=list)
 
     @property

@@ -13,6 +13,7 @@ from ltr.lander.ltrcon.normnz import Normnz
 from ltr.lander.ltrcon.sched import Event, sched, stops
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.ltrcon.snapshot import Snapshot
+from ltr.lander.ltrcon.source import Mounted, NoData
 from ltr.lander.ltrcon.stm import propagate
 from ltr.lander.mistakes import Mistake
 from ltr.lander.models import codes
@@ -110,7 +111,7 @@ def ltrcon(setup: Setup, noise: Normnz, progress: Progress = silent) -> History:
     """Run a reconstruction. If it diverges, the RunError holds the history so far."""
     inputs, now = setup.inputs, setup.initial
     start, end = now.time, max(now.time, setup.source.last_time(inputs.end))
-    history = History(setup, sched(inputs, setup.source, start, end))
+    history = History(setup, sched(inputs, setup.source, start, end), noise.seed)
     counters, measured = Counters(inputs.print_every, inputs.since_print, noise.count), None
     for event in history.schedule:
         try:
@@ -124,6 +125,8 @@ def ltrcon(setup: Setup, noise: Normnz, progress: Progress = silent) -> History:
             )
             if setup.mode == "A" and now.quasi_static:
                 remedy = "mode A's velocity drifts in the quasi-static model, so set QSALT=0, or use mode B"
+            if not isinstance(setup.source, Mounted | NoData):
+                remedy = "look for a fill value, a spike or a wrong unit in the data by then; else take a smaller SDT"
             raise RunError(f"the reconstruction diverged at {event.time:.2f} s: {cause}; {remedy}", history) from None
         history.steps.append(step)
         now, counters, measured = step.after, step.counters, event.time if step.update else measured

@@ -42,8 +42,8 @@ class Quantity(NamedTuple):
 # By the name on tape 10.
 TRAJECTORY = {
     "altitude": Quantity("altitude", "km", 1.0, "Altitude", "H"),
-    "speed": Quantity("velocity", "km/s", 1.0, "Velocity", "V"),
-    "gamma": Quantity("gamma", "deg", DEGREE, "Flight path angle", "GAMMA", DEGREE),
+    "speed": Quantity("velocity", "km/s", 1.0, "Inertial velocity", "V"),
+    "gamma": Quantity("gamma", "deg", DEGREE, "Inertial path angle", "GAMMA", DEGREE),
     "phi": Quantity("phi", "deg", DEGREE, "Downrange angle", "PHI", DEGREE),
 }
 ATMOSPHERE = {

@@ -8,7 +8,7 @@ import numpy as np
 
 from ltr.kit.errors import InputError
 from ltr.lander.ltrcon.history import History
-from ltr.lander.mistakes import AS_IN_1971
+from ltr.lander.mistakes import AS_IN_1971, edition_of
 from ltr.lander.models import codes
 from ltr.lander.prpros import settled_time
 from ltr.lander.setup.inputs import FILTER_UNITS
@@ -47,6 +47,8 @@ def rstart(history: History, time: float | None, flags: str) -> Deck:
         if setup.mode == "A":
             job["MEMORY"] = now.memory
         job["ICNTR"], job["IPRINT"], job["NDRAWS"] = counters
+        job["NOIS71"], job["IEDIT"] = history.seed is None, edition_of(setup.mistakes)
+    flags = f" --seed {history.seed}" * (history.seed is not None) + flags
     flags += " --corrected" * (setup.mistakes != AS_IN_1971)
     job.comments.append(f"RESTART AT {job['TC']:g} S" + (f". RUN WITH{flags}" if flags else ""))
     return Deck([copy.deepcopy(setup.tapes.inputs.cards), job] if setup.tapes else [job])

@@ -51,7 +51,6 @@ class Setup:
             normal_accelerometer=inputs.sensors.normal_accelerometer,
             initial_attitude=inputs.initial_attitude,
             tilt_sign=tilt_sign if inputs.apply_tilts else 0.0,
-            state_turns_alpha=Mistake.MODE_B_ALPHA not in self.mistakes,
             leftovers=leftovers,
             least_deceleration=inputs.least_deceleration,
         )

@@ -15,6 +15,12 @@ _LAYER_WORDS = 6
 # A table of layers holds them one after another, and ends with a base at infinity.
 LAYER_TABLE_WORDS = 12 * _LAYER_WORDS + 1
 
+# g/R at the surface; and 1/RM where gravity falls off with altitude, else 0.
+Gravity = tuple[float, float]
+# Gauss and Legendre's five points on 0 to 1, and their weights.
+_POINTS = (0.046910077030668, 0.230765344947158, 0.5, 0.769234655052842, 0.953089922969332)
+_WEIGHTS = (0.118463442528095, 0.239314335249683, 0.284444444444444, 0.239314335249683, 0.118463442528095)
+
 
 @building_kernel
 def biased_profile(table: Table, c: Table, first: int) -> Table:
@@ -42,7 +48,7 @@ def molecular_weights(gases: Table, c: Table) -> Table:
 
 
 @kernel
-def atmdat(layer: Layer, altitude: float, gravity_over_r: float) -> tuple[float, float, float]:
+def atmdat(layer: Layer, altitude: float, gravity: Gravity) -> tuple[float, float, float]:
     """Return pressure, temperature and molecular weight within a layer (ATMSET 1, 2, 5, 6)."""
     base, temperature, lapse, weight, weight_slope, pressure = layer
     rise = altitude - base
@@ -52,6 +58,12 @@ def atmdat(layer: Layer, altitude: float, gravity_over_r: float) -> tuple[float,
         integral = rise / temperature * (mean_weight - warming * (weight / 2 + weight_slope * rise / 3))
     else:
         integral = (weight_slope * rise + (weight - weight_slope * temperature / lapse) * log1p(warming)) / lapse
+    gravity_over_r, curvature = gravity
+    if curvature:  # take off what gravity has lost, which is small and smooth
+        for k in range(len(_POINTS)):
+            part = rise * _POINTS[k]
+            lost = 1.0 - 1.0 / (1.0 + curvature * (base + part)) ** 2
+            integral -= _WEIGHTS[k] * rise * lost * (weight + weight_slope * part) / (temperature + lapse * part)
     return pressure * exp(-gravity_over_r * integral), temperature + lapse * rise, weight + weight_slope * rise
 
 
@@ -65,7 +77,7 @@ def _next_breakpoint(table: Table, altitude: float) -> float:
 
 @kernel
 def atmset(
-    temperatures: Table, weights: Table, surface_pressure: float, gravity_over_r: float, ceiling: float, layers: Table
+    temperatures: Table, weights: Table, surface_pressure: float, gravity: Gravity, ceiling: float, layers: Table
 ) -> None:
     """Fill in the layers between the breakpoints of two TAB tables, up to a ceiling. Above the last, nothing varies."""
     base, first = temperatures[1], 0
@@ -85,7 +97,7 @@ def atmset(
         for k in range(_LAYER_WORDS):
             layers[first + k] = layer[k]
         if top < inf:
-            pressure = atmdat(layer, top, gravity_over_r)[0]
+            pressure = atmdat(layer, top, gravity)[0]
         base, temperature, weight, first = top, top_temperature, top_weight, first + _LAYER_WORDS
     layers[first] = inf
 

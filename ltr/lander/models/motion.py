@@ -1,6 +1,6 @@
 """The flow, the forces and the kinematics that DERIV1, DERIV3 and DERIVE share."""
 
-from math import atan2, cos, sin, sqrt
+from math import atan2, copysign, cos, sin, sqrt
 from typing import NamedTuple
 
 from ltr.kit.kernel import kernel
@@ -25,6 +25,8 @@ from ltr.lander.models.parameters import (
 from ltr.lander.models.tab import dtab, tab
 from ltr.lander.models.world import World
 from ltr.lander.units import DEGREE
+
+_TRIM_STRIDE, _TRIM_STRIDES, _TRIM_ITERATIONS = 2 * DEGREE, 45, 6
 
 
 class Stream(NamedTuple):
@@ -59,13 +61,19 @@ class Loads(NamedTuple):
 
 
 @kernel
+def air_speed(world: World, altitude: float, wind: float) -> float:
+    """Return the air's inertial speed in the entry plane (II-4)."""
+    return world.planet.spin * (world.planet.radius + altitude) + wind
+
+
+@kernel
 def surroundings(world: World, altitude: float, speed: float, gamma: float) -> tuple[float, float, float, float]:
-    """Return the wind, the speed through the air, its angle ε to the velocity (II-2 to II-4) and gravity (II-17)."""
+    """Return the wind, the speed through the air, its angle ε to the velocity (II-2, II-3) and gravity (II-17)."""
     planet = world.planet
     radius = planet.radius + altitude
     wind = tab(world.winds, altitude)
-    air_speed = planet.spin * radius + wind
-    along, across = speed - air_speed * cos(gamma), air_speed * sin(gamma)
+    air = air_speed(world, altitude, wind)
+    along, across = speed - air * cos(gamma), air * sin(gamma)
     return wind, sqrt(along * along + across * across), atan2(across, along), planet.mu / (radius * radius)
 
 
@@ -75,7 +83,7 @@ def free_stream(world: World, altitude: float, speed: float, gamma: float) -> St
     planet = world.planet
     wind, relative_speed, epsilon, gravity = surroundings(world, altitude, speed, gamma)
     layer = layer_at(world.layers, altitude)
-    pressure, temperature, weight = atmdat(layer, altitude, planet.surface_gravity / planet.gas_constant)
+    pressure, temperature, weight = atmdat(layer, altitude, planet.air_gravity)
     pressure_over_density = planet.gas_constant * temperature / weight
     density = pressure / pressure_over_density
     mach = relative_speed / sqrt(planet.heat_ratio * pressure_over_density)
@@ -107,10 +115,48 @@ def aerodynamic_loads(world: World, alpha: float, mach: float, dynamic_pressure:
 
 
 @kernel
-def terminal_speed(world: World, stream: Stream, loads: Loads, gamma: float) -> float:
-    """Return the speed at which drag balances weight (II-18)."""
+def static_moment(world: World, loads: Loads, dynamic_pressure: float) -> tuple[float, float]:
+    """Return the moments of the axial and the normal force about the centre of gravity (II-16)."""
+    c, vehicle = world.c, world.vehicle
+    normal_arm = loads.center_of_pressure - vehicle.cg_x - c[CG_X]
+    return (vehicle.cg_z + c[CG_Z]) * (loads.drag_area * dynamic_pressure), -normal_arm * loads.normal_force
+
+
+@kernel
+def _unit_moment(world: World, alpha: float, mach: float) -> float:
+    axial, normal = static_moment(world, aerodynamic_loads(world, alpha, mach, 1.0), 1.0)
+    return axial + normal
+
+
+@kernel
+def trim_angle(world: World, mach: float) -> float:
+    """Return the angle of attack at which a vehicle let go at zero comes to rest; zero if it tumbles."""
+    near, near_moment = 0.0, _unit_moment(world, 0.0, mach)
+    for _ in range(_TRIM_STRIDES if near_moment else 0):
+        far = near + copysign(_TRIM_STRIDE, near_moment)
+        far_moment = _unit_moment(world, far, mach)
+        if (far_moment < 0.0) != (near_moment < 0.0):
+            for _ in range(_TRIM_ITERATIONS):  # the false position, on a moment that is nearly straight
+                near -= near_moment * (far - near) / (far_moment - near_moment)
+                near_moment = _unit_moment(world, near, mach)
+                if near_moment == far_moment:
+                    break
+            return near
+        near, near_moment = far, far_moment
+    return 0.0
+
+
+@kernel
+def terminal_speed(world: World, stream: Stream, loads: Loads, altitude: float, gamma: float) -> float:
+    """Return the speed at which drag balances the weight's part along the path: in 1971, as if in still air (II-18)."""
     weight = (world.vehicle.mass + world.c[MASS]) * stream.gravity
-    return sqrt(2.0 * weight * abs(sin(gamma)) / (stream.density * loads.drag_area))
+    square = 2.0 * weight * abs(sin(gamma)) / (stream.density * loads.drag_area)
+    if not world.mended.quasi_static_wind:
+        return sqrt(square)
+    # With u and w the relative velocity's parts along and across the path, u √(u² + w²) equals that square.
+    air = air_speed(world, altitude, stream.wind)
+    half = 0.5 * (air * sin(gamma)) ** 2
+    return square / sqrt(half + sqrt(half * half + square * square)) + air * cos(gamma)
 
 
 @kernel
@@ -123,7 +169,12 @@ def translation(
     along = loads.axial_accel * cos_body + loads.normal_accel * sin_body - stream.gravity * sin_gamma
     across = loads.axial_accel * sin_body - loads.normal_accel * cos_body - stream.gravity * cos_gamma
     phi_rate = speed * cos_gamma / (world.planet.radius + altitude)
-    return speed * sin_gamma, 0.0 if world.quasi_static else along, phi_rate + across / speed, phi_rate
+    gamma_rate = phi_rate + across / speed
+    if world.quasi_static and world.mended.quasi_static_wind:
+        # In a strong wind γ settles twice as fast as in still air, which long steps cannot follow. Only where it
+        # settles matters.
+        gamma_rate /= 1.0 + min(1.0, (air_speed(world, altitude, stream.wind) / speed) ** 2)
+    return speed * sin_gamma, 0.0 if world.quasi_static else along, gamma_rate, phi_rate
 
 
 @kernel

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 from ltr.kit.arrays import Table
 from ltr.kit.kernel import building_kernel
-from ltr.lander.models.atmset import atmset, biased_profile, molecular_weights
+from ltr.lander.models.atmset import Gravity, atmset, biased_profile, molecular_weights
 from ltr.lander.models.parameters import SURFACE_PRESSURE, TEMPERATURE_PROFILE, WIND_PROFILE
 
 
 class Planet(NamedTuple):
     radius: float
     mu: float
-    surface_gravity: float
+    air_gravity: Gravity
     spin: float  # normal to the entry plane
     gas_constant: float
     heat_ratio: float
@@ -36,12 +36,20 @@ class Vehicle(NamedTuple):
     gyro_tilt: float
 
 
+class Mended(NamedTuple):
+    """Which shortcuts of the equations of motion are corrected."""
+
+    quasi_static_wind: bool
+    point_mass_trim: bool
+
+
 class Model(NamedTuple):
     """The nominal values, as the deck gives them."""
 
     planet: Planet
     vehicle: Vehicle
     quasi_static: bool
+    mended: Mended
     temperatures: Table
     gases: Table
     winds: Table
@@ -57,6 +65,7 @@ class World(NamedTuple):
     planet: Planet
     vehicle: Vehicle
     quasi_static: bool
+    mended: Mended
     c: Table
     layers: Table
     winds: Table
@@ -71,7 +80,7 @@ def build_layers(model: Model, c: Table, ceiling: float) -> Table:
         biased_profile(model.temperatures, c, TEMPERATURE_PROFILE),
         molecular_weights(model.gases, c),
         planet.surface_pressure + c[SURFACE_PRESSURE],
-        planet.surface_gravity / planet.gas_constant,
+        planet.air_gravity,
         ceiling,
         layers,
     )
@@ -82,5 +91,13 @@ def build_layers(model: Model, c: Table, ceiling: float) -> Table:
 def build_world(model: Model, c: Table, layers: Table) -> World:
     winds = biased_profile(model.winds, c, WIND_PROFILE)
     return World(
-        model.planet, model.vehicle, model.quasi_static, c, layers, winds, model.aerodynamics, model.chute_drag
+        model.planet,
+        model.vehicle,
+        model.quasi_static,
+        model.mended,
+        c,
+        layers,
+        winds,
+        model.aerodynamics,
+        model.chute_drag,
     )

@@ -134,12 +134,19 @@ def read_pages(lines: list[str]) -> Listing:
     return listing
 
 
-DIALECT = Dialect("LTR", "page headed ACTUAL STATE VECTOR AT or AT TRAJECTORY TIME", read_pages, routine)
+DIALECT = Dialect(
+    "LTR",
+    "page headed ACTUAL STATE VECTOR AT or AT TRAJECTORY TIME",
+    read_pages,
+    routine,
+    vocabulary.knows,
+    vocabulary.UNPRINTED_IN_1971,
+)
 
 
 def read_listing(lines: list[str], name: str) -> Listing:
-    return pages.read_listing(lines, name, [DIALECT])[1]
+    return pages.read_listing(lines, name, [DIALECT]).pages
 
 
 def load_listing(path: PathLike) -> Listing:
-    return pages.load_listing(path, [DIALECT])[1]
+    return pages.load_listing(path, [DIALECT]).pages

@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 GENERATOR_PAGE = "DATA GENERATOR"
+UNPRINTED_IN_1971 = "PLANETO-GEOGRAPHIC .*"
 
 _TIME = r"(-?\d{0,12}\.?\d{0,30}(?:[ED][-+]?\d{1,3})?)"
 _STATE_VECTOR = re.compile(rf"ACTUAL STATE VECTOR AT ?{_TIME} ?SECONDS(.*)")
@@ -131,3 +132,9 @@ def clean_label(before: str) -> str:
     unit = _UNIT.match(before)
     label = before[unit.end() if unit else 0 :].strip(" =")
     return label.removesuffix(" IS").replace("MEASURMENT", "MEASUREMENT")
+
+
+def knows(text: str) -> bool:
+    """Tell whether a line is a title or a heading."""
+    named = section_named(text, False) or matrix_named(text) or page_named(text, "")
+    return bool(named or is_title(text) or column_names(text))

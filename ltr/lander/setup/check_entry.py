@@ -8,7 +8,7 @@ import numpy as np
 
 from ltr.kit.arrays import Array
 from ltr.lander.astro.ephem import PLANETS, TARGETS
-from ltr.lander.mistakes import Mistakes
+from ltr.lander.mistakes import Mistake, Mistakes
 from ltr.lander.models import arotbl
 from ltr.lander.models import parameters as j
 from ltr.lander.models.tab import split_partition
@@ -21,7 +21,7 @@ MOST_PAGES = 100_000
 _GRAVITY_TOLERANCE = 0.03
 
 
-def _planet(check: Checker) -> None:
+def _planet(check: Checker, takes_go: bool) -> None:
     eran = check.values
     if eran["NTP"] not in TARGETS:
         check.error(
@@ -31,7 +31,7 @@ def _planet(check: Checker) -> None:
         check.error("IDAY", f"month {eran['IMO']} of {eran['IYR']} has no day {eran['IDAY']}")
     if "IYR" not in eran:
         check.warn("IYR", f"no date is given, so the tracking geometry is that of {eran['IYR']}")
-    if check.ok("MU", "GO", "RM"):
+    if check.ok("MU", "GO", "RM") and (takes_go or "GO" in eran):
         expected = eran["GO"] * eran["RM"] * eran["RM"]
         if abs(eran["MU"] - expected) > _GRAVITY_TOLERANCE * expected:
             name = next((name for name in ("MU", "GO", "RM") if name in eran), "MU")
@@ -131,7 +131,7 @@ def check_entry(check: Checker, program: str, mistakes: Mistakes) -> None:
     """Check what generator ("G") and reconstructor ("A", "B") share."""
     eran = check.values
     c = _parameters(check, program, mistakes)
-    _planet(check)
+    _planet(check, Mistake.CONSTANT_GRAVITY in mistakes)
     if program != "A":
         _temperatures(check, c)
     _gases(check, c)

@@ -250,9 +250,6 @@ def _against_generator(check: Checker, generator: Job, mode: str) -> None:
             and name not in generator.eran.faulty
         ):
             check.warn(name, f"{name} is {eran[name]:g} here, and {generator[name]:g} in the generator")
-    for name in ("SDT", "QST", "TD", "TR"):
-        if name in eran:
-            check.report.note(f"{name} is not used: the tapes hold the generator's steps and times", eran.place(name))
     if not check.ok("TC", "TF") or generator.eran.faulty:
         return
     start = generator["TC"]

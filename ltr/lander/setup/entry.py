@@ -15,12 +15,12 @@ from ltr.lander.astro.ephem import mean_elements
 from ltr.lander.astro.plane import Orientation, plane
 from ltr.lander.astro.time import days_since_1900
 from ltr.lander.astro.tracking import Tracking
-from ltr.lander.mistakes import Mistakes
+from ltr.lander.mistakes import Mistake, Mistakes
 from ltr.lander.models import arotbl, parameters
 from ltr.lander.models.atmset import LAYER_TABLE_WORDS
 from ltr.lander.models.instruments import Instruments
 from ltr.lander.models.tab import merge_partitions
-from ltr.lander.models.world import Model, Planet, Vehicle
+from ltr.lander.models.world import Mended, Model, Planet, Vehicle
 from ltr.lander.units import DEGREE
 
 PARACHUTE_PHASE = 2
@@ -76,10 +76,11 @@ class Entry:
     tables: dict[str, Array]  # by the name of the model's field
     instruments: Instruments
     tracking: Tracking
+    mended: Mended
 
     def model(self, phase: int, quasi_static: bool, engine: Engine) -> Model:
         tables = {name: engine.table(table) for name, table in self.tables.items()}
-        return Model(self.planet, self.vehicles[phase - 1], quasi_static, **tables)
+        return Model(self.planet, self.vehicles[phase - 1], quasi_static, self.mended, **tables)
 
     def speed_limit(self, altitude: float, speed: float) -> float:
         """Return a speed beyond any that free fall and the fastest air can give from a state."""
@@ -113,8 +114,12 @@ def build_entry(eran: Namelist, start_time: float, mistakes: Mistakes) -> Entry:
         Vehicle(mass, area, diameter, inertia, phase == PARACHUTE_PHASE, *fittings)
         for phase, (mass, area, diameter, inertia) in enumerate(bodies, 1)
     )
-    planet = Planet(eran["RM"], eran["MU"], eran["GO"], spin, eran["AR"], eran["AGAM"], eran["ATMOS(1)"])
+    gravity = (eran["GO"] / eran["AR"], 0.0)
+    if Mistake.CONSTANT_GRAVITY not in mistakes:
+        gravity = (eran["MU"] / eran["RM"] / eran["RM"] / eran["AR"], 1 / eran["RM"])
+    planet = Planet(eran["RM"], eran["MU"], gravity, spin, eran["AR"], eran["AGAM"], eran["ATMOS(1)"])
     terrain = eran["TH"] if eran["TERHT"] else None
     density_ratios = eran["EPSM"] if "EPSM" in eran else built_in["EPSM"]
     instruments = Instruments(eran["RM"], spin, terrain, eran["ETA"], density_ratios, tracking)
-    return Entry(planet, vehicles, tables, instruments, tracking)
+    mended = Mended(Mistake.QUASI_STATIC_WIND not in mistakes, Mistake.POINT_MASS_TRIM not in mistakes)
+    return Entry(planet, vehicles, tables, instruments, tracking, mended)

@@ -137,6 +137,7 @@ class FilterInputs:
     altimeter_variance_given: bool
     molecular_weight_sigma: float
     draws_used: int
+    seeded: bool  # whether it restarts a run whose noise came from a seed
 
     schedule: list[ScheduleCard]
     prediction_times: list[float]
@@ -192,6 +193,7 @@ def filter_inputs(job: Job, mistakes: Mistakes, tapes_start: float | None = None
         altimeter_variance_given=eran["REDRR2"],
         molecular_weight_sigma=eran["SDMWT"],
         draws_used=eran["NDRAWS"],
+        seeded=restart and "NDRAWS" in eran and not eran["NOIS71"],
         schedule=job.schedule,
         prediction_times=eran["PREDND"][: len(eran.given.get("PREDND", ()))].tolist(),
         print_increments=[count for count in eran["LICNTR"].tolist() if count] if "LICNTR" in eran else None,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ltr.kit.cards.namelist import Value, Variable
+from ltr.lander.mistakes import LATEST
 from ltr.lander.models import parameters
 from ltr.lander.models.arotbl import PARTITION_WORDS
 
@@ -66,9 +67,9 @@ _CLASSES = {"Q": "solve-for", "U": "dynamic-consider", "V": "measurement-conside
 # fmt: off
 SECTIONS: dict[str, list[Declared]] = {
     "Trajectory": [
-        _real("XN(10)", _STATE, (), "initial h, v, γ, φ. Generator: then θ (deg), ω (deg/s), the integrated axial and "
-              "normal VRU (km/s) and ARU (rad) outputs, and with RESTRT the integrated pressure (mbar). "
-              "Mode A: then the ambient pressure (mbar)", resets=True),
+        _real("XN(10)", _STATE, (), "initial h, v, γ, φ; v and γ are inertial. Generator: then θ (deg), ω (deg/s), "
+              "the integrated axial and normal VRU (km/s) and ARU (rad) outputs, and with RESTRT the integrated "
+              "pressure (mbar). Mode A: then the ambient pressure (mbar)", resets=True),
         _real("XO(10)", _STATE, (), "original nominal state, as XN; read only with RESTRT", "R"),
         _real("THETI", "deg", 0, "initial nominal attitude, for mode A with a gyro", "R"),
         _real("EDN(6)", "internal", (), "initial estimated deviations of the state", "R"),
@@ -102,7 +103,7 @@ SECTIONS: dict[str, list[Declared]] = {
         _integer("NTP", 3, "planet: 2 Mercury, 3 Venus, 5 Mars, 6 Jupiter, 7 Saturn, 8 Uranus, 9 Neptune, 10 Pluto"),
         _positive("RM", "km", 6050, "planet radius"),
         _positive("MU", "km³/s²", 3.2486e5, "gravitational constant"),
-        _positive("GO", "km/s²", 8.867e-3, "the constant gravity of the atmosphere model"),
+        _positive("GO", "km/s²", 8.867e-3, "the constant gravity of the model atmosphere, without `--corrected`"),
         _real("OMEG", "rad/s", 2.997e-7, "rate of rotation, positive for every planet"),
         _real("ATMOS(33)", f"{_PRESSURE}, km, K", _VENUS_ATMOSPHERE, "(1) surface pressure, (18..24) altitudes of the "
               "temperature breakpoints, (26..32) their temperatures; not used in mode A", status="assumed"),
@@ -197,6 +198,10 @@ SECTIONS: dict[str, list[Declared]] = {
         _real("TZERO", "s", (), "restart: the first run's TC, at which the date and THETI hold", "R", status="new"),
         _real("MEMORY(6)", "internal", (), "restart: what ATMOSP last found", "R", status="new"),
         _integer("NDRAWS", 0, "restart: noise draws already used", "R", low=0, high=1_000_000, status="new"),
+        _logical("NOIS71", False, "restart: those draws were 1971's. If not, it goes on with `--seed`, or seed 1971",
+                 "R", status="new"),
+        _integer("IEDIT", 1, "restart: the edition of `--corrected` that the first run had", "R", low=1, high=LATEST,
+                 status="new"),
         _integer("IPRINT", 0, "restart: measurement times since the last print", "R", low=0, status="new"),
     ],
     "$PLTVAR": [

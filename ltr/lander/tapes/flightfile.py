@@ -19,17 +19,18 @@ from ltr.lander.tapes.record import SMOOTHED
 from ltr.lander.tapes.tapes import Tapes
 from ltr.lander.units import DEGREE, METRE, MILLIBAR, PASCAL
 
-_ACCELERATION = {"m_s2": METRE, "km_s2": 1.0, "g": 9.80665 * METRE}
+_G = 9.80665 * METRE
+_ACCELERATION = {"m_s2": METRE, "km_s2": 1.0, "g": _G, "mg": 1e-3 * _G, "ug": 1e-6 * _G}
 _LENGTH = {"km": 1.0, "m": METRE}
 _PRESSURE = {"pa": PASCAL, "hpa": MILLIBAR, "mbar": MILLIBAR, "kpa": 1e3 * PASCAL, "bar": 1e3 * MILLIBAR}
 _TRACKING = (("range", _LENGTH), ("range_rate", {"km_s": 1.0, "m_s": METRE}))
 COLUMNS = [
-    Column(("time",), {"s": 1.0, "ms": 1e-3}, "time", "time on the clock of TC and TF", required=True),
+    Column(("time",), {"s": 1.0, "ms": 1e-3, "us": 1e-6}, "time", "time on the clock of TC and TF", required=True),
     Column(("axial_decel",), _ACCELERATION, "axial_accel", "axial accelerometer, positive when slowing", -1.0),
     Column(("axial_accel",), _ACCELERATION, "axial_accel", "or the same, negative when slowing"),
-    Column(("normal_accel",), _ACCELERATION, "normal_accel", "normal accelerometer"),
-    Column(("gyro_angle",), {"rad": 1.0, "deg": DEGREE}, "theta", "pitch attitude, from any origin"),
-    Column(("gyro_rate", "gyro"), {"rad_s": 1.0, "deg_s": DEGREE}, "omega", "pitch rate"),
+    Column(("normal_accel",), _ACCELERATION, "normal_accel", "normal accelerometer, positive towards the belly"),
+    Column(("gyro_angle",), {"rad": 1.0, "deg": DEGREE}, "theta", "pitch attitude, positive nose up, from any origin"),
+    Column(("gyro_rate", "gyro"), {"rad_s": 1.0, "deg_s": DEGREE}, "omega", "pitch rate, positive nose up"),
     Column(("stagnation_pressure", "pressure"), _PRESSURE, "stagnation_pressure", "stagnation pressure"),
     Column(("stagnation_temperature", "temperature"), {"k": 1.0}, "stagnation_temperature", "stagnation temperature"),
     Column(("altimeter",), _LENGTH, "altimeter", "radar altimeter"),

@@ -10,7 +10,7 @@ import numpy as np
 from ltr.kit.archive import open_archive, save_archive
 from ltr.kit.arrays import Array
 from ltr.kit.files import PathLike
-from ltr.lander.mistakes import AS_IN_1971, mistakes_kept
+from ltr.lander.mistakes import AS_IN_1971, edition_of, mistakes_kept
 from ltr.lander.setup.inputs import generator_inputs
 from ltr.lander.setup.jobs import Deck
 from ltr.lander.setup.reader import parse
@@ -27,6 +27,7 @@ def save_tapes(tapes: Tapes, tape16: Array, folder: PathLike) -> None:
         "format_version": FORMAT_VERSION,
         "cards": Deck([tapes.inputs.cards]).to_cards(),
         "corrected": tapes.inputs.mistakes != AS_IN_1971,
+        "edition": edition_of(tapes.inputs.mistakes),
         "timeline": {name: value for name, value in tapes.timeline._asdict().items() if math.isfinite(value)},
         "hit_ground": bool(tapes.hit_ground),
     }
@@ -43,5 +44,5 @@ def load_tapes(folder: PathLike) -> Tapes:
         if not len(tape16) or {values.shape for values in records.values()} != {(len(tape16),)}:
             raise ValueError("columns of different lengths")
         job = parse(label["cards"].split("\n"), str(path)).generator
-        inputs = generator_inputs(job, mistakes_kept(label["corrected"]))
+        inputs = generator_inputs(job, mistakes_kept(label["corrected"], label.get("edition", 1)))
         return Tapes(inputs, Timeline(**label["timeline"]), records, label["hit_ground"], tape16)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from statistics import median
 
-from ltr.verify.lander.score import EXACT, ILLEGIBLE, MISREAD, Score
+from ltr.verify.lander.score import EXACT, ILLEGIBLE, MISREAD, ZERO, Score
 
-LIMITS = (EXACT, "tables", "noise", "rounding", "geometry", MISREAD, ILLEGIBLE)
+LIMITS = (ZERO, EXACT, "tables", "quanta", "rounding", "geometry", MISREAD, ILLEGIBLE)
 _LEGEND = """\
-Digits: significant digits that agree, of the 8 or 14 printed. Exact: to the last printed digit, or to 1e-10 (1e-11
-from the printed state). The others are limited by lost table entries, lost noise draws, the CDC's 48-bit rounding, lost
-astronomical constants, a suspected misread, or the scan."""
+Digits: significant digits that agree, of the 8 or 14 printed. Zero: both print 0. Exact: any other number, to its last
+printed digit or to 1e-10 (1e-11 from the printed state). The others are limited by lost table entries, the
+accelerometer's quanta, the CDC's 48-bit rounding, lost astronomical constants, a suspected misread, or the scan."""
 _SHOWN_FAILURES = 20
 
 

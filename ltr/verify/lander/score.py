@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
@@ -13,21 +11,18 @@ from ltr.kit.bundled import bundled, sample_path
 from ltr.kit.errors import RunError
 from ltr.kit.golden import Rule, first_rule
 from ltr.kit.listing.number import Number, agree, agreeing_digits
-from ltr.kit.listing.pages import Listing, PageName
+from ltr.kit.listing.pages import Listing
 from ltr.lander import main
 from ltr.lander.engine import choose_engine
 from ltr.lander.output.reader import load_listing, read_listing
 from ltr.lander.output.vocabulary import GENERATOR_PAGE
 from ltr.lander.setup import reader
-from ltr.lander.tapes.noisefile import read_noise
 from ltr.lander.tapes.tapes import Tapes
 from ltr.verify.lander.pointwise import derived_fields
 from ltr.verify.lander.tolerances import Tolerances
 
 CASES = "ab"
-EXACT, ILLEGIBLE, MISREAD = "exact", "illegible", "misread"
-_ESTIMATE = re.compile(r"(?:DEVIATION )?([\w-]+) \w+(?: ORIGINAL)?(?:\((\d+)\))?( after)?")
-_STATES = ("H", "V", "GAMMA", "PHI", "PRESSURE")
+ZERO, EXACT, ILLEGIBLE, MISREAD = "zero", "exact", "illegible", "misread"
 
 
 @dataclass(frozen=True)
@@ -49,25 +44,12 @@ class Score:
         return None if self.ours is None else agreeing_digits(self.printed, self.ours.value)
 
 
-def _sigma(name: str, *pages: dict[str, Number]) -> float:
-    """Return the standard deviation that belongs to a field, from the first of some pages that shows it."""
-    match = _ESTIMATE.fullmatch(name)
-    assert match, f"{name} has no standard deviation"
-    quantity, position, after = match.groups("")
-    label = f"SIGMA {quantity.replace('TEMP', 'TEMPERATURE')}"
-    if position or quantity in _STATES:
-        k = position or _STATES.index(quantity) + 1
-        label = f"{'QQ' if position else 'PP'}({k},{k})"
-    shown = (page[label + after] for page in pages if label + after in page)
-    return next((number.value for number in shown if not number.illegible), 0.0)
-
-
 def differs_in_one_digit(printed: Number, ours: Number, rule: Rule) -> bool:
     """Tell whether changing one inner digit of the printed number would bring it within its tolerance."""
     text = printed.text
     inner = [k for k, ch in enumerate(text.partition("E")[0]) if ch.isdigit()][1:-1]
     mended = (Number(f"{text[:k]}{digit}{text[k + 1 :]}") for k in inner for digit in "0123456789")
-    return any(agree(number, ours, rule.rtol, rule.atol) for number in mended)
+    return any(agree(number, ours, 0.0, rule.allowed(number)) for number in mended)
 
 
 class _Judge:
@@ -83,10 +65,10 @@ class _Judge:
         rule = self.rule(name)
         if ours is None or printed.illegible:
             limit, failed = ILLEGIBLE if printed.illegible else rule.limit, ours is None
-        elif agree(printed, ours, rule.rtol, rule.atol + allowance):
+        elif agree(printed, ours, 0.0, rule.allowed(printed) + allowance):
             strictest = self.rules[-1]
             exact = agree(printed, ours, strictest.rtol, allowance * self.pointwise)
-            limit, failed = EXACT if exact else rule.limit, False
+            limit, failed = (EXACT if printed.value else ZERO) if exact else rule.limit, False
         elif name in self.suspects and differs_in_one_digit(printed, ours, rule):
             limit, failed = MISREAD, False
         else:
@@ -95,37 +77,26 @@ class _Judge:
         return Score(self.page, self.pointwise, held_out, name, printed, ours, limit, failed)
 
 
-def _run(case: str, golden: Path) -> tuple[Tapes, Listing]:
-    deck, noise = reader.load(sample_path(f"case_{case}")), read_noise(golden / "noise.txt")
+def _run(case: str) -> tuple[Tapes, Listing]:
+    deck = reader.load(sample_path(f"case_{case}"))
     engine = choose_engine(main.steps_of_work(deck, main.Options()))
     try:
-        products = main.execute(deck, main.Options(noise=noise, engine=engine))
+        products = main.execute(deck, main.Options(engine=engine))
     except RunError as error:  # its missing pages then fail
         products = cast(list[main.Product], error.result)
     text = listing_of([output_of(product) for product in products])
     return cast(Tapes, products[0]), read_listing(text.splitlines(), f"case_{case}")
 
 
-def _page_scores(
-    label: str, page: PageName, fields: dict[str, Number], ours: Listing, tolerances: Tolerances
-) -> Iterator[Score]:
-    judge, own = _Judge(tolerances, label, pointwise=False), ours.get(page, {})
-    later = [
-        other for name, other in ours.items() if name.time and page.time and name.time >= page.time
-    ]  # a quasi page has no σ
-    for name, printed in fields.items():
-        sigmas = judge.rule(name).sigmas
-        yield judge.score(name, printed, own.get(name), sigmas and sigmas * _sigma(name, fields, *later))
-
-
 def score_case(case: str, golden: Path) -> list[Score]:
     tolerances = Tolerances.load(golden / "tolerances.toml")
-    tapes, ours = _run(case, golden)
+    tapes, ours = _run(case)
     scores: list[Score] = []
     for part in "12":
         for page, fields in load_listing(golden / f"{case}{part}.txt").items():
             label = f"{case.upper()}-{part} {page.time:g}"
-            scores += _page_scores(label, page, fields, ours, tolerances)
+            judge, own = _Judge(tolerances, label, pointwise=False), ours.get(page, {})
+            scores += [judge.score(name, printed, own.get(name)) for name, printed in fields.items()]
             if page.heading == GENERATOR_PAGE and page.time is not None and page in ours:
                 judge, derived = (
                     _Judge(tolerances, label, pointwise=True),

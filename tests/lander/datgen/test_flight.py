@@ -126,3 +126,36 @@ def test_divergence_names_time_and_remedy(values, remedy, numba, monkeypatch):
     with pytest.raises(ltr.RunError, match=rf"diverged after \d+\.\d\d s.*{remedy}") as stop:
         fly(**values, XN=[130, 11, -80, 0, -78], TF=4000)
     assert "ACTUAL STATE VECTOR AT 0.00 SECONDS" in stop.value.result.listing()
+
+
+def warnings(deck, **options):
+    return "".join(message.text for message in ltr.run(deck, **options).messages if message.severity == "warning")
+
+
+@pytest.mark.parametrize("winds", [(0, 0.04), (0.02, 0.1), (-0.03, -0.01)])
+def test_the_corrected_quasi_static_fall_is_the_true_one_in_any_wind(winds):
+    values = UNIT_DRAG | {
+        "XN": [24, np.hypot(winds[1], 0.017), -np.degrees(np.arctan2(0.017, winds[1]))],
+        "TF": 5000,
+        "WDTBL": [2, 0, 24, *winds],
+        "VMASS": 300,
+    }
+    true, quasi = (ltr.run(generator_deck(**values, QSALT=below), corrected=True).generator for below in (0, 22))
+    assert quasi["time_s"][-1] == pytest.approx(true["time_s"][-1], rel=2e-3)
+    assert quasi["phi_deg"][-1] == pytest.approx(true["phi_deg"][-1], rel=5e-3)
+    assert quasi["axial_decel_m_s2"][-500:] == pytest.approx(quasi["gravity_m_s2"][-500:], rel=2e-3)
+
+
+def test_1971_warns_of_wind_in_the_quasi_static_model():
+    values = UNIT_DRAG | {"XN": [44, 0.03, -90], "TF": 300, "QSALT": 42, "QSDT": 0.2}
+    assert warnings(generator_deck(**values)) == ""
+    assert "holds in still air" in warnings(generator_deck(**values, WDTBL=[1, 0, 0.015, 0, 0]))
+
+
+def test_a_point_mass_keeps_its_trim_only_when_corrected():
+    values = {"ZG": -2.7e-5, "XN_5": -41, "TF": 14, "DT": 0.005}
+    free, held = (ltr.run(generator_deck(**values, ODB=odb), corrected=True).generator for odb in (1e12, 1.5e6))
+    for name in ("altitude_km", "gamma_deg", "alpha_deg"):
+        assert held[name][-1] == pytest.approx(free[name][-1], abs=0.1)
+    assert warnings(generator_deck(**values), corrected=True) == ""
+    assert "the vehicle trims at -12.0°" in warnings(generator_deck(**values))

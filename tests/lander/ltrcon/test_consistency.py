@@ -90,3 +90,14 @@ def test_corrected_atmosphere_error_bars_are_honest_and_those_of_1971_are_not():
         assert new[name] == pytest.approx(1, abs=0.25)
     assert np.median(old["density_error_in_sigmas"]) > 2
     assert np.median(old["temperature_error_in_sigmas"]) < 0.3
+
+
+def test_corrected_mode_a_and_the_generator_share_one_hydrostatics():
+    deck = tuned("A", [], generator={"GO": 8.867e-3, "ODB": 0}, AXMIN=1e-6, NGYRO=True)
+    old, new = (ltr.run(deck, corrected=corrected).reconstruction[50] for corrected in (False, True))
+    assert (
+        abs(new["pressure_error_pa"] / new["pressure_pa"])
+        < 1e-3
+        < 0.02
+        < abs(old["pressure_error_pa"] / old["pressure_pa"])
+    )

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import fly, generator_deck
+from helpers import GOLDEN, fly, generator_deck
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
@@ -10,12 +10,14 @@ from scipy.interpolate import RegularGridInterpolator
 from scipy.signal import savgol_filter
 
 import ltr
+from ltr.kit.errors import Report
 from ltr.lander.ltrcon.normnz import Normnz
 from ltr.lander.models import arotbl
 from ltr.lander.models.chai import step
 from ltr.lander.models.tab import dtab, merge_partitions, split_partition
 from ltr.lander.models.terrain import nearest_terrain
 from ltr.lander.prpros import prpros
+from ltr.lander.tapes.noisefile import read_noise
 
 
 @pytest.mark.parametrize("altitude", [0, 30, 60, 118, 130, 137, 170, 240, 500, 1200])
@@ -126,3 +128,11 @@ def test_noise_is_a_sum_of_twelve_uniforms():
     assert np.mean(draws**4) == pytest.approx(2.9, abs=0.12)
     replaying = Normnz(1, [7.0])
     assert [replaying.draw(), replaying.draw(), Normnz(1, skip=2).draw()] == [7.0, *draws[1:3]]
+
+
+def test_the_stream_of_1971_gives_the_printed_draws():
+    stream = Normnz(None)
+    draws = [stream.draw() for _ in range(12)]
+    assert [round(draws[k - 1], 7) for k in (2, 3, 9, 12)] == [1.0303323, 1.4124068, 0.0856211, -0.5886669]
+    assert list(read_noise(GOLDEN / "noise.txt", Report())) == pytest.approx(draws, abs=1e-9)
+    assert Normnz(None, skip=11).draw() == draws[11]

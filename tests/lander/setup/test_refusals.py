@@ -10,7 +10,8 @@ SCHEDULE = "       30.     2000.      100.         4"
 
 
 def messages(text, **options):
-    return ltr.check(ltr.parse_deck(text, "b.deck"), **options)
+    found = ltr.check(ltr.parse_deck(text, "b.deck"), **options)
+    return [message for message in found if not (message.severity == "note" and "not used" in message.text)]
 
 
 @pytest.mark.parametrize(
@@ -25,6 +26,7 @@ def messages(text, **options):
         ("AGAM=1.4", "AGAM=1.2.3", "not a number"),
         ("AGAM=1.4", "AGAM 1.4", "not followed by '='"),
         ("AGAM=1.4", "AGAM=1.E999", "finite"),
+        ("AGAM=1.4,", "AGAM=1.4, # note", "a comment starts with '!'"),
         ("AGAM=1.4", "AGAM=NAN", "NAN"),
         ("ICNTR=20", "ICNTR=2.5", "whole number"),
         ("TERHT=.FALSE.", "TERHT=0", ".TRUE. or .FALSE."),
@@ -120,4 +122,29 @@ def test_likely_slip_is_warned_of(old, new, slip):
 
 @pytest.mark.parametrize("name", ["case_a", "case_b", "venus_descent", "venus_atmosphere", "mars_lander"])
 def test_sample_deck_is_clean(name):
-    assert ltr.check(ltr.sample_deck(name)) == []
+    assert messages((DECKS / f"{name}.deck").read_text()) == []
+
+
+@pytest.mark.parametrize(
+    ("source", "said"),
+    [
+        (TUNED.replace("  IYR", "C A NOTE\n  IYR"), ":4: .*a comment starts with '!'"),
+        (
+            TUNED.replace("        5.         3", "         5         3"),
+            r"(?s)off the step grid.*F10\.3 takes 5 as 0\.005",
+        ),
+        (TUNED.replace("  IYR", "  C=" + "1.,\n" * 400_000 + "  IYR"), r":204: too many values[^\n]*\n.*\n.*$"),
+        ("".join(f"{card:80}" for card in TUNED.splitlines()), ": this file has no line ends"),
+        ("".join(f"{card:80}" for card in TUNED.splitlines()).encode("cp037"), ": this file is in EBCDIC"),
+        (TUNED.encode("cp500"), ": this file is in EBCDIC"),
+    ],
+    ids=range(6),
+)
+def test_the_message_names_the_cause(source, said):
+    with pytest.raises(ltr.InputError, match=said):
+        messages(source)
+
+
+@pytest.mark.parametrize("closers", ["/\n &END", "/ &END", "$\n $END\n $"])
+def test_a_second_closer_is_passed_over(closers):
+    assert ltr.parse_deck(TUNED.replace("1.E-3, $", f"1.E-3, {closers}")) == ltr.parse_deck(TUNED)

@@ -1,10 +1,13 @@
+import re
+
 import numpy as np
 import pytest
 from compare_pathfinder import differences
-from helpers import DECKS, ROOT, tuned
+from helpers import DECKS, ROOT, change, tuned
 from numpy.lib.recfunctions import repack_fields
 
 import ltr
+from ltr.kit.errors import Report
 from ltr.kit.tables.writing import write_csv
 from ltr.lander.tapes.flightfile import read_flight_file
 from ltr.lander.tapes.noisefile import read_noise
@@ -75,7 +78,7 @@ def test_a_measurement_takes_the_nearest_sample_at_its_own_time(tmp_path):
     (tmp_path / "data.csv").write_text("time_s,altimeter_m\n29.73,72000\n31,71900\n46.1,69000\n")
     found = ltr.run(tuned(), data=tmp_path / "data.csv")
     assert found.measurements[["time_s", "actual"]].tolist() == [(29.73, 72), (46.1, 69)]
-    assert "has no range_rate_1 column" in found.messages[0].text
+    assert "has no range_rate_1 column" in found.messages[-1].text
 
 
 @pytest.mark.parametrize(
@@ -91,8 +94,16 @@ def test_a_measurement_takes_the_nearest_sample_at_its_own_time(tmp_path):
         "# " + TABLE + ",,\n\n# the end\n",
         'Time (s),"Axial decel [m/s²]",Pressure (Pa),remark\n"0,5","1,25",NaN,"a, b"\n"1,5","2500,5","7,5",\n',
         "pressure_mbar  time_ms  axial_accel_km_s2\n-  500  -1.25D-3\n.075  1500  -2.5005\n",
+        "pressure_pa,time_s,axial_decel_m_s2\n#N/A,0.5,1.25\n######\n7.5,1.5,2500.5\n#N/A,#N/A,#N/A\n",
+        "Time (µs);Axial decel (m s^-2);pressure_pa\n500000;1,25;#NV\n1500000;2500,5;7,5\n",
+        "time,axial_decel,pressure\n[s],[m/s2],[Pa]\n0.5,1.25,\n1.5,2500.5,7.5\n",
+        "  Time (s)   Axial decel (m/s^2)  Pressure (Pa)\n 0.5  1.25  NaN\n 1.5  2500.5  7.5\n",
+        "Time (s) Axial decel (m/s^2) Pressure (Pa)\n0.5 1.25 NaN\n1.5 2500.5 7.5\n",
+        TABLE + TABLE,
+        TABLE.replace("\n", "\ns,m/s²,Pa\n", 1),
+        TABLE.replace("1.25", "0.125+001"),
     ],
-    ids=range(10),
+    ids=range(18),
 )
 def test_csv_as_people_save_it(tmp_path, source):
     (tmp_path / "f.csv").write_bytes(source if isinstance(source, bytes) else source.encode())
@@ -115,8 +126,15 @@ def test_csv_as_people_save_it(tmp_path, source):
         (TABLE.partition("\n")[0], ": the file has a header but no data"),
         (TABLE, ": mode A needs the normal accelerometer.*NACCEL"),
         (TABLE.replace("2500", "-2500"), ": the vehicle speeds up"),
+        (TABLE.replace("\n0.5", "\n########"), ":2: ######## is not a number, but a spreadsheet's"),
+        (TABLE.replace("\n0.5", "\n#DIV/0!"), ":2: #DIV/0! is not a number"),
+        (TABLE.replace("\n0.5", "\n#N/A"), ":2: this line has no time"),
+        (TABLE.replace("time_s", "Time (?s)"), ":1: .*has no unit that LTR knows"),
+        (TABLE.replace("_m_s2", " (μm/s2)"), ":1: .*has no unit that LTR knows"),
+        ('time_ms,altimeter_m\n0,"150,400"\n500,"980"\n', ":2: 150,400 may be 150.400 or 150400"),
+        ("time_ms\taltimeter_m\n0\t900\n1,500\t800\n", ":3: 1,500 may be 1.500 or 1500"),
     ],
-    ids=range(11),
+    ids=range(18),
 )
 def test_bad_csv_is_refused(tmp_path, text, fault):
     (tmp_path / "f.csv").write_text(text)
@@ -137,7 +155,7 @@ def test_bad_csv_is_refused(tmp_path, text, fault):
 )
 def test_noise_files_as_people_save_them(tmp_path, text):
     (tmp_path / "n").write_text(text, encoding="utf-16")
-    assert read_noise(tmp_path / "n") == [1.5, -0.25, 3]
+    assert list(read_noise(tmp_path / "n", Report())) == [1.5, -0.25, 3]
 
 
 @pytest.mark.parametrize(
@@ -151,13 +169,21 @@ def test_noise_files_as_people_save_them(tmp_path, text):
         (",0\n0,0.5\n1,0.3\n2,-1.1\n", ":1: the first column counts"),
         ("none\n", ": the file has no noise"),
         ("1,.5\n2,.1\n3,.2\n", ":1: the first column counts"),
+        ("0.9\n#N/A\n1.4\n", ":2: a draw is missing"),
+        ("n/a\n0.9\n", ":1: a draw is missing"),
+        ("*******\n0.9\n", ":1: a draw is missing"),
+        ("0.9,#DIV/0!,1.4\n", ":1: a draw is missing"),
+        ("0.9,,1.4\n", ":1: a draw is missing"),
+        ("time_s,draw\n2.0,0.9\n4.5,-1.0\n", ":1: this is the header of 2 columns"),
+        ("# time draw\n2.0 0.9\n4.5 -1.0\n", ":1: this is the header of 2 columns"),
+        ("0.2 0.9\n0.4 -1.0\n0.6 0.1\n", ":1: the first column counts"),
         ("8562.1\n", ":1: .*far too large"),
     ],
 )
 def test_bad_noise_files_are_refused(tmp_path, text, fault):
     (tmp_path / "n").write_text(text)
     with pytest.raises(ltr.InputError, match="n" + fault):
-        read_noise(tmp_path / "n")
+        read_noise(tmp_path / "n", Report())
 
 
 def test_a_gyro_angle_may_wrap(tmp_path):
@@ -169,3 +195,58 @@ def test_a_gyro_angle_may_wrap(tmp_path):
         ltr.run(deck, data=path).reconstruction for path in (tmp_path / "wrapped.csv", DECKS / "venus_atmosphere.csv")
     )
     assert wrapped["density_kg_m3"][10:] == pytest.approx(plain["density_kg_m3"][10:])
+
+
+def test_what_may_be_a_lost_draw_gets_a_note(tmp_path):
+    (tmp_path / "n").write_text("draws\n1.0-120\n\n0.5\n")
+    notes = [str(message) for message in ltr.run(tuned(), noise=tmp_path / "n").messages]
+    assert "n:1: note: draws is taken as a title" in notes[0]
+    assert "n:3: note: this line is empty" in notes[1]
+
+
+def spoilt_run(tmp_path, column=None, rows=slice(0), value=0):
+    table = np.genfromtxt(DECKS / "venus_atmosphere.csv", delimiter=",", names=True)
+    if column:
+        table[column][rows] = value(table[column][rows]) if callable(value) else value
+    write_csv(tmp_path / "data.csv", table)
+    deck = ltr.sample_deck("venus_atmosphere")
+    deck.reconstructor.schedule = [ltr.ScheduleCard(4, 40, 4, 3)]
+    change(deck.reconstructor, RR_3_1_1=0.01, REDRR2=True)
+    try:
+        messages = ltr.run(deck, data=tmp_path / "data.csv").messages
+    except ltr.RunError as error:
+        messages = error.result.messages
+    return " | ".join(message.text for message in messages if message.severity == "warning")
+
+
+@pytest.mark.parametrize(
+    ("column", "rows", "value", "warning"),
+    [
+        (None, None, None, "^$"),
+        ("altimeter_km", 200, 0, r"altimeter is 0 km at 20 s, like a spike.*altimeter at 20 s is \d+ σ"),
+        ("altimeter_km", slice(None), lambda km: 1000 * km, r"altimeter at 4 s is [\d,]+ σ"),
+        ("axial_decel_m_s2", 100, 9999, "axial_decel is 9999 m/s2 at 10 s, like a spike or a fill value"),
+        ("axial_decel_m_s2", slice(160, 220), 0, "axial_decel is 0 m/s2 from 16 to 21.9 s"),
+        ("axial_decel_m_s2", slice(None), lambda felt: np.minimum(felt, 392), "392 m/s2 from .* clipped"),
+        ("gyro_angle_rad", slice(None), lambda angle: angle + np.linspace(0, 0.4, len(angle)), "check THETI"),
+    ],
+)
+def test_data_that_cannot_be_right_draw_a_warning(tmp_path, column, rows, value, warning):
+    assert re.search(warning, spoilt_run(tmp_path, column, rows, value))
+
+
+def test_a_lifting_flight_needs_its_attitude(tmp_path):
+    deck = tuned(
+        "A",
+        [],
+        both={"TF": 15},
+        generator={"ZG": -2.7e-5, "XN_5": -41, "ODB": 1e12, "DT": 0.005},
+        THETI=-41,
+        AXMIN=5e-4,
+    )
+    ltr.run(deck).export_data(tmp_path / "data.csv")
+    for values, warning in (({}, "^$"), ({"THETI": -30}, "check THETI"), ({"NGYRO": True}, "its lift is lost")):
+        change(deck.reconstructor, **values)
+        for source in ({}, {"data": tmp_path / "data.csv"}):
+            said = [message.text for message in ltr.run(deck, **source).messages if message.severity == "warning"]
+            assert re.search(warning, "".join(said))

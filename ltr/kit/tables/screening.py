@@ -1,0 +1,114 @@
+"""Finds the samples of a smooth signal that no instrument meant: spikes, fill values, and a clipped top."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import median_filter
+
+from ltr.kit.arrays import Array
+
+Run = tuple[int, int]  # the first sample, and the one after the last
+
+_ABRUPT = 8.0  # times the steps nearby
+_NEARBY = 4
+_LONGEST_SPIKE = 40  # samples, unless they are all the same
+_LEAST_SHARE = 2e-3  # of the signal's usual span: what is smaller does no harm
+_LEAST_QUANTA = 5.0
+_NOISE_SIGMAS, _NOISE_SAMPLES = 14.0, 61
+
+
+def _floor(values: Array) -> float:
+    """Return the least departure worth a word."""
+    steps = np.diff(np.unique(values))
+    # With few levels, their spacing is no quantum, but may be the fault itself.
+    quantum = steps.min() if len(steps) > 3 else 0.0
+    return float(max(_LEAST_QUANTA * quantum, _LEAST_SHARE * np.subtract(*np.percentile(values, (95, 5)))))
+
+
+def _plateaus(times: Array, values: Array, floors: Array) -> list[Run]:
+    """Return the runs that the signal jumps into and back out of. At either end of the record, one jump will do."""
+    steps, spans, count = np.diff(values), np.diff(times), len(values)
+    sizes = np.abs(steps)
+    windows = sliding_window_view(np.pad(sizes / spans, _NEARBY), _NEARBY)
+    # Another fault may lie among the steps nearby, so the two largest do not count. The nearest one always does.
+    usual = np.sort(windows, axis=1)[:, -3]
+    before = np.maximum(usual[: len(steps)], windows[: len(steps), -1]) * spans
+    after = np.maximum(usual[_NEARBY + 1 :], windows[_NEARBY + 1 :, 0]) * spans
+    ins, outs = (np.flatnonzero(sizes > np.maximum(_ABRUPT * calm, floors[1:])) + 1 for calm in (before, after))
+    changes = np.concatenate((np.flatnonzero(steps) + 1, [count]))
+    runs = [(0, end) for end in outs[:1].tolist() if end == changes[0] and count - end > _NEARBY and end < count / 2]
+    for first in ins[ins > 1].tolist():
+        if runs and first <= runs[-1][1]:
+            continue
+        level_end = int(changes[changes.searchsorted(first, "right")])
+        ends = outs[outs.searchsorted(first, "right") : outs.searchsorted(first + _LONGEST_SPIKE, "right")].tolist()
+        if first + 1 < level_end < count and sizes[level_end - 1] > 2 * after[level_end - 1]:
+            ends.insert(0, level_end)  # no signal stands still between two jumps
+        ends = [end for end in ends if steps[first - 1] * steps[end - 1] < 0]
+        if ends or (level_end == count and first > max(_NEARBY, count / 2)):
+            runs.append((first, ends[0] if ends else count))
+    return runs
+
+
+def _misses(times: Array, values: Array) -> Array:
+    """Return by how much each sample misses the cubic through two on either side; zero near the ends."""
+    t, v, others = sliding_window_view(times, 5).T, sliding_window_view(values, 5).T, (0, 1, 3, 4)
+    cubic = sum(v[k] * np.prod([(t[2] - t[j]) / (t[k] - t[j]) for j in others if j != k], axis=0) for k in others)
+    return np.pad(v[2] - cubic, 2)
+
+
+def _floors(times: Array, values: Array) -> Array:
+    """Return at each sample the least departure that is not the noise there."""
+    noise = median_filter(np.abs(_misses(times, values)), _NOISE_SAMPLES, mode="mirror")
+    floors: Array = np.maximum(_NOISE_SIGMAS * noise, _floor(values))
+    return floors
+
+
+def _lone(times: Array, values: Array, floors: Array) -> list[Run]:
+    """Return single samples that lie off a steep curve, though not by more than it rises."""
+    misses = np.abs(signed := _misses(times, values))
+    windows = sliding_window_view(np.pad(misses, 7), 15)
+    calm = np.maximum(windows[:, :5].max(axis=1), windows[:, 10:].max(axis=1))
+    runs = []
+    for k in np.flatnonzero((misses > np.maximum(_ABRUPT * calm, floors)) & (misses >= windows.max(axis=1))).tolist():
+        near = slice(max(k - 4, 0), k + 5)
+        mended = values[near].copy()
+        mended[k - near.start] -= signed[k]
+        if np.abs(_misses(times[near], mended)).max() < misses[k] / _ABRUPT:  # a step or a kink is not mended so
+            runs.append((k, k + 1))
+    return runs
+
+
+def inside(runs: list[Run], count: int) -> np.ndarray:
+    mask = np.zeros(count, dtype=bool)
+    for first, end in runs:
+        mask[first:end] = True
+    return mask
+
+
+@np.errstate(all="ignore")
+def spikes(times: Array, values: Array) -> list[Run]:
+    """Return the spikes, dropouts and fill values of a signal, in order."""
+    if len(values) < 2 * _NEARBY:
+        return []
+    runs = _plateaus(times, values, _floors(times, values))
+    kept = np.flatnonzero(~inside(runs, len(values)))
+    if len(kept) >= 3 * _NEARBY:
+        lone = _lone(times[kept], values[kept], _floors(times[kept], values[kept]))
+        runs += [(int(kept[k]), int(kept[k]) + 1) for k, _ in lone]
+    return sorted(runs)
+
+
+def flat_top(values: Array) -> Run | None:
+    """Return the run in which a signal rests at its largest size, if it climbs there too steeply for a peak."""
+    sizes = np.abs(values)
+    top = np.flatnonzero(sizes == sizes.max())
+    pieces = np.split(top, np.flatnonzero(np.diff(top) > 3) + 1)  # noise may dip below the limit
+    first, last = max(pieces, key=len)[[0, -1]].tolist()
+    reach = 1 + (last - first) // 2
+    if last - first < 2 or first < 1:
+        return None
+    drops = sizes[first] - sizes[[max(first - reach, 0), min(last + reach, len(sizes) - 1)]]
+    drop = drops[0] if last == len(sizes) - 1 else drops.min()
+    return (first, last + 1) if drop > max(_floor(values), 0.01 * sizes[first]) else None

@@ -1,0 +1,58 @@
+"""The values that a job is given, and does not use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ltr.kit.errors import Report
+from ltr.lander.mistakes import Mistake, Mistakes
+from ltr.lander.setup import augmentation
+from ltr.lander.setup.jobs import GENERATE, Job
+
+TAPES, DATA, NOTHING = "tapes", "data", "nothing"  # what a reconstruction runs on
+
+
+def _of_reconstructor(job: Job, source: str, mistakes: Mistakes) -> Iterator[tuple[str, str]]:
+    eran = job.eran
+    yield "by a reconstruction", "XD VRI ODB"
+    if augmentation.mode(eran) == "A":
+        yield "in mode A", "GO ATMOS NTPTS AGAM VDIA"
+        if source == TAPES and Mistake.LEFTOVERS in mistakes:
+            yield "in mode A on tapes, which takes the generator's gases unless --corrected", "CGMW XMFW XMFH NMPTS"
+        if eran["NGYRO"]:
+            yield "with NGYRO", "THETI XG ZG XM ZMM"
+    else:
+        yield "in mode B", "THETI GAMTBL BKTBL AXMIN NGYRO SDMWT MEMORY XG ZG XM ZMM" + " LTR2" * eran["LTR2"]
+    if source == TAPES:
+        yield "on tapes, which hold the generator's steps and times", "SDT QSDT QST TD TR QSALT HD HR IPHAS"
+    else:
+        yield "where no noise is simulated", "SD NDRAWS NOIS71"
+        if source == DATA or any(name in eran for name in ("TD", "TR", "QST")):
+            yield "where TD, TR and QST give the times", "HD HR QSALT"
+    if not eran["RESTRT"]:
+        yield "without RESTRT", "XO CO MEMORY NOIS71 IEDIT"
+
+
+def _reasons(job: Job, source: str, mistakes: Mistakes) -> Iterator[tuple[str, str]]:
+    """Yield each reason that holds for a job, with the variables that it leaves without effect."""
+    if job.runno == GENERATE:
+        yield "by the generator", "XD LTR1 LTR2"
+    else:
+        yield from _of_reconstructor(job, source, mistakes)
+    if Mistake.CONSTANT_GRAVITY not in mistakes:
+        yield "with --corrected, which takes MU/r²", "GO"
+    if not job["TERHT"]:
+        yield "without TERHT", "TH"
+
+
+def note_unused(own: Job, complete: Job, source: str, mistakes: Mistakes, report: Report) -> None:
+    """Name what a job's own cards give in vain. `complete` is that job with what it inherits."""
+    named: set[str] = set()
+    parts = []
+    for reason, candidates in _reasons(complete, source, mistakes):
+        if names := [name for name in candidates.split() if name in own.eran and name not in named]:
+            parts.append(f"{', '.join(names)} {'is' if len(names) == 1 else 'are'} not used {reason}")
+            named.update(names)
+    places = [place for name in named if (place := own.eran.place(name))]
+    if parts:
+        report.note("; ".join(parts), min(places, key=lambda place: (place.card, place.column), default=None))
