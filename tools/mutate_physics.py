@@ -3,7 +3,7 @@
     python tools/mutate_physics.py [FILE ...]
 
 A mutant that no test catches counts as missed only if it moves a result of some probe flight by more than 1e-7 of
-that quantity's range; the others change nothing that a user can see. It needs fork, and takes about half an hour on two
+that quantity's range; the others change nothing that a user can see. It needs fork, and takes about 20 minutes on two
 cores. The source files are never touched: each mutant lives in a child process.
 """
 
@@ -140,9 +140,10 @@ def probes() -> Iterator[np.ndarray]:
         "HR": 15,
         "QSALT": 14.5,
         "QSDT": 0.2,
-        "ODB": 1.8e6,
+        "ODB": 6e5,
         "VMASS": [200] * 3,
     }
+    world |= {"C_111": [0.5, 0.01, 0.02, -0.4, 0.03, -0.01, 0.2, -0.02, 0.04], "C_64": [1, 2, 3, 0.1, 0.2, 0.3]}
     variances = {f"RR_{row}_{k}_{regime}": 1e-2 for row in (1, 6) for k in (1, 2) for regime in (1, 2)}
     for corrected in (False, True):
         for mode, more in (("B", {}), ("A", {}), ("A", {"NGYRO": True, "NACCEL": True})):
@@ -214,14 +215,14 @@ class Campaign:
         install(mutant)
         near, far = (self.catches.setdefault(key, Counter()) for key in (mutant[:2], mutant.module))
         order = sorted(range(len(items)), key=lambda k: (-near[k], -far[k]))
-        likely = [k for k in order if far[k]]
+        likely = [k for k in order if far[k] or items[k].nodeid.startswith(TESTS[0])]
         for k in likely:
             if self.fails(items[k]):
                 return "caught", k
         signal.alarm(10 * SECONDS_A_TEST)
         if not moves_a_result(expected):
             return "harmless", -1
-        return next((("caught", k) for k in order[len(likely) :] if self.fails(items[k])), ("missed", -1))
+        return next((("caught", k) for k in order if k not in likely and self.fails(items[k])), ("missed", -1))
 
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         items, running = session.items, {}

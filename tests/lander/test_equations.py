@@ -126,7 +126,7 @@ def close(expected, rel=1e-9):
     return pytest.approx(expected, rel=rel, abs=0)
 
 
-STATES = [(115, 4.5, -0.3), (45, 3.0, -0.2), (20, 0.85, -0.5), (18, 0.5, -0.4), (9, 0.4, -0.3), (140, 5, 0.1)]
+STATES = [(115, 4.5, -0.3), (45, 3.0, -0.2), (20, 1.05, -0.5), (18, 0.5, -0.4), (9, 0.4, -0.3), (140, 5, 0.1)]
 
 
 @pytest.mark.parametrize("corrected", [False, True])

@@ -72,7 +72,9 @@ def _readings(place: Place, below: str) -> Iterator[Header]:
         under = split_cells(units, separator)
         if len(under) <= len(cells) and not any(re.match(r"[-+.,]?\d", unit) for unit in under):
             pairs = list(zip_longest(cells, under, fillvalue=""))
-            repeated = all(normalised(cell).endswith(f"_{normalised(unit)}") for cell, unit in pairs if unit)
+            repeated = all(
+                normalised(cell).endswith(f"_{normalised(unit)}") for cell, unit in pairs if normalised(unit)
+            )
             joined = cells if repeated else [f"{cell} {unit}".strip() for cell, unit in pairs]
             if not any(under):
                 continue
