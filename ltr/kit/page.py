@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,8 @@ import numpy as np
 COLUMNS = 136
 LONG, ANGLE, SHORT = 14, 9, 8  # significant digits
 _PER_LINE = 8
+_ROWS_A_PAGE = 50
+_UNKNOWN = re.compile(r"(?<= )-?(nan|inf|NAN|INF)(?= |$)")
 
 Item = tuple[str, float, str]  # label, value and unit
 
@@ -91,3 +95,23 @@ class Page:
 def bind(pages: Iterable[Page]) -> str:
     """Join pages with form feeds."""
     return "\f".join(page.text() for page in pages)
+
+
+def column_pages(
+    heading: str, columns: Sequence[tuple[str, str]], rows: Iterable[Sequence[object]], remark: str = ""
+) -> Iterator[Page]:
+    """Print a table over as many pages as it needs. Each column has its head and a format such as "12.3f".
+
+    A number that is unknown is printed as "-", and one too wide for its column pushes the others aside.
+    """
+    widths = [int(spec.lstrip("<").partition(".")[0].rstrip("ds")) for _, spec in columns]
+    heads = " ".join(
+        head.ljust(width) if "<" in spec else head.rjust(width)
+        for (head, spec), width in zip(columns, widths, strict=True)
+    )
+    template, remaining = " ".join(f"{{:{spec}}}" for _, spec in columns), iter(rows)
+    while block := list(islice(remaining, _ROWS_A_PAGE)):
+        page = Page()
+        page.add(f" {heading}", *[f" {remark}"] * bool(remark), "", f" {heads}")
+        page.add(*(_UNKNOWN.sub(lambda found: "-".rjust(len(found[0])), f" {template.format(*row)}") for row in block))
+        yield page

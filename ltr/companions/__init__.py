@@ -1,0 +1,1 @@
+"""Other programs of the same era. Each stands on `kit` alone, and keeps its own routine names."""

@@ -1,0 +1,160 @@
+"""The CSV files of tracking data and of a true trajectory. Their formats are ours."""
+
+from __future__ import annotations
+
+import math
+import re
+
+import numpy as np
+
+from ltr.companions.shuttle.constants import EARTH_RADIUS, S_BAND, STATIONS, Inputs, Units
+from ltr.companions.shuttle.main import INSTANT, Tracking
+from ltr.companions.shuttle.meas import ANGLE, CHANNELS, COUNT, DOPPLER, RANGE
+from ltr.kit.arrays import Array
+from ltr.kit.errors import InputError, Place, Report
+from ltr.kit.files import PathLike
+from ltr.kit.tables.cells import MISSING
+from ltr.kit.tables.header import TEXT, Column
+from ltr.kit.tables.measured import Measured, read_table
+from ltr.kit.tables.writing import structured
+
+MOST_CYCLES = 500_000
+_OFF_THE_STEP = 0.02  # of a step
+
+_TIME = Column(("time",), {"s": 1.0, "ms": 1e-3}, "time", required=True)
+_UNITS = {RANGE: {"m": 1.0, "km": 1e3, "ft": 0.3048}, ANGLE: {"deg": 1.0, "rad": 180 / math.pi}, COUNT: {"cycles": 1.0}}
+_TRACKING = [
+    _TIME,
+    *(Column((one.name,), _UNITS[one.unit], one.name) for one in CHANNELS),
+    Column(("edit",), TEXT, "edit"),
+]
+_TRUTH = [
+    _TIME,
+    *(Column((axis,), _UNITS[RANGE], axis, required=True) for axis in "xyz"),
+    *(Column((f"v{axis}",), {f"{unit}_s": size for unit, size in _UNITS[RANGE].items()}, f"v{axis}") for axis in "xyz"),
+]
+
+
+def in_file_units(units: Units) -> Array:
+    """Return each channel's unit in the deck, in that of the files."""
+    return np.array([{RANGE: units.length, ANGLE: 180 / math.pi, COUNT: 1.0}[one.unit] for one in CHANNELS])
+
+
+def _ascending(table: Measured, report: Report) -> Array:
+    if (np.diff(table.columns["time"]) <= 0).any():
+        table.drop_repeats(report)
+    times: Array = table.columns["time"]
+    table.check_ascending(times, np.arange(len(times)), report)
+    report.raise_errors()
+    return times
+
+
+def _check_length(steps: float, name: str) -> None:
+    if steps >= MOST_CYCLES:
+        raise InputError(f"its times span {steps:,.0f} steps P(2), and the limit is {MOST_CYCLES:,}", Place(name))
+
+
+def _cycles(table: Measured, step: float, report: Report) -> np.ndarray:
+    """Return each row's cycle."""
+    steps = np.diff(_ascending(table, report)) / step
+    _check_length(steps.sum(), table.name)
+    whole = np.maximum(steps.round(), 1)
+    for row in np.flatnonzero(np.abs(steps - whole) > _OFF_THE_STEP + 1e-4 * whole)[:1].tolist():
+        fault = f"this is {steps[row] * step:.6g} s after the last time: no multiple of the step P(2), {step:.6g} s"
+        raise InputError(fault, table.place(row + 1))
+    if (whole > 1).any():
+        text = f"{int((whole - 1).sum())} steps have no line, first before this one; they are run without data"
+        report.warn(text, table.place(int((whole > 1).argmax()) + 1))
+    return np.concatenate(([0], np.cumsum(whole))).astype(int)
+
+
+def _edits(table: Measured, report: Report) -> np.ndarray:
+    edits = np.zeros((len(table.line_numbers), len(CHANNELS)), dtype=bool)
+    for row, cell in enumerate(table.columns.get("edit", ())):
+        for word in () if cell.lower() in MISSING else re.split(r"[\s,;]+", cell):
+            if not re.fullmatch(r"([1-9]|10)(\.0*)?", word):
+                fault = f"edit lists channels from 1 to {len(CHANNELS)} with blanks between them, and not {word[:20]}"
+                raise InputError(fault, table.place(row))
+            edits[row, int(float(word)) - 1] = True
+    return edits
+
+
+def _check_values(table: Measured, values: Array, inputs: Inputs, report: Report) -> None:
+    times = table.columns["time"]
+    for channel, column in zip(CHANNELS, values.T, strict=True):
+        low, high = {RANGE: (1e-9, 100 * EARTH_RADIUS), ANGLE: (-360, 360.001), COUNT: (-1e16, 1e16)}[channel.unit]
+        for row in np.flatnonzero((column < low) | (column > high))[:1].tolist():
+            fault = f"{channel.name} cannot be {column[row]:g} {channel.unit}; a missing sample is a blank cell"
+            report.error(fault, table.place(row))
+        named = [change.time for change in inputs.changes if change.constants.stations[channel.station].identity]
+        for row in np.flatnonzero(np.isfinite(column) & (times + INSTANT < min(named, default=math.inf)))[:1].tolist():
+            fault = (
+                f"{STATIONS[channel.station]} has data here, but the deck has no ID in NF({2 * channel.station + 2})"
+            )
+            report.error(fault, table.place(row))
+    with_station = [change.constants for change in inputs.changes if change.constants.stations[S_BAND].identity]
+    if np.isfinite(values[:, DOPPLER]).any() and not all(
+        one.frequency_gain and one.doppler_sigma for one in with_station
+    ):
+        report.error("the Doppler count needs PS(52), PS(64), PS(65) and PS(66)", Place(inputs.name))
+
+
+def read_tracking(path: PathLike, inputs: Inputs, report: Report) -> Tracking:
+    """Read tracking data. A step that has no line becomes a cycle without data."""
+    table = read_table(path, _TRACKING, report)
+    cycles = _cycles(table, inputs.step_seconds, report)
+    given = np.column_stack([table.columns.get(one.name, np.full(len(cycles), np.nan)) for one in CHANNELS])
+    _check_values(table, given, inputs, report)
+    report.raise_errors()
+    given[(given < 0) & [one.unit == ANGLE for one in CHANNELS]] += 360
+    every = np.arange(cycles[-1] + 1)
+    values, edits = np.full((len(every), len(CHANNELS)), np.nan), np.zeros((len(every), len(CHANNELS)), dtype=bool)
+    values[cycles], edits[cycles] = given / in_file_units(inputs.units), _edits(table, report)
+    return Tracking(np.interp(every, cycles, table.columns["time"]).round(9), values, edits)
+
+
+def tracking_table(tracking: Tracking, units: Units) -> np.ndarray:
+    columns = zip(CHANNELS, (tracking.values * in_file_units(units)).T, strict=True)
+    return structured({"time_s": tracking.times} | {f"{one.name}_{one.unit}": values for one, values in columns})
+
+
+class Truth:
+    """An earth-fixed trajectory, joined by cubic splines."""
+
+    def __init__(self, path: PathLike, report: Report) -> None:
+        from scipy.interpolate import CubicHermiteSpline, CubicSpline
+
+        table = read_table(path, _TRUTH, report, name_others=False)
+        self.name, self.times = table.name, _ascending(table, report)
+        if len(self.times) < 2:
+            raise InputError("a trajectory needs two lines at least", Place(self.name))
+        positions = np.column_stack([table.columns[axis] for axis in "xyz"])
+        radii = np.hypot.reduce(positions, axis=1)
+        for row in np.flatnonzero((radii < 0.99 * EARTH_RADIUS) | (radii > 100 * EARTH_RADIUS))[:1].tolist():
+            raise InputError(f"this point is {radii[row] / 1e3:.6g} km from the earth's centre", table.place(row))
+        self._curve = CubicSpline(self.times, positions)
+        velocities = np.column_stack([table.columns.get(f"v{axis}", np.nan * self.times) for axis in "xyz"])
+        if np.isfinite(velocities).all():
+            implied = self._curve(self.times, 1)
+            with np.errstate(over="ignore"):
+                miss = np.median(np.hypot.reduce(velocities - implied, axis=1))
+            if miss > 1 + 0.02 * np.hypot.reduce(implied, axis=1).max() and len(self.times) > 3:
+                fault = (
+                    f"its velocities differ by {miss:.3g} m/s from the rate of its positions; both must be earth-fixed"
+                )
+                raise InputError(fault, Place(self.name))
+            self._curve = CubicHermiteSpline(self.times, positions, velocities)
+        elif np.isfinite(velocities).any():
+            report.note("some velocities are missing, so all are taken from the positions", Place(self.name))
+
+    def cycles(self, step: float) -> Array:
+        steps = (self.times[-1] - self.times[0]) / step
+        _check_length(steps, self.name)
+        times: Array = (self.times[0] + step * np.arange(int(steps + 1e-3) + 1)).round(9)
+        return times
+
+    def at(self, times: Array) -> Array:
+        """Return position and velocity in metres and seconds; NaN beyond the file's times."""
+        states = np.hstack((self._curve(times), self._curve(times, 1)))
+        states[(times < self.times[0] - 1e-3) | (times > self.times[-1] + 1e-3)] = np.nan
+        return states

@@ -1,0 +1,111 @@
+"""From the tracker's files to its products."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache, partial
+
+import numpy as np
+
+from ltr.companions.shuttle.blocks import GOOD, REJECTED
+from ltr.companions.shuttle.constants import Inputs
+from ltr.companions.shuttle.deck import read_deck
+from ltr.companions.shuttle.files import Truth, read_tracking, tracking_table
+from ltr.companions.shuttle.listing import listing
+from ltr.companions.shuttle.main import INSTANT, Track, main
+from ltr.companions.shuttle.meas import DOPPLER
+from ltr.companions.shuttle.simulate import DEFAULT_SEED, simulate
+from ltr.companions.shuttle.tables import estimates_table, stations_table
+from ltr.kit.errors import InputError, Place, Report
+from ltr.kit.files import PathLike
+from ltr.kit.folder import Folder
+from ltr.kit.products import Products
+
+FILES = r"listing\.txt|(estimates|stations|simulated)\.csv|(track|residuals|errors)\.png"
+_MOST_REJECTED = 0.1  # of a channel's measurements
+_LOST_CYCLES = 25
+
+
+def _cautions(inputs: Inputs, track: Track, stations: np.ndarray, corrected: bool) -> Iterator[str]:
+    for change in inputs.changes:
+        if change.time > track.times[-1] + INSTANT:
+            yield f"the groups from TIME = {change.time:g} s on come after the data end at {track.times[-1]:g} s"
+            break
+    if (waiting := track.times[~track.running]).size:
+        yield (
+            f"in {len(waiting)} cycles from {waiting[0]:g} s on, no station has the range and two angles to start "
+            "from, and the state means nothing"
+        )
+    taken = stations["used"] + stations["rejected"]
+    if len(wild := stations[stations["rejected"] > np.maximum(_MOST_REJECTED * taken, 5)]):
+        shares = ", ".join(
+            f"{row['rejected']} of {row['used'] + row['rejected']} {row['measurement']}" for row in wild[:10]
+        )
+        advice = "check the stations, the keyhole NF(1), the units and the σ"
+        if not corrected and all("doppler" in name for name in wild["measurement"]):
+            advice = "the listing's slip in the Doppler light time does that at high acceleration; try --corrected"
+        yield f"the filter rejects {shares}; {advice}"
+    seen = track.flags[np.isin(track.flags[:, :DOPPLER], (GOOD, REJECTED)).any(axis=1), :DOPPLER][-_LOST_CYCLES:]
+    if len(seen) == _LOST_CYCLES and np.sum(seen == REJECTED) > np.sum(seen == GOOD):
+        yield "by the end most measurements are rejected: the filter has lost the vehicle, and needs a restart"
+
+
+def run(deck: PathLike, data: PathLike | None, truth: PathLike | None, seed: int | None, corrected: bool) -> Products:
+    if data is not None and seed is not None:
+        raise InputError("a seed is for simulated tracking, and the data are given; leave out one of them")
+    report = Report()
+    inputs = read_deck(deck, report)
+    trajectory = None if truth is None else Truth(truth, report)
+    if data is not None:
+        tracking, source, tables = read_tracking(data, inputs, report), "MEASURED DATA", {}
+    elif trajectory:
+        seed, times = DEFAULT_SEED if seed is None else seed, trajectory.cycles(inputs.step_seconds)
+        tracking = simulate(inputs, times, trajectory.at(times) / inputs.units.state[:6], seed)
+        source, tables = f"SIMULATED DATA OF SEED {seed}", {"simulated": tracking_table(tracking, inputs.units)}
+    else:
+        raise InputError(
+            "give tracking data with --data, or a trajectory with --truth, such as the sample shuttle_entry.csv"
+        )
+    if not any(
+        one.identity
+        for change in inputs.changes
+        if change.time <= tracking.times[-1] + INSTANT
+        for one in change.constants.stations
+    ):
+        raise InputError("no station has an ID before the data end", Place(inputs.name))
+    track = main(inputs, tracking, corrected)
+    true_states = trajectory.at(track.times) if trajectory else None
+    if trajectory and true_states is not None and np.isnan(true_states).any():
+        span = f"{trajectory.times[0]:g} to {trajectory.times[-1]:g} s"
+        report.warn(f"it runs from {span} only, and errors at other times are left blank", Place(trajectory.name))
+    with np.errstate(all="ignore"):
+        estimates, stations = estimates_table(track, inputs.units, true_states), stations_table(track, inputs.units)
+    for text in _cautions(inputs, track, stations, corrected):
+        report.warn(text, Place(inputs.name))
+
+    failure = "" if track.starts else "no station ever has a good range and two angles, so the filter never starts"
+    if len(lost := track.times[track.running & ~np.isfinite(track.states).all(axis=1)]):
+        failure = (
+            f"the state has no value from {lost[0]:g} s: it lay at a station, or too far below the horizon for REFRAC"
+        )
+        if np.isfinite(track.states[-1]).all():  # a restart has mended it
+            report.warn(failure, Place(inputs.name))
+            failure = ""
+
+    def draw(folder: Folder) -> None:
+        from ltr.companions.shuttle import plots
+
+        plots.track(inputs, estimates, true_states, folder / "track.png")
+        plots.residuals(inputs, track, folder / "residuals.png")
+        if trajectory:
+            plots.errors(inputs, estimates, folder / "errors.png")
+
+    source += ", WITH THE CORRECTION" * corrected
+    return Products(
+        names=FILES,
+        listing=cache(partial(listing, inputs, track, estimates, stations, source)),
+        tables={"estimates": estimates, "stations": stations} | tables,
+        messages=report.messages,
+        draw=draw,
+        failure=failure and f"{inputs.name}: {failure}",
+    )

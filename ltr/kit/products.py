@@ -1,0 +1,38 @@
+"""What a run of any program leaves: a listing, tables, plots and messages."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from ltr.kit.errors import Message
+from ltr.kit.files import write_text
+from ltr.kit.folder import Folder
+from ltr.kit.tables.writing import write_csv
+
+Writer = Callable[[Path], None]
+
+
+@dataclass
+class Products:
+    """`names` is a pattern for every file that the program may write. `failure` says why the run stopped, if it did."""
+
+    names: str
+    listing: Callable[[], str]
+    tables: Mapping[str, np.ndarray]
+    messages: list[Message]
+    draw: Callable[[Folder], None] | None = None
+    files: Mapping[str, Writer] = field(default_factory=dict)
+    failure: str = ""
+
+    def write(self, folder: Folder, plots: bool) -> None:
+        write_text(folder / "listing.txt", self.listing())
+        for name, table in self.tables.items():
+            write_csv(folder / f"{name}.csv", table)
+        for name, write in self.files.items():
+            write(folder / name)
+        if plots and self.draw:
+            self.draw(folder)
