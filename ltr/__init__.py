@@ -7,9 +7,11 @@ __version__ = "1.0.0"
 
 if TYPE_CHECKING:
     from ltr.api.decks import Deck, Job, ScheduleCard, parse_deck, read_deck, sample_deck
+    from ltr.api.outcome import Outcome
     from ltr.api.result import Result
     from ltr.api.routines import Routines
     from ltr.api.run import check, run
+    from ltr.api.shuttle import run_shuttle
     from ltr.api.study import Study, montecarlo
     from ltr.kit.errors import InputError, LtrError, Message, RunError
 
@@ -19,6 +21,7 @@ __all__ = [
     "Job",
     "LtrError",
     "Message",
+    "Outcome",
     "Result",
     "Routines",
     "RunError",
@@ -29,6 +32,7 @@ __all__ = [
     "parse_deck",
     "read_deck",
     "run",
+    "run_shuttle",
     "sample_deck",
 ]
 
@@ -38,6 +42,8 @@ _HOMES = {
     "api.run": "check run",
     "api.result": "Result",
     "api.routines": "Routines",
+    "api.outcome": "Outcome",
+    "api.shuttle": "run_shuttle",
     "api.study": "Study montecarlo",
 }
 

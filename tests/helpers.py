@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from hypothesis import strategies as st
 
 import ltr
 from ltr.api.decks import inner_deck
@@ -79,3 +80,28 @@ def history(deck, corrected=False):
 def at(table, time):
     (row,) = table[np.abs(table["time_s"] - time) < 1e-6]
     return row
+
+
+TOKENS = [
+    *"$&/=,()*!.-+\t\n 0129?",
+    "E",
+    "1.E99",
+    "-1.",
+    "0.",
+    "1.E-300",
+    "999999999",
+    "T",
+    "$END",
+    " $ERAN ",
+    "\n         2\n",
+    "NAN",
+]
+
+
+@st.composite
+def damaged(draw, text, words=()):
+    for _ in range(draw(st.integers(1, 4))):
+        start = draw(st.integers(0, len(text)))
+        new = draw(st.sampled_from([*TOKENS, *words]) | st.text(max_size=3))
+        text = text[:start] + new + text[start + draw(st.sampled_from([0, 1, 2, 5, 80])) :]
+    return text

@@ -1,7 +1,7 @@
-"""Measures LTR's speed and memory beside AMAT's, on case B. It needs Linux, and LTR's extra `fast`.
+"""Measures the speed and memory of each program, and LTR's beside AMAT's. It needs Linux, and the extra `fast`.
 
     python -m venv amat-env && amat-env/bin/pip install AMAT
-    python tools/benchmark.py --amat amat-env/bin/python
+    python tools/benchmark.py --amat amat-env/bin/python [PART ...]
 
 Every time is the least of several runs, taken in turn so that a busy machine slows all alike.
 """
@@ -11,15 +11,14 @@ from __future__ import annotations
 import argparse
 import compileall
 import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 import timeit
 from pathlib import Path
 
 import numpy as np
+from benchmark_companions import PARTS
+from timing import LTR, ROUNDS, process
 
 import ltr
 from ltr.analysis.montecarlo.workers import cores
@@ -32,26 +31,6 @@ from ltr.lander.models import arotbl
 from ltr.lander.models.tab import split_partition
 from ltr.lander.setup.inputs import generator_inputs
 from ltr.lander.units import KG_PER_M3, PASCAL
-
-ROUNDS = 5
-LTR = [sys.executable, "-m", "ltr"]
-
-
-def process(command: list[str], numba: str = "") -> tuple[float, float]:
-    """Return the seconds that a command takes, and the MB that its largest process holds."""
-    start = time.perf_counter()
-    # A child's peak starts at its parent's, so a small process in between does the measuring.
-    measure = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True, stdout=s.DEVNULL); "
-    measure += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
-    environment = {name: value for name, value in os.environ.items() if name != "OPENBLAS_NUM_THREADS"} | {
-        "LTR_NUMBA": numba
-    }
-    found = subprocess.run(
-        [sys.executable, "-IS", "-c", measure, *command], env=environment, capture_output=True, text=True
-    )
-    if found.returncode:
-        sys.exit(found.stderr)
-    return time.perf_counter() - start, int(found.stdout) / 1024
 
 
 def write_amat_case(deck: ltr.Deck, folder: Path) -> np.ndarray:
@@ -150,13 +129,20 @@ def growth(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--amat", required=True, metavar="PYTHON", help="the Python of an environment that has AMAT")
-    amat = parser.parse_args().amat
-    compile_kernels()
+    parser.add_argument("--amat", metavar="PYTHON", help="the Python of an environment that has AMAT")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"lander, {', '.join(PARTS)}; by default all")
+    options = parser.parse_args()
+    parts = options.parts or ["lander", *PARTS]
+    if not set(parts) <= {"lander", *PARTS} or ("lander" in parts and not options.amat):
+        parser.error("name known parts; lander needs --amat")
     compileall.compile_dir(Path(ltr.__file__).parent, quiet=1)  # as an installation does
     with tempfile.TemporaryDirectory() as name:
-        monte_carlo(Path(name), whole_runs(amat, Path(name)))
-        growth(Path(name))
+        if "lander" in parts:
+            compile_kernels()
+            monte_carlo(Path(name), whole_runs(options.amat, Path(name)))
+            growth(Path(name))
+        for part in (part for part in parts if part in PARTS):
+            PARTS[part](Path(name))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import contextlib
 import re
 
 import numpy as np
-from helpers import DECKS, GOLDEN, TUNED, tuned
+from helpers import DECKS, GOLDEN, TUNED, damaged, tuned
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -20,30 +20,7 @@ from ltr.lander.setup import reader, variables
 from ltr.lander.tapes.flightfile import read_flight_file
 from ltr.lander.tapes.noisefile import read_noise
 
-TOKENS = [
-    *"$&/=,()*!.-+\t\n 0129?",
-    "E",
-    "1.E99",
-    "-1.",
-    "0.",
-    "1.E-300",
-    "999999999",
-    "T",
-    "$END",
-    " $ERAN ",
-    "\n         2\n",
-    "NAN",
-]
 FINITE = st.floats(-1e299, 1e299, allow_nan=False)
-
-
-@st.composite
-def damaged(draw, text, words=()):
-    for _ in range(draw(st.integers(1, 4))):
-        start = draw(st.integers(0, len(text)))
-        new = draw(st.sampled_from([*TOKENS, *words]) | st.text(max_size=3))
-        text = text[:start] + new + text[start + draw(st.sampled_from([0, 1, 2, 5, 80])) :]
-    return text
 
 
 @given(

@@ -24,7 +24,7 @@ MANUAL = ROOT.parent / "shared" / "manual" / "ltr-1971.txt"
 @pytest.mark.parametrize("numba", "01")
 def test_verify_passes_with_and_without_numba(cli, monkeypatch, numba):
     monkeypatch.setenv("LTR_NUMBA", numba)
-    code, report, _ = cli("verify", "-v")
+    code, report, _ = cli("verify", "lander", "-v")
     assert code == 0, report[-3000:]
     printed = sum(len(fields) for path in GOLDEN.glob("[ab][12].txt") for fields in load_listing(path).values())
     assert len(re.findall(r"(?m)^[AB]-[12] \d+ s  ", report)) == printed
@@ -133,7 +133,7 @@ def test_verify_fails_when_a_routine_is_changed(routine, tmp_path):
     (tmp_path / "ltr" / "lander" / file).write_text(source.replace(old, new))
     # One case is enough, and takes half the time.
     script = "from ltr.verify.lander import score; from ltr.cli import main; "
-    script += f"score.CASES = '{case}'; raise SystemExit(main(['verify']))"
+    script += f"score.CASES = '{case}'; raise SystemExit(main(['verify', 'lander']))"
     done = subprocess.run(
         [sys.executable, "-c", script],
         cwd=tmp_path,

@@ -1,0 +1,14 @@
+"""Every program's scoreboard, by the name that `ltr verify` takes."""
+
+from importlib import import_module
+
+PROGRAMS = {
+    "lander": "LTR against its printout of 1971",
+    "shuttle": "The Shuttle tracker against its report's constants, and a model-made reference run",
+}
+
+
+def verify(program: str, verbose: bool) -> tuple[str, bool]:
+    """Return a program's scoreboard, and whether it passes."""
+    found: tuple[str, bool] = import_module(f"ltr.verify.{program}").verify(verbose)
+    return found

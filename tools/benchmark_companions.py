@@ -1,0 +1,31 @@
+"""The benchmark's parts for the companion programs, all in plain Python."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+from timing import least
+
+import ltr
+from ltr.kit.bundled import sample_path
+from ltr.kit.tables.writing import structured, write_csv
+
+
+def shuttle(folder: Path) -> None:
+    print("Shuttle tracker: the sample entry, flown once and ten times as slowly; whole process, with the listing")
+    deck, truth = (
+        sample_path("shuttle_entry"),
+        np.genfromtxt(sample_path("shuttle_entry.csv"), delimiter=",", names=True),
+    )
+    for stretch in (1, 10):
+        slowed = {"time_s": stretch * truth["time_s"]} | {name: truth[name] for name in ("x_m", "y_m", "z_m")}
+        write_csv(folder / "truth.csv", structured(slowed))
+        data = ltr.run_shuttle(deck, truth=folder / "truth.csv").tables["simulated"]
+        write_csv(folder / "data.csv", data)
+        seconds, memory = least("shuttle", deck, "--data", folder / "data.csv")
+        pace = f"{1e3 * seconds / len(data):6.2f} ms a cycle{data['time_s'][-1] / seconds:6.0f} × real time"
+        print(f"  {len(data):6} cycles{seconds:7.2f} s{memory:6.0f} MB{pace}")
+
+
+PARTS = {part.__name__: part for part in (shuttle,)}
