@@ -48,7 +48,7 @@ def _layout(format_: str) -> list[_Columns]:
     return layout
 
 
-def _on_columns(text: str, card: Place, layout: list[_Columns]) -> list[Field] | None:
+def _on_columns(text: str, card: Place, layout: list[_Columns], may_touch: bool) -> list[Field] | None:
     """Read a card whose every number lies in a field of its own, or return None."""
     last = layout[-1].end
     skipped = "".join(text[one.end : other.start] for one, other in pairwise(layout))
@@ -59,7 +59,7 @@ def _on_columns(text: str, card: Place, layout: list[_Columns]) -> list[Field] |
         columns = text[start:end].ljust(end - start)
         word = columns.strip()
         runs_on = start and text[start - 1 : start].strip() and columns[0] != " " and columns[-1] == " "
-        if runs_on or (word and not _IN_FIELD.fullmatch(word)):
+        if (runs_on and not may_touch) or (word and not _IN_FIELD.fullmatch(word)):
             return None
         scaled = bool(word) and "." not in word and not whole
         if (scaled and columns[-1] == " ") or (whole and word and not word.lstrip("+-").isdigit()):
@@ -67,6 +67,24 @@ def _on_columns(text: str, card: Place, layout: list[_Columns]) -> list[Field] |
         value = float(reader.read(word.replace(" ", "+").rjust(end - start))[0]) if word else 0.0
         fields.append(Field(value, word, card.at(start + columns.find(word), len(word) or end - start), scaled))
     return fields
+
+
+def _no_number(text: str, word: Place, layout: list[_Columns]) -> InputError:
+    """Name the fault of a word, which may be several fields that touch."""
+    start, end = word.column, word.column + word.width
+    if text[start:end].count(".") > 1:
+        pieces = [(max(start, one.start), min(end, one.end)) for one in layout if one.start < end and one.end > start]
+        faulty = [(first, last) for first, last in pieces if not _IN_FIELD.fullmatch(text[first:last])]
+        if end > layout[-1].end or not faulty:
+            return InputError("these numbers touch, and the card's fields are off their columns", word)
+        start, end = faulty[0]
+    return InputError(
+        f"{text[start:end][:40]} is not a number{columns_of(word.at(start, end - start))}", word.at(start, end - start)
+    )
+
+
+def columns_of(place: Place) -> str:
+    return f" (columns {place.column + 1}-{place.column + place.width})"
 
 
 def read_fields(card: Place, format_: str) -> tuple[list[Field], bool]:
@@ -78,7 +96,7 @@ def read_fields(card: Place, format_: str) -> tuple[list[Field], bool]:
     text = keypunch(card.text).partition("!")[0].rstrip()
     words = list(_WORD.finditer(text))
     numeric = all(_NUMBER.fullmatch(word[0]) for word in words)
-    fields = _on_columns(text, card, layout)
+    fields = _on_columns(text, card, layout, may_touch=any(word[0].count(".") > 1 for word in words))
     # A field left blank while there are numbers enough means that the numbers are off their columns.
     if fields and not (numeric and len(words) >= len(layout) and not all(field.text for field in fields)):
         return fields, True
@@ -86,6 +104,19 @@ def read_fields(card: Place, format_: str) -> tuple[list[Field], bool]:
     for word in words:
         place = card.at(word.start(), len(word[0]))
         if not _NUMBER.fullmatch(word[0]):
-            raise InputError(f"{word[0][:40]} is not a number", place)
+            raise _no_number(text, place, layout)
         fields.append(Field(float(word[0].replace("D", "E")), word[0], place))
     return fields, False
+
+
+def read_card(card: Place, format_: str, what: str) -> list[Field]:
+    """Return all the fields of a card, which off its columns must have a number for each."""
+    fields, layout = read_fields(card, format_)[0], _layout(format_)
+    if len(fields) != len(layout):
+        wanted = f"{len(layout)} numbers, as {format_} in columns 1-{layout[-1].end} or apart"
+        raise InputError(f"{what} needs {wanted}; this card has {len(fields)}", card)
+    return fields
+
+
+def without_comments(cards: list[Place]) -> list[Place]:
+    return [card for card in cards if not card.text.lstrip().startswith(("!", "#"))]

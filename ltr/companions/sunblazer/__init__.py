@@ -1,0 +1,1 @@
+"""Doerer and Langley's programs for tracking the Sunblazer solar probe (MIT, 1966)."""
