@@ -1,0 +1,27 @@
+"""The pictures of a relative track."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ltr.kit.figure import BAND, ESTIMATE, TIME, TRUTH, figure
+
+
+def track(estimates: np.ndarray, names: list[str], title: str, path: Path) -> None:
+    times = estimates["time_s"]
+    with figure(path, "The target, seen from the tracker", title, len(names), across=3, height=2.6) as axes:
+        for panel, name in zip(axes, names, strict=True):
+            values, sigmas, (quantity, _, unit) = estimates[name], estimates[f"sigma_{name}"], name.partition("_")
+            panel.fill_between(times, values - sigmas, values + sigmas, color=BAND, label="± 1 σ")
+            panel.plot(times, values, color=ESTIMATE, label="estimated")
+            panel.set(xlabel=TIME, ylabel=f"{quantity} ({unit.replace('_', '/').replace('2', '²')})")
+
+
+def round_off(table: np.ndarray, path: Path) -> None:
+    with figure(path, "Round-off in single precision", "", 1, height=4) as (panel,):
+        panel.bar(table["filter"] - 0.2, table["normalised_error"], 0.4, color=ESTIMATE, label="ours")
+        panel.bar(table["filter"] + 0.2, table["thesis_error"], 0.4, color=TRUTH, label="the thesis, on its own cards")
+        panel.set_xticks(table["filter"], table["name"])
+        panel.set(ylabel="Normalised error of the last state")

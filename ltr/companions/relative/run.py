@@ -1,0 +1,105 @@
+"""From a deck to the products of one filter, or to the comparison of all six."""
+
+from __future__ import annotations
+
+from functools import cache, partial
+
+import numpy as np
+
+from ltr.companions.relative.deck import Inputs, read_deck
+from ltr.companions.relative.exno import NAMES, POTTER, PRECISIONS, Track, exno, normalised_error
+from ltr.companions.relative.listing import round_off_listing, state_listing
+from ltr.companions.relative.model import AZIMUTH, FIRST_RANGE, STATE, STEP
+from ltr.kit.errors import InputError, Place, Report
+from ltr.kit.files import PathLike
+from ltr.kit.folder import Folder
+from ltr.kit.products import Products
+from ltr.kit.tables.writing import structured
+
+FILES = r"listing\.txt|(estimates|round_off)\.csv|(track|round_off)\.png"
+THESIS_CHOICE = 4
+COLUMNS = [f"{name.lower()}_{unit}" for name, unit in zip(STATE, ("km", "km_s", "km_s2") * 3, strict=True)]
+
+# Tables III, I and II, which are quoted beside ours and enter no computation.
+_THESIS = {
+    "thesis_error": (0.00062, 0.00058, 0.00002, 0.00056, 0.00058, 0.00066),
+    "thesis_bytes": (1538, 1763, 1843, 1915, 1874, 2890),
+    "thesis_seconds": (0.0496, 0.0502, 0.1011, 0.0503, 0.1239, 0.0763),
+}
+
+
+def _cautions(inputs: Inputs, corrected: bool, report: Report) -> None:
+    if abs(inputs.values[0, 0] - FIRST_RANGE) > 5:
+        text = f"every filter starts at {FIRST_RANGE} ± 1 km, so its first steps are far off on this deck"
+        report.note(text, inputs.cards[0])
+    for row in np.flatnonzero(np.abs(inputs.values[:, AZIMUTH]) > np.pi / 2)[: int(not corrected)].tolist():
+        report.warn("the 1978 filters cannot follow an azimuth beyond ±90°; --corrected can", inputs.cards[row])
+
+
+def _failure(inputs: Inputs, number: int, bits: int, track: Track) -> str:
+    if len(track.states) == len(inputs.cards):
+        return ""
+    card = inputs.cards[len(track.states)].card
+    return f"{inputs.name}:{card}: at this card the state of filter {number} has no value, in {bits} bits"
+
+
+def _one(inputs: Inputs, number: int, bits: int, corrected: bool, report: Report) -> Products:
+    track = exno(number, inputs.values, bits, corrected)
+    states, variances, residuals = (part.astype(float).T for part in track)
+    columns = {"time_s": (STEP * np.arange(1, len(track.states) + 1)).round(6)} | dict(
+        zip(COLUMNS, states + 0.0, strict=True)
+    )
+    columns |= {
+        f"sigma_{name}": np.sqrt(np.where(one < 0, np.nan, one)) for name, one in zip(COLUMNS, variances, strict=True)
+    }
+    columns |= dict(
+        zip(("residual_range_km", "residual_azimuth_rad", "residual_elevation_rad"), residuals, strict=True)
+    )
+    estimates = structured(columns)
+    if number == POTTER and not corrected:
+        report.note(
+            "filter 3 keeps the listing's slip, and departs from the others; --corrected mends it", Place(inputs.name)
+        )
+    for row in np.flatnonzero(((states >= 1e4) | (states <= -1e3)).any(axis=0))[:1].tolist():
+        report.warn("from here a state is too large for F20.15, and prints as stars; --out has it", inputs.cards[row])
+
+    def draw(folder: Folder) -> None:
+        from ltr.companions.relative import plots
+
+        plots.track(estimates, COLUMNS, f"Filter {number}, {NAMES[number]}, in {bits} bits", folder / "track.png")
+
+    listing, failure = cache(partial(state_listing, track.states)), _failure(inputs, number, bits, track)
+    return Products(FILES, listing, {"estimates": estimates}, report.messages, draw, failure=failure)
+
+
+def _all(inputs: Inputs, corrected: bool, report: Report) -> Products:
+    errors = []
+    for number in NAMES:
+        tracks = {bits: exno(number, inputs.values, bits, corrected) for bits in PRECISIONS}
+        failures = [text for bits, track in tracks.items() if (text := _failure(inputs, number, bits, track))]
+        for text in failures:
+            report.warn(text)
+        errors.append(np.nan if failures else normalised_error(tracks[64].states[-1], tracks[32].states[-1]))
+    table = structured({"filter": list(NAMES), "name": list(NAMES.values()), "normalised_error": errors, **_THESIS})
+
+    def draw(folder: Folder) -> None:
+        from ltr.companions.relative import plots
+
+        plots.round_off(table, folder / "round_off.png")
+
+    return Products(FILES, partial(round_off_listing, table), {"round_off": table}, report.messages, draw)
+
+
+def run(deck: PathLike, number: int | None, bits: int | None, compare: bool, corrected: bool) -> Products:
+    if number not in (None, *NAMES):
+        raise InputError(f"the filter must be 1 to {len(NAMES)}, not {number}")
+    if bits not in (None, *PRECISIONS):
+        raise InputError(f"the bits must be 32 or 64, not {bits}")
+    report = Report()
+    inputs = read_deck(deck, report)
+    _cautions(inputs, corrected, report)
+    if not compare:
+        return _one(inputs, number or THESIS_CHOICE, bits or 64, corrected, report)
+    if number or bits:
+        report.note("the comparison runs all six filters, in both precisions")
+    return _all(inputs, corrected, report)
