@@ -8,11 +8,13 @@ __version__ = "1.0.0"
 if TYPE_CHECKING:
     from ltr.api.decks import Deck, Job, ScheduleCard, parse_deck, read_deck, sample_deck
     from ltr.api.outcome import Outcome
+    from ltr.api.relative import run_relative
     from ltr.api.result import Result
     from ltr.api.routines import Routines
     from ltr.api.run import check, run
     from ltr.api.shuttle import run_shuttle
     from ltr.api.study import Study, montecarlo
+    from ltr.api.sunblazer import run_sunblazer
     from ltr.kit.errors import InputError, LtrError, Message, RunError
 
 __all__ = [
@@ -32,7 +34,9 @@ __all__ = [
     "parse_deck",
     "read_deck",
     "run",
+    "run_relative",
     "run_shuttle",
+    "run_sunblazer",
     "sample_deck",
 ]
 
@@ -44,6 +48,8 @@ _HOMES = {
     "api.routines": "Routines",
     "api.outcome": "Outcome",
     "api.shuttle": "run_shuttle",
+    "api.sunblazer": "run_sunblazer",
+    "api.relative": "run_relative",
     "api.study": "Study montecarlo",
 }
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 
 import numpy as np
-from timing import least
+from timing import least, process
 
 import ltr
 from ltr.kit.bundled import sample_path
@@ -28,4 +29,24 @@ def shuttle(folder: Path) -> None:
         print(f"  {len(data):6} cycles{seconds:7.2f} s{memory:6.0f} MB{pace}")
 
 
-PARTS = {part.__name__: part for part in (shuttle,)}
+def _samples(*commands: str) -> None:
+    start = process([sys.executable, "-c", "pass"])[0]
+    for command in commands:
+        program, sample, *options = command.split()
+        seconds, memory = least(program, sample_path(sample), *options)
+        print(f"  {command:56}{seconds - start:6.2f} s{memory:6.0f} MB")
+
+
+def sunblazer(folder: Path) -> None:
+    print("Sunblazer: each sample, beyond Python's own start")
+    _samples(*(f"sunblazer sunblazer_{name} --program {name}" for name in ("a", "b", "spadaf")))
+
+
+def relative(folder: Path) -> None:
+    print("Relative motion: the sample, beyond Python's own start")
+    _samples(
+        *(f"relative relative_rendezvous {way}" for way in [*(f"--filter {k + 1}" for k in range(6)), "--compare"])
+    )
+
+
+PARTS = {part.__name__: part for part in (shuttle, sunblazer, relative)}

@@ -24,14 +24,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ltr.companions.shuttle.listing import DIALECT as SHUTTLE
+    from ltr.companions.relative import listing as relative
+    from ltr.companions.shuttle import listing as shuttle
+    from ltr.companions.sunblazer import listing as spadaf
+    from ltr.companions.sunblazer import reader as sunblazer
     from ltr.kit.listing.diff import compare
     from ltr.kit.listing.pages import load_listing
     from ltr.lander.output.reader import DIALECT
 
     if options.first == options.second == "-":
         raise InputError("only one listing can come from standard input")
-    first = load_listing(options.first, [DIALECT, SHUTTLE])
+    headed = [DIALECT, shuttle.DIALECT, spadaf.SPADAF_DIALECT, relative.ROUND_OFF_DIALECT]
+    first = load_listing(options.first, [*headed, sunblazer.DIALECT, relative.DIALECT])
     second = load_listing(options.second, [first.dialect])
     found = compare(first, second, options.rtol, options.atol, options.strict, options.digits)
     write_text("-", found.as_json() if options.json else found.as_text())

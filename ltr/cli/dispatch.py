@@ -15,7 +15,8 @@ from ltr import __version__
 from ltr.cli.common import BAD_INPUT, CLOSED_PIPE, DIVERGED, INTERRUPTED
 from ltr.kit.errors import InputError, RunError
 
-_COMMANDS = ("run", "check", "sample", "convert", "verify", "diff", "montecarlo", "compile", "shuttle")
+_COMMANDS = ("run", "check", "sample", "convert", "verify", "diff", "montecarlo", "compile")
+_COMMANDS_OF_COMPANIONS = ("shuttle", "sunblazer", "relative")
 
 # A run makes many small objects and almost no cycles; with Python's usual 700, collecting takes a fifth of its time.
 _ALLOCATIONS_PER_COLLECTION = 200_000
@@ -28,7 +29,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="ltr", description=description, epilog=_EXIT_CODES, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"ltr {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name in _COMMANDS:
+    for name in (*_COMMANDS, *_COMMANDS_OF_COMPANIONS):
         module = import_module(f"ltr.cli.{name}")
         command = commands.add_parser(name, help=module.SUMMARY, description=module.SUMMARY, allow_abbrev=False)
         module.add_arguments(command)

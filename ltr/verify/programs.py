@@ -5,6 +5,8 @@ from importlib import import_module
 PROGRAMS = {
     "lander": "LTR against its printout of 1971",
     "shuttle": "The Shuttle tracker against its report's constants, and a model-made reference run",
+    "sunblazer": "Sunblazer against the tables of its thesis",
+    "relative": "The relative-motion filters against their thesis, and against one another",
 }
 
 
