@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ltr.api.result import Result
     from ltr.api.routines import Routines
     from ltr.api.run import check, run
+    from ltr.api.secor import run_secor
     from ltr.api.shuttle import run_shuttle
     from ltr.api.study import Study, montecarlo
     from ltr.api.sunblazer import run_sunblazer
@@ -35,6 +36,7 @@ __all__ = [
     "read_deck",
     "run",
     "run_relative",
+    "run_secor",
     "run_shuttle",
     "run_sunblazer",
     "sample_deck",
@@ -50,6 +52,7 @@ _HOMES = {
     "api.shuttle": "run_shuttle",
     "api.sunblazer": "run_sunblazer",
     "api.relative": "run_relative",
+    "api.secor": "run_secor",
     "api.study": "Study montecarlo",
 }
 

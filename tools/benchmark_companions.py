@@ -49,4 +49,16 @@ def relative(folder: Path) -> None:
     )
 
 
-PARTS = {part.__name__: part for part in (shuttle, sunblazer, relative)}
+def secor(folder: Path) -> None:
+    print("SECOR: locate, with CSV and plots, on three passes of two minutes at 10 Hz, and on thirty")
+    stations, passes = sample_path("secor_stations.csv"), folder / "passes.csv"
+    middles = ("45.4,-112.2,925000,60", "39.8,-99.6,925000,180", "34.5,-111.5,925000,300")
+    for count in (3, 30):
+        rows = [f"{3600 * k},120,{middles[k % 3]}" for k in range(count)]
+        passes.write_text("\n".join(["start_s,duration_s,latitude_deg,longitude_deg,height_m,heading_deg", *rows]))
+        write_csv(folder / "ranges.csv", ltr.run_secor("simulate", stations, passes).tables["ranges"])
+        seconds, memory = least("secor", "locate", stations, folder / "ranges.csv", "--out", folder / "secor")
+        print(f"  {count:3} passes{seconds:7.2f} s{memory:6.0f} MB")
+
+
+PARTS = {part.__name__: part for part in (shuttle, sunblazer, secor, relative)}

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import brentq
 
-from ltr.companions.sunblazer.kepler import kepler
 from ltr.kit.formats import formatted
+from ltr.kit.kepler import kepler
 
 RADIUS, GRAVITY, PERIGEE = 6378.165, 398603.2, 193.0  # the first two are assumed: NASA's constants of the time
 

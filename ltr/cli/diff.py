@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     from ltr.companions.relative import listing as relative
+    from ltr.companions.secor import sheets as secor
     from ltr.companions.shuttle import listing as shuttle
     from ltr.companions.sunblazer import listing as spadaf
     from ltr.companions.sunblazer import reader as sunblazer
@@ -34,7 +35,7 @@ def execute(options: Namespace) -> int:
 
     if options.first == options.second == "-":
         raise InputError("only one listing can come from standard input")
-    headed = [DIALECT, shuttle.DIALECT, spadaf.SPADAF_DIALECT, relative.ROUND_OFF_DIALECT]
+    headed = [DIALECT, shuttle.DIALECT, secor.DIALECT, spadaf.SPADAF_DIALECT, relative.ROUND_OFF_DIALECT]
     first = load_listing(options.first, [*headed, sunblazer.DIALECT, relative.DIALECT])
     second = load_listing(options.second, [first.dialect])
     found = compare(first, second, options.rtol, options.atol, options.strict, options.digits)

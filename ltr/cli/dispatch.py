@@ -16,7 +16,7 @@ from ltr.cli.common import BAD_INPUT, CLOSED_PIPE, DIVERGED, INTERRUPTED
 from ltr.kit.errors import InputError, RunError
 
 _COMMANDS = ("run", "check", "sample", "convert", "verify", "diff", "montecarlo", "compile")
-_COMMANDS_OF_COMPANIONS = ("shuttle", "sunblazer", "relative")
+_COMMANDS_OF_COMPANIONS = ("shuttle", "sunblazer", "secor", "relative")
 
 # A run makes many small objects and almost no cycles; with Python's usual 700, collecting takes a fifth of its time.
 _ALLOCATIONS_PER_COLLECTION = 200_000

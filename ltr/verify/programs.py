@@ -6,6 +6,7 @@ PROGRAMS = {
     "lander": "LTR against its printout of 1971",
     "shuttle": "The Shuttle tracker against its report's constants, and a model-made reference run",
     "sunblazer": "Sunblazer against the tables of its thesis",
+    "secor": "Geodetic SECOR against the listings and tables of its report",
     "relative": "The relative-motion filters against their thesis, and against one another",
 }
 

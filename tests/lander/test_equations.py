@@ -16,14 +16,14 @@ import ltr
 from ltr.api.decks import inner_deck
 from ltr.lander import main
 from ltr.lander.astro import frames
-from ltr.lander.astro.ephem import PLANETS
+from ltr.lander.astro.ephem import PLANETS, mean_elements
 from ltr.lander.astro.time import JULIAN_DATE_1900, days_since_1900, obliquity
 from ltr.lander.ltrcon import ntm, obsm
 from ltr.lander.ltrcon.derived import air as derived_air
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.ltrcon.source import NoData
 from ltr.lander.ltrcon.stm import propagate
-from ltr.lander.mistakes import mistakes_kept
+from ltr.lander.mistakes import CORRECTED, mistakes_kept
 from ltr.lander.setup.inputs import filter_inputs
 from ltr.lander.setup.jobs import following
 
@@ -392,6 +392,32 @@ def test_a_planets_axes_are_the_iaus_precessed_by_erfa(planet, year):
     assert obliquity(date) == pytest.approx(erfa.obl80(JULIAN_DATE_1900, date), abs=1e-6)
 
 
+@pytest.mark.parametrize(("t", "d"), [(0, 0), (1, 0), (0, 1)])
+def test_the_spins_are_those_of_the_iaus_reports(t, d):
+    """As NAIF's planetary constants give them, at T centuries and d days. Only Neptune's periodic term is large."""
+    n = radians(357.85 + 52.316 * 1e-3 * t)
+    wobble = np.array([0.70 * sin(n), -0.51 * cos(n), -0.48 * sin(n)])
+    at_j2000 = np.array([0.70 * sin(radians(357.85)), -0.51 * cos(radians(357.85)), -0.48 * sin(radians(357.85))])
+    published = {
+        2: (281.0097 - 0.0328 * t, 61.4143 - 0.0049 * t, 329.5469 + 6.1385025 * d),
+        3: (272.76, 67.16, 160.20 - 1.4813688 * d),
+        5: (317.68143 - 0.1061 * t, 52.88650 - 0.0609 * t, 176.630 + 350.89198226 * d),
+        6: (268.056595 - 0.006499 * t, 64.495303 + 0.002413 * t, 284.95 + 870.536 * d),
+        7: (40.589 - 0.036 * t, 83.537 - 0.004 * t, 38.90 + 810.7939024 * d),
+        8: (257.311, -15.175, 203.81 - 501.1600928 * d),
+        9: np.array([299.36, 43.46, 249.978 + 541.1397757 * d]) + at_j2000 + (wobble - at_j2000) * [1e3, 1e3, 0],
+        10: (132.993, -6.163, 302.695 + 56.3625225 * d),
+    }
+    for planet, spin in frames.IAU_SPINS.items():
+        ours = [first + rate * lapse for (first, rate), lapse in zip(spin, (t, t, d), strict=True)]
+        assert ours == pytest.approx(published[planet], abs=1e-3 if planet == 9 else 1e-9)
+
+
+def test_venuss_corrected_perihelion_slows_as_newcombs_does():
+    """His longitude of perihelion has -3.515" T²."""
+    assert math.degrees(mean_elements(3, CORRECTED).perihelion[2]) * 3600 == close(-3.515, 1e-6)
+
+
 def test_neptunes_corrected_motion_is_its_known_period():
     routines = ltr.Routines(generator_deck(), corrected=True)
     first, second = (routines.ephem(9, datetime(year, 7, 12))[0] for year in (1846, 2011))
@@ -410,6 +436,9 @@ def test_the_mean_elements_have_the_manuals_digits(planet):
     ours = {f"{abs(x):.15e}"[:17] for polynomial in PLANETS[planet][1:] for x in polynomial if x}
     unseen = {x for x in ours if not any(abs(float(f"{y[0]}.{y[1:]}") - float(x)) < 1e-12 for y in printed if y)}
     assert unseen <= MISPRINTED, unseen
+    for x in (x for polynomial in PLANETS[planet][1:] for x in polynomial if x):
+        signs = re.findall(rf"([-+=]) ?\(?[0.]*{f'{abs(x):.15e}'[0]}\.?{f'{abs(x):.15e}'[2:7].rstrip('0')}", text)
+        assert not signs or (x < 0) in [sign == "-" for sign in signs], x
 
 
 # The scan has a stroke for one digit of Mars's node, and a digit too many in Pluto's.

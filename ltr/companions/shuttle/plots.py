@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+import erfa
 import numpy as np
 
 from ltr.companions.shuttle.blocks import EDITED, GOOD, REJECTED
@@ -20,14 +21,11 @@ _MARKS = {GOOD: ("used", ESTIMATE, "."), EDITED: ("edited by hand", "#999999", "
 def _geodetic(positions: Array, inputs: Inputs) -> tuple[Array, Array, Array]:
     """Return longitude and latitude in degrees, and altitude in km, of positions in metres."""
     constants = inputs.changes[0].constants
-    radius, squared = constants.radius * inputs.units.length, constants.flattening * (2 - constants.flattening)
-    x, y, z = positions.T
-    from_axis, latitude = np.hypot(x, y), np.arctan2(z, np.hypot(x, y))
-    for _ in range(4):
-        normal = radius / np.sqrt(1 - squared * np.sin(latitude) ** 2)
-        latitude = np.arctan2(z + squared * normal * np.sin(latitude), from_axis)
-    altitude = from_axis * np.cos(latitude) + z * np.sin(latitude) - radius**2 / normal
-    return np.degrees(np.arctan2(y, x)), np.degrees(latitude), altitude / 1e3
+    with np.errstate(invalid="ignore"):
+        longitude, latitude, altitude = erfa.gc2gde(
+            constants.radius * inputs.units.length, constants.flattening, positions
+        )
+    return np.degrees(longitude), np.degrees(latitude + 0 * altitude), altitude / 1e3
 
 
 def track(inputs: Inputs, estimates: np.ndarray, truth: Array | None, path: Path) -> None:

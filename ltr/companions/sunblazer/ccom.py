@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ltr.companions.sunblazer.kepler import Ellipse
 from ltr.kit.arrays import Array, Reals
+from ltr.kit.kepler import Ellipse
 
 
 def _block(pp: Reals, pq: Reals, qp: Reals, qq: Reals, uu: Reals) -> Array:

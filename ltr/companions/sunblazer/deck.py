@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ltr.companions.sunblazer.constants import AU_KM, JULIAN_1950, SUN, Mission
-from ltr.companions.sunblazer.kepler import ellipse_of
 from ltr.kit.arrays import Array
 from ltr.kit.cards.fields import Field, columns_of, read_card, without_comments
 from ltr.kit.cards.groups import OPENER, read_group
@@ -16,6 +15,7 @@ from ltr.kit.cards.images import card_images
 from ltr.kit.cards.namelist import Namelist, Variable, keypunch
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
+from ltr.kit.kepler import ellipse_of
 
 TIMES = 30
 MOST_CASES = 10_000

@@ -8,8 +8,8 @@ import numpy as np
 
 from ltr.companions.sunblazer.ccom import ccom
 from ltr.companions.sunblazer.constants import ECCENTRICITY, MEAN_MOTION, PRINTED_PI
-from ltr.companions.sunblazer.kepler import Ellipse
 from ltr.kit.arrays import Array
+from ltr.kit.kepler import Ellipse
 
 NOMINAL = Ellipse(ECCENTRICITY, MEAN_MOTION, -PRINTED_PI)
 

@@ -9,7 +9,6 @@ import numpy as np
 from ltr.companions.sunblazer import constants as k
 from ltr.companions.sunblazer.deck import Inputs, read_deck
 from ltr.companions.sunblazer.ephemeris import computed_cards, from_cards
-from ltr.companions.sunblazer.kepler import kepler
 from ltr.companions.sunblazer.listing import covariance_listing, spadaf_listing
 from ltr.companions.sunblazer.peri import peri
 from ltr.companions.sunblazer.sightings import DEFAULT_SEED, Sightings, read_sightings, sightings_table, simulate
@@ -20,6 +19,7 @@ from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place, Report, RunError
 from ltr.kit.files import PathLike, display_name
 from ltr.kit.folder import Folder
+from ltr.kit.kepler import kepler
 from ltr.kit.products import Products
 
 FILES = r"listing\.txt|(sigmas|estimates|simulated)\.csv|(sigmas|history)\.png"

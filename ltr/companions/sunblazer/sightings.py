@@ -10,11 +10,11 @@ import numpy as np
 from ltr.companions.sunblazer.constants import JULIAN_1950, SPEED_M_S, SUN, YEAR_DAYS
 from ltr.companions.sunblazer.deck import MOST_YEARS, Inputs
 from ltr.companions.sunblazer.frames import tr6
-from ltr.companions.sunblazer.kepler import ellipse_of
 from ltr.companions.sunblazer.spadaf import Schedule, nominal_of
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import PathLike
+from ltr.kit.kepler import ellipse_of
 from ltr.kit.tables.header import PLAIN, Column
 from ltr.kit.tables.measured import read_table
 from ltr.kit.tables.writing import structured

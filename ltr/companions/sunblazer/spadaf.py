@@ -11,10 +11,10 @@ from ltr.companions.sunblazer.constants import SUN, YEAR_DAYS, Mission
 from ltr.companions.sunblazer.deck import MOST_YEARS
 from ltr.companions.sunblazer.ephemeris import computed_cards, from_cards
 from ltr.companions.sunblazer.frames import tr6
-from ltr.companions.sunblazer.kepler import ellipse_of, kepler
 from ltr.companions.sunblazer.peri import covariance_of, information_root
 from ltr.companions.sunblazer.vctr import AZIMUTH, ELEVATION, Observer, station, vctr
 from ltr.kit.arrays import Array
+from ltr.kit.kepler import ellipse_of, kepler
 
 BLACKOUT_DAYS = 14  # on either side of a conjunction
 USED, BELOW, BLACKOUT, PREDICTED = "used", "below the horizon", "in the blackout", "predicted"

@@ -8,8 +8,8 @@ import numpy as np
 
 from ltr.companions.sunblazer.constants import MOON_SHARE, SIMPLE_EARTH, SUN, YEAR_DAYS, Mission
 from ltr.companions.sunblazer.frames import tr1, tr2, tr3, tr6
-from ltr.companions.sunblazer.kepler import kepler
 from ltr.kit.arrays import Array
+from ltr.kit.kepler import kepler
 
 AZIMUTH, ELEVATION, RANGE_RATE = range(3)
 

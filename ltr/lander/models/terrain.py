@@ -6,7 +6,7 @@ from ltr.kit.arrays import Reals
 from ltr.kit.kernel import kernel
 
 _SAMPLES_PER_WAVE = 12
-_MOST_SAMPLES = 2000
+_MOST_SAMPLES = 2000  # over more than 160 waves, the search may settle on a neighbouring crest
 _HALVINGS = 24
 
 

@@ -9,12 +9,12 @@ from ltr.companions.sunblazer.ccom import ccom
 from ltr.companions.sunblazer.deck import read_deck
 from ltr.companions.sunblazer.ephemeris import computed_cards, from_cards
 from ltr.companions.sunblazer.frames import tr1, tr2, tr6
-from ltr.companions.sunblazer.kepler import ellipse_of, kepler
 from ltr.companions.sunblazer.peri import peri
 from ltr.companions.sunblazer.sightings import simulate
 from ltr.companions.sunblazer.spadaf import BELOW, BLACKOUT, PREDICTED, USED, Schedule, spadaf
 from ltr.companions.sunblazer.vctr import Observer, earth_centre, station, vctr
 from ltr.kit.errors import Report
+from ltr.kit.kepler import ellipse_of, kepler
 
 THESIS, VISIBLE = (read_deck(DECKS / "sunblazer" / f"{name}.deck", Report()) for name in ("b", "spadaf"))
 MISSION, TIMES = k.Mission(), THESIS.times

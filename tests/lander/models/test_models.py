@@ -92,6 +92,32 @@ def test_altimeter_finds_the_nearest_point_in_its_beam(altitude, angle, sweep):
     )
 
 
+@pytest.mark.parametrize(("altitude", "sweep"), [(3, 0.9), (40, 0.7), (100, 1.5), (30, 0.01)])
+@pytest.mark.parametrize("th", [[0.2, 1.5, 300, 0.3, 0.6, 5000, 1.0], [0.2, 0.6, 5000, 0.3, 1.5, 30, 1.0]])
+def test_the_altimeters_search_ends_at_the_very_nearest_point(altitude, sweep, th):
+    radius, angles = 6050.0, np.linspace(0, 0.02, 7)
+    edge = math.asin(min(1, (radius + altitude) / radius * math.sin(sweep))) - sweep
+    edge = edge if (radius + altitude) * math.sin(sweep) < radius else math.acos(radius / (radius + altitude))
+
+    def distance(around, angle):
+        ground = (
+            radius
+            + th[0]
+            + th[1] * np.sin(th[2] * (angle + around) + th[3])
+            + th[4] * np.sin(th[5] * (angle + around) + th[6])
+        )
+        return np.hypot(ground * np.sin(around), radius + altitude - ground * np.cos(around))
+
+    for angle, found in zip(
+        angles, nearest_terrain(np.array(th), radius, sweep, altitude + 0 * angles, angles), strict=True
+    ):
+        around = np.linspace(-edge, edge, 20001)
+        for _ in range(3):
+            k = distance(around, angle).argmin()
+            around = np.linspace(around[max(k - 1, 0)], around[min(k + 1, len(around) - 1)], 201)
+        assert found == pytest.approx(distance(around, angle).min(), rel=1e-9)
+
+
 def test_pitot_pressure_in_its_three_regimes():
     """The ratios for γ = 1.4 are those of the shock and isentropic tables."""
     flight = fly(TF=70, EPSM=[1, 0, 0.25])[::-1]

@@ -1,4 +1,4 @@
-"""TRUE and KEPLER: motion on an ellipse."""
+"""Motion on an ellipse, in any units."""
 
 from __future__ import annotations
 
