@@ -1,4 +1,4 @@
-"""The pages that 1971 lacked: the smoothed trajectory and the error budget."""
+"""The pages that 1971 lacked: a smoothed or fitted trajectory, and the error budget."""
 
 from __future__ import annotations
 
@@ -13,12 +13,12 @@ from ltr.lander.ltrcon.summry import Columns
 from ltr.lander.output.summry import PER_PAGE, table_pages
 
 
-def smoothed_pages(profile: Profile, title: str) -> Iterator[Page]:
+def profile_pages(heading: str, profile: Profile, title: str) -> Iterator[Page]:
     columns: Columns = {}
     for track in profile.tracks:
-        heading, size = track.quantity.heading, track.quantity.printed_size
-        columns |= {heading: track.estimate / size, f"{heading} SIGMA": track.sigma / size}
-    return table_pages("SMOOTHED TRAJECTORY", title, profile.times, columns.pop("H"), columns)
+        name, size = track.quantity.heading, track.quantity.printed_size
+        columns |= {name: track.estimate / size, f"{name} SIGMA": track.sigma / size}
+    return table_pages(heading, title, profile.times, columns.pop("H"), columns)
 
 
 def budget_pages(budget: Budget, title: str) -> Iterator[Page]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +13,14 @@ from ltr.analysis.budget import Budget
 from ltr.kit.arrays import Array
 from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, figure
 from ltr.lander.ltrcon.history import Residual
-from ltr.lander.ltrcon.pstore import ATMOSPHERE, TRAJECTORY, Profile, Track
+from ltr.lander.ltrcon.pstore import ATMOSPHERE, TRAJECTORY, Profile, Track, parameter_quantity
 from ltr.lander.ltrcon.summry import Summary
 from ltr.lander.tapes.tapes import Tapes
 from ltr.lander.units import METRE
 
 _ALTITUDE = TRAJECTORY["altitude"].axis
 _LOGARITHMIC = ("pressure", "density")
+_FAR = 6.0  # σ: what lies farther is drawn here, with its figure
 _LEAST_SHARE = 2.0  # percent: smaller sources are drawn as one
 
 
@@ -65,6 +67,7 @@ def _error_panel(panel: Axes, times: Array, track: Track) -> None:
     if error is not None:
         panel.plot(times, error, color=ESTIMATE, label="estimated − actual")
     panel.set(xlabel=TIME, ylabel=f"{quantity.label} (%)" if relative else quantity.axis)
+    panel.set_title(quantity.meaning, fontsize=9)
     sizes = np.fmax(band, 0 if error is None else np.abs(error))
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
     if len(sizes) and sizes.max() > 30 * np.median(sizes):  # or one peak would flatten all the rest
@@ -114,7 +117,8 @@ def budget(path: Path, title: str, found: Budget) -> None:
     if len(large) < len(shares):
         large["all others"] = np.sum([values for source, values in shares.items() if source not in large], axis=0)
     labels = [
-        f"{q.label}\nσ = {sigma / q.size:.3g} {q.unit}" for q, sigma in zip(found.quantities, found.sigmas, strict=True)
+        f"{q.meaning} {q.label}\nσ = {sigma / q.size:.3g} {q.unit}".lstrip()
+        for q, sigma in zip(found.quantities, found.sigmas, strict=True)
     ]
     colours = [colormaps["tab20"](k) for k in (*range(0, 20, 2), *range(1, 20, 2))]
     heading = f"Error budget at {found.time:g} s"
@@ -127,6 +131,30 @@ def budget(path: Path, title: str, found: Budget) -> None:
             right, left = right + np.maximum(values, 0), left + np.minimum(values, 0)
         panel.invert_yaxis()
         panel.set_xlabel("Share of the variance (%)")
+
+
+def parameters(path: Path, title: str, table: np.ndarray) -> None:
+    table = table[table["prior_sigma"] > 0]
+    labels = [row["meaning"] + f", {row['parameter']}" * row["parameter"].startswith("C(") for row in table]
+    with figure(path, "What the fit learns of each constant", title, 1, height=1 + 0.24 * len(table)) as (panel,):
+        rows, scale = np.arange(len(table)), table["prior_sigma"]
+        panel.axvspan(-3, 3, color=BAND, linewidth=0, alpha=0.6, label="prior ±3σ")
+        moved = (table["estimate"] - table["prior"]) / scale
+        panel.errorbar(moved, rows, xerr=3 * table["sigma"] / scale, fmt="o", ms=4, color=ESTIMATE, label="fitted ±3σ")
+        if "actual" in (table.dtype.names or ()):
+            actual = (table["actual"] - table["prior"]) / scale
+            panel.plot(actual.clip(-_FAR, _FAR), rows, "x", color=TRUTH, zorder=3, label="actual")
+            for row in np.flatnonzero(np.abs(actual) > _FAR).tolist():
+                panel.annotate(f" {actual[row]:,.0f}", (np.sign(actual[row]) * _FAR, row), fontsize=8, va="center")
+        panel.set_yticks(rows, labels, fontsize=9)
+        panel.invert_yaxis()
+        panel.set_xlabel("Departure from the prior, in the prior's σ")
+
+
+def _meaning(heading: str) -> str:
+    """Return what the parameter means that a column's heading names, if it names one."""
+    named = re.match(r"C\((\d+)\)", heading)
+    return parameter_quantity(int(named[1])).meaning if named else ""
 
 
 def summary(path: Path, title: str, table: Summary, by_altitude: bool, logarithmic: bool) -> None:
@@ -143,3 +171,4 @@ def summary(path: Path, title: str, table: Summary, by_altitude: bool, logarithm
             )
             panel.set(xlabel=_ALTITUDE if by_altitude else TIME, ylabel=f"|{name}|" if logarithmic else name)
             panel.set_yscale("log" if logarithmic else "linear")
+            panel.set_title(_meaning(name), fontsize=9)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain, product
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ltr.analysis import tables
 from ltr.analysis.budget import Budget, budget
-from ltr.analysis.pages import budget_pages, smoothed_pages
+from ltr.analysis.pages import budget_pages, profile_pages
 from ltr.analysis.smoother import smooth
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
@@ -25,9 +26,21 @@ from ltr.lander.output.print1 import generator_pages
 from ltr.lander.output.summry import summary_pages
 from ltr.lander.tapes.tapes import Tapes
 
-_TABLES = "generator|reconstruction|measurements|smoothed|budget"
-_PLOTS = r"trajectory|deceleration|residuals|budget|(smoothed_)?(atmosphere|errors)|table\d\d(_altitude)?(_log)?"
+if TYPE_CHECKING:
+    from ltr.analysis.fitted import Fitted
+
+_TABLES = "generator|reconstruction|measurements|smoothed|budget|fit(_parameters|_measurements)?"
+_PLOTS = (
+    "trajectory|deceleration|residuals|budget|(smoothed_|fit_)?(atmosphere|errors)|fit_(trajectory|residuals|parameters)"
+    r"|table\d\d(_altitude)?(_log)?"
+)
 FILES = rf"listing\.txt|({_TABLES})(-\d+)?\.csv|restart(-\d+)?\.deck|({_PLOTS})(-\d+)?\.png"
+
+
+def _stopped(what: str, failure: str) -> list[Page]:
+    page = Page()
+    page.wrapped(f"{what} STOPPED: {failure.upper()}")
+    return [page] * bool(failure)
 
 
 class Generation:
@@ -49,6 +62,7 @@ class Reconstruction:
     def __init__(self, history: History, smoothing: bool, budgeting: bool) -> None:
         self.history, self.inputs, self.title = history, history.setup.inputs, history.setup.inputs.cards.title
         self.smoothing, self.budgeting = smoothing, budgeting
+        self.fitted: Fitted | None = None
 
     @cached_property
     def profile(self) -> Profile:
@@ -62,7 +76,7 @@ class Reconstruction:
     def budget(self) -> Budget:
         return budget(self.history)
 
-    def pages(self) -> Iterator[Page]:
+    def _filter_pages(self) -> Iterator[Page]:
         yield from reconstruction_pages(self.history)
         if not self.history.steps:
             return
@@ -70,20 +84,26 @@ class Reconstruction:
             if choice.printed:
                 yield from summary_pages(summry(self.history, self.profile, number), self.title)
         if self.smoothing:
-            yield from smoothed_pages(self.smoothed, self.title)
+            yield from profile_pages("SMOOTHED TRAJECTORY", self.smoothed, self.title)
         if self.budgeting:
             yield from budget_pages(self.budget, self.title)
+
+    def pages(self) -> Iterator[Page]:
+        yield from self._filter_pages()
+        yield from _stopped("FILTER", self.history.failure)
+        if self.fitted:
+            yield from self.fitted.pages()
 
     def tables(self) -> dict[str, np.ndarray]:
         found = {
             "reconstruction": tables.profile_table(self.profile),
-            "measurements": tables.measurement_table(self.history),
+            "measurements": tables.measurement_table(self.history.residuals()),
         }
         if self.smoothing:
             found["smoothed"] = tables.profile_table(self.smoothed)
         if self.budgeting:
             found["budget"] = tables.budget_table(self.budget)
-        return found
+        return found | (self.fitted.tables() if self.fitted else {})
 
 
 def _plot_flight(folder: Folder, suffix: str, title: str, tapes: Tapes | None, profile: Profile | None) -> None:
@@ -106,6 +126,13 @@ def _plot_reconstruction(folder: Folder, suffix: str, run: Reconstruction) -> No
     if run.smoothing:
         plots.errors(folder / f"smoothed_errors{suffix}.png", title, run.smoothed, f"The smoother's {errors}")
         plots.atmosphere(folder / f"smoothed_atmosphere{suffix}.png", title, tapes, run.smoothed, "Smoothed atmosphere")
+    if fitted := run.fitted:
+        plots.trajectory(folder / f"fit_trajectory{suffix}.png", title, tapes, fitted.profile)
+        plots.errors(folder / f"fit_errors{suffix}.png", title, fitted.profile, f"The fit's {errors}")
+        plots.atmosphere(folder / f"fit_atmosphere{suffix}.png", title, tapes, fitted.profile, "Fitted atmosphere")
+        plots.parameters(folder / f"fit_parameters{suffix}.png", title, fitted.tables()["fit_parameters"])
+        if fitted.measured:
+            plots.residuals(folder / f"fit_residuals{suffix}.png", title, fitted.residuals)
     if run.budgeting:
         plots.budget(folder / f"budget{suffix}.png", title, run.budget)
     for number, choice in enumerate(run.inputs.tables, 1):
@@ -134,14 +161,12 @@ def generations(outputs: Sequence[Output]) -> list[Generation]:
 
 
 def reconstructions(outputs: Sequence[Output]) -> list[Reconstruction]:
-    return [output for output in outputs if isinstance(output, Reconstruction) and output.history.steps]
+    return [one for one in outputs if isinstance(one, Reconstruction) and (one.history.steps or one.fitted)]
 
 
 @np.errstate(all="ignore")
 def listing_of(outputs: Sequence[Output], failure: str = "") -> str:
-    stopped = Page()
-    stopped.wrapped(f"RUN STOPPED: {failure.upper()}")
-    return bind(chain(*(output.pages() for output in outputs), [stopped] * bool(failure)))
+    return bind(chain(*(output.pages() for output in outputs), _stopped("RUN", failure)))
 
 
 def write_outputs(folder: Folder, outputs: Sequence[Output], failure: str, flags: str, plots: bool) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ltr.analysis.budget import Budget
 from ltr.kit.arrays import Array
 from ltr.kit.tables.writing import structured
-from ltr.lander.ltrcon.history import History
+from ltr.lander.ltrcon.history import Residual
 from ltr.lander.ltrcon.pstore import ATMOSPHERE, TRAJECTORY, Profile
 from ltr.lander.models import codes
 from ltr.lander.tapes.tapes import Tapes
@@ -71,9 +71,8 @@ def profile_table(profile: Profile) -> np.ndarray:
     return structured(columns | scaled(profile.flow, FLOW))
 
 
-def measurement_table(history: History) -> np.ndarray:
+def measurement_table(residuals: list[Residual], set_aside: np.ndarray | None = None) -> np.ndarray:
     """Return a row for each component of each measurement. The residual is estimated − actual, as it is printed."""
-    residuals = history.residuals()
     kinds = [codes.MEASUREMENTS[residual.code] for residual in residuals]
     sizes = np.array([kind.size for kind in kinds])
     estimated, actual, sigma = (
@@ -85,9 +84,8 @@ def measurement_table(history: History) -> np.ndarray:
         "measurement": np.array([residual.name for residual in residuals], dtype=str),
         "unit": np.array([kind.table_unit for kind in kinds], dtype=str),
     }
-    return structured(
-        columns | {"estimated": estimated, "actual": actual, "residual": estimated - actual, "residual_sigma": sigma}
-    )
+    columns |= {"estimated": estimated, "actual": actual, "residual": estimated - actual, "residual_sigma": sigma}
+    return structured(columns if set_aside is None else columns | {"set_aside": set_aside.astype(int)})
 
 
 def budget_table(budget: Budget) -> np.ndarray:

@@ -63,7 +63,7 @@ class Result:
     @cached_property
     def measurements(self) -> np.ndarray:
         """A row for each measurement, with its residual."""
-        return tables.measurement_table(self._first().history)
+        return tables.measurement_table(self._first().history.residuals())
 
     @cached_property
     def smoothed(self) -> np.ndarray:
@@ -74,6 +74,26 @@ class Result:
     def budget(self) -> np.ndarray:
         """Each source's share of each final variance."""
         return tables.budget_table(self._first().budget)
+
+    def _of_fit(self, name: str) -> np.ndarray:
+        if fitted := self._first().fitted:
+            return fitted.tables()[name]
+        raise InputError("this run has no fit; give fit=True")
+
+    @cached_property
+    def fit(self) -> np.ndarray:
+        """As `reconstruction`, from the fit of the whole flight."""
+        return self._of_fit("fit")
+
+    @cached_property
+    def fit_parameters(self) -> np.ndarray:
+        """The initial state and each parameter: its prior, its fitted value and their σ."""
+        return self._of_fit("fit_parameters")
+
+    @cached_property
+    def fit_measurements(self) -> np.ndarray:
+        """As `measurements`, with the fit's residuals and what it set aside."""
+        return self._of_fit("fit_measurements")
 
     @cached_property
     def covariance(self) -> np.ndarray:

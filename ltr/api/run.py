@@ -9,7 +9,7 @@ from dataclasses import replace
 from numbers import Real
 from typing import cast
 
-from ltr.analysis.products import output_of
+from ltr.analysis.products import Output, Reconstruction, output_of
 from ltr.api.arguments import files_among, whole_number
 from ltr.api.decks import Deck, inner_deck
 from ltr.api.result import Origin, Result
@@ -18,7 +18,7 @@ from ltr.kit.files import PathLike
 from ltr.kit.progress import Progress, silent
 from ltr.lander import main
 from ltr.lander.cautions import cautions
-from ltr.lander.engine import COMPILER, choose_engine
+from ltr.lander.engine import FIT_COMPILER, choose_engine, take_notes
 from ltr.lander.ltrcon.history import History
 from ltr.lander.mistakes import mistakes_kept
 from ltr.lander.prpros import tape16
@@ -50,9 +50,11 @@ def check(
     tapes: PathLike | None = None,
     data: PathLike | None = None,
     error_analysis: bool = False,
+    fit: bool = False,
 ) -> list[Message]:
     """Return the warnings and notes about a run with these options, or raise InputError with all its errors."""
-    messages = main.check(inner_deck(deck), _options(deck, corrected, tapes, data, error_analysis))
+    options = replace(_options(deck, corrected, tapes, data, error_analysis), fitting=fit)
+    messages = main.check(inner_deck(deck), options)
     raise_errors(messages)
     return messages
 
@@ -73,7 +75,7 @@ def _draws(noise: PathLike | Sequence[float] | None, messages: list[Message]) ->
 
 def _remarks(products: list[main.Product], name: str) -> list[Message]:
     texts = dict.fromkeys(text for product in products for text in cautions(product))
-    return COMPILER.take_notes() + [Message(text, Place(name), "warning") for text in texts]
+    return take_notes() + [Message(text, Place(name), "warning") for text in texts]
 
 
 def _restart_flags(options: main.Options) -> str:
@@ -83,6 +85,21 @@ def _restart_flags(options: main.Options) -> str:
         " --error-analysis": options.error_analysis,
     }
     return "".join(flag for flag, used in flags.items() if used)
+
+
+def _fit(
+    outputs: list[Output], options: main.Options, place: Place, messages: list[Message], progress: Progress
+) -> None:
+    """Give each reconstruction its fit."""
+    from ltr.analysis.fitted import Fitted
+
+    for output in (one for one in outputs if isinstance(one, Reconstruction)):
+        if failure := output.history.failure:
+            text = f"{failure.partition(';')[0]}. That ends the 1971 filter's results, and not the fit's"
+            messages.append(Message(text, place, "warning"))
+        output.fitted = fitted = Fitted(main.fit_job(output.history.setup, options, progress))
+        messages += [*take_notes(), Message(fitted.summary(), place, "note")]
+        messages += [Message(text, place, "warning") for text in fitted.warnings()]
 
 
 def run(
@@ -96,13 +113,14 @@ def run(
     error_analysis: bool = False,
     smooth: bool = False,
     budget: bool = False,
+    fit: bool = False,
     progress: Progress = silent,
 ) -> Result:
     """Run a deck's jobs. The options are those of `ltr run`; `progress` is called with a task and its fraction done.
 
     Raises InputError before anything runs, or RunError, whose `result` is the Result so far.
     """
-    cards, options = inner_deck(deck), _options(deck, corrected, tapes, data, error_analysis)
+    cards, options = inner_deck(deck), replace(_options(deck, corrected, tapes, data, error_analysis), fitting=fit)
     messages = main.check(cards, options)
     raise_errors(messages)
     options = replace(options, seed=None if seed is None else whole_number("the seed", seed, 0))
@@ -122,10 +140,17 @@ def run(
         save_tapes(generated[-1], tape16(generated[-1]), tapes)
     histories = [product for product in products if isinstance(product, History)]
     messages += _remarks(products, deck.name)
-    drawn = max((history.steps[-1].counters.draws for history in histories), default=0)
+    drawn = max((history.steps[-1].counters.draws for history in histories if history.steps), default=0)
     if 0 < len(options.noise) < drawn:
         text = (
             f"the run takes {drawn} noise draws and {len(options.noise)} are replayed; the rest come from the generator"
         )
         messages.append(Message(text, severity="note"))
-    return Result([output_of(product, smooth, budget) for product in products], origin, messages, "")
+    outputs = [output_of(product, smooth, budget) for product in products]
+    if fit:
+        engine = choose_engine(main.FIT_WORK * main.steps_of_work(cards, options), FIT_COMPILER)
+        try:
+            _fit(outputs, replace(options, fit_engine=engine), Place(deck.name), messages, progress)
+        except RunError as error:
+            raise RunError(f"{deck.name}: {error}", Result(outputs, origin, messages, str(error))) from None
+    return Result(outputs, origin, messages, "")

@@ -21,7 +21,7 @@ from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
 from ltr.kit.progress import Progress, silent
 from ltr.lander import main
-from ltr.lander.engine import COMPILER, choose_engine
+from ltr.lander.engine import FIT_COMPILER, choose_engine, take_notes
 from ltr.lander.ltrcon.normnz import DEFAULT_SEED
 from ltr.lander.mistakes import mistakes_kept
 from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT
@@ -53,11 +53,11 @@ class Study:
         return public_deck(self._plan.draw(whole_number("the case", case, 1)).deck)
 
 
-def _plan(deck: Deck, seed: int, corrected: bool) -> tuple[Plan, list[Message]]:
+def _plan(deck: Deck, seed: int, corrected: bool, fit: bool = False) -> tuple[Plan, list[Message]]:
     if [one.runno for one in deck.jobs] != [GENERATE, RECONSTRUCT] and not errors_among(deck.messages):
         raise InputError("a Monte Carlo study needs a deck of one RUNNO 1 job and one RUNNO 2 job", Place(deck.name))
-    messages = check(deck, corrected=corrected)
-    plan = Plan(inner_deck(deck).copy(), whole_number("the seed", seed, 0), corrected)
+    messages = check(deck, corrected=corrected, fit=fit)
+    plan = Plan(inner_deck(deck).copy(), whole_number("the seed", seed, 0), corrected, fit=fit)
     if plan.reconstructor["TC"] != deck.generator["TC"] or any(one["RESTRT"] for one in deck.jobs):
         raise InputError(
             "a Monte Carlo study needs both jobs to start at the same TC, with no RESTRT", Place(deck.name)
@@ -75,13 +75,14 @@ def montecarlo(
     *,
     seed: int = DEFAULT_SEED,
     corrected: bool = False,
+    fit: bool = False,
     out: PathLike | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Study:
     """Run a deck many times, with errors drawn from its own covariances. The options are those of `ltr montecarlo`."""
-    plan, messages = _plan(deck, seed, corrected)
+    plan, messages = _plan(deck, seed, corrected, fit)
     if whole_number("the number of cases", cases, 2) > MOST_CASES:
         raise InputError(f"a study may have {MOST_CASES:,} cases at most")
     workers = cores() if workers is None else whole_number("the number of workers", workers, 1)
@@ -100,11 +101,12 @@ def montecarlo(
         messages.append(Message(f"{text}; delete it to start again", Place(f"{folder}/{CHECKPOINT}"), "warning"))
     remaining = range(tally.cases + 1, cases + 1)
     work = len(remaining) * main.steps_of_work(plan.deck, main.Options(mistakes_kept(corrected)))
-    plan = replace(plan, compiled=choose_engine(work).compiler is not None)
+    engine = choose_engine(main.FIT_WORK * work, FIT_COMPILER) if fit else choose_engine(work)
+    plan = replace(plan, compiled=engine.compiler is not None)
     if plan.compiled and scheduler is None:
         progress("compiling", 0.0)
-        main.compile_kernels()  # once, before the workers start
-    messages += COMPILER.take_notes()
+        main.compile_kernels(fit)  # once, before the workers start
+    messages += take_notes()
     due = 0.0
     try:
         with closing(outcomes(plan, remaining, workers, scheduler)) as batches:

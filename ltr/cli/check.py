@@ -12,6 +12,7 @@ SUMMARY = "check a deck without running it"
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_deck(parser)
+    parser.add_argument("--fit", action="store_true", help="check it for a run with --fit")
 
 
 def execute(options: Namespace) -> int:
@@ -19,7 +20,7 @@ def execute(options: Namespace) -> int:
     from ltr.api.run import check
 
     deck = load_deck(options.deck)
-    messages = check(deck, **given(options, "corrected", "tapes", "data", "error_analysis"))
+    messages = check(deck, **given(options, "corrected", "tapes", "data", "error_analysis", "fit"))
     say(messages)
     warnings = sum(message.severity == "warning" for message in messages)
     write_text("-", f"{deck.name}: {len(deck.jobs)} job(s), no errors, {warnings} warning(s)\n")

@@ -17,14 +17,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     from ltr.kit.kernel import require_numba
-    from ltr.lander.engine import COMPILER
+    from ltr.lander.engine import COMPILER, FIT_COMPILER, take_notes
     from ltr.lander.main import compile_kernels
 
     require_numba()
     if COMPILER.can_keep():
-        compile_kernels()
-    if COMPILER.failure:
-        raise InputError(COMPILER.failure + "; name a folder in LTR_CACHE" * ("kept" in COMPILER.failure))
-    say(COMPILER.take_notes())
+        compile_kernels(fitting=True)
+    if failure := COMPILER.failure or FIT_COMPILER.failure:
+        raise InputError(failure + "; name a folder in LTR_CACHE" * ("kept" in failure))
+    say(take_notes())
     write_text("-", f"the kernels are compiled, in {COMPILER.folder}\n")
     return 0

@@ -16,6 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("-n", "--cases", type=at_least(2), default=100, metavar="N", help="number of cases (default 100)")
     add("--seed", type=at_least(0), metavar="S", help="seed of all draws (default 1971)")
+    add("--fit", action="store_true", help="judge the fit of the whole flight, in place of the 1971 filter")
     add("--out", metavar="DIR", help="write summary, CSV and plots here, and resume from here")
     place = parser.add_mutually_exclusive_group().add_argument
     place("-j", "--jobs", type=at_least(1), metavar="N", help="worker processes (default: all cores)")
@@ -33,7 +34,7 @@ def execute(options: Namespace) -> int:
         return 0
     places = {"out": options.out, "workers": options.jobs, "scheduler": options.scheduler}
     with terminal_progress() as progress:
-        study = montecarlo(deck, options.cases, progress=progress, **places, **shared)
+        study = montecarlo(deck, options.cases, fit=options.fit, progress=progress, **places, **shared)
     say(study.messages)
     write_text("-", study.summary())
     return 0

@@ -30,6 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="seed of the measurement noise (default: the noise of 1971 itself)",
     )
     add("--noise", metavar="FILE", help="replay these unit noise draws")
+    add("--fit", action="store_true", help="add a fit of the whole flight, whose error bars can be trusted")
     add("--smooth", action="store_true", help="add a backward pass, so that late measurements improve early estimates")
     add("--budget", action="store_true", help="add each error source's share of the final variances")
     add("--export-data", metavar="CSV", help="write what the generator's instruments read, as a file for --data")
@@ -68,8 +69,8 @@ def execute(options: Namespace) -> int:
         raise InputError("--punch-at needs --punch, which names the file for the cards")
     if options.export_data and (options.data or options.error_analysis or kinds == {RECONSTRUCT}):
         raise InputError("--export-data needs a run of the generator (RUNNO 1)")
-    if (options.punch or options.smooth or options.budget) and kinds == {GENERATE}:
-        raise InputError("--punch, --smooth and --budget need a reconstruction (RUNNO 2)")
+    if (options.punch or options.smooth or options.budget or options.fit) and kinds == {GENERATE}:
+        raise InputError("--punch, --fit, --smooth and --budget need a reconstruction (RUNNO 2)")
     if options.punch_at is not None and RECONSTRUCT in kinds and not errors_among(deck.messages):
         for name, sign in (("TC", -1), ("TF", 1)):  # what the job inherits is checked after the run
             limit = deck.reconstructor[name]
@@ -78,7 +79,7 @@ def execute(options: Namespace) -> int:
     arguments = given(options, "seed", "noise", "corrected", "tapes", "data", "error_analysis", "smooth", "budget")
     try:
         with terminal_progress() as progress:
-            result = run(deck, progress=progress, **arguments)
+            result = run(deck, fit=options.fit, progress=progress, **arguments)
     except RunError as error:
         so_far = cast("Result", error.result)
         say(so_far.messages)

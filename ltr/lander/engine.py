@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ltr.kit.errors import Message
 from ltr.kit.kernel import PLAIN, Compiler, Engine
 
 # Evaluations of the equations that take plain Python as long as it takes to load the machine code, and to compile it.
@@ -15,7 +16,14 @@ def _sources() -> list[Path]:
 
 COMPILER = Compiler(_sources, entry_points=3)  # rkutdg, ntm and flows
 COMPILED = Engine(COMPILER)
+# The fit's kernel is kept apart, so that only those who fit wait for it.
+FIT_COMPILER = Compiler(lambda: [*_sources(), Path(__file__).parent / "fit/arc.py"], entry_points=1)
+COMPILED_FIT = Engine(FIT_COMPILER)
 
 
-def choose_engine(evaluations: float) -> Engine:
-    return COMPILED if COMPILER.pays(evaluations > _WORTH_LOADING, evaluations > _WORTH_COMPILING) else PLAIN
+def choose_engine(evaluations: float, compiler: Compiler = COMPILER) -> Engine:
+    return Engine(compiler) if compiler.pays(evaluations > _WORTH_LOADING, evaluations > _WORTH_COMPILING) else PLAIN
+
+
+def take_notes() -> list[Message]:
+    return list(dict.fromkeys(COMPILER.take_notes() + FIT_COMPILER.take_notes()))

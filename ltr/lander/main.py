@@ -5,14 +5,14 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, cast
 
 from ltr.kit.errors import InputError, Message, Place, Report, RunError
 from ltr.kit.kernel import PLAIN, Engine, require_numba
 from ltr.kit.progress import Progress, silent
 from ltr.lander.datgen.datgen import datgen
-from ltr.lander.engine import COMPILED
+from ltr.lander.engine import COMPILED, COMPILED_FIT
 from ltr.lander.ltrcon.history import History
 from ltr.lander.ltrcon.ltrcon import ltrcon
 from ltr.lander.ltrcon.normnz import DEFAULT_SEED, Normnz
@@ -28,9 +28,11 @@ from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT, Deck, Job, following, n
 from ltr.lander.tapes.tapes import Tapes
 
 if TYPE_CHECKING:
+    from ltr.lander.fit.fit import Fit
     from ltr.lander.tapes.flightfile import FlightFile
 
 Product = Tapes | History
+FIT_WORK = 15  # a fit takes about so many times the filter's steps
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Options:
     error_analysis: bool = False
     original_nominal: bool = True
     engine: Engine = PLAIN
+    fitting: bool = False  # then a filter that diverges does not stop the run
+    fit_engine: Engine = PLAIN
 
     @property
     def on_tapes(self) -> bool:
@@ -96,7 +100,7 @@ def check(deck: Deck, options: Options) -> list[Message]:
     source = unused.TAPES if options.on_tapes else unused.DATA if options.data else unused.NOTHING
     for own, (job, generator) in zip(deck.jobs, _complete_jobs(deck, options), strict=True):
         if options.on_tapes or job.runno != GENERATE:
-            unused.note_unused(own, job, source, options.mistakes, report)
+            unused.note_unused(own, job, source, options.mistakes, options.fitting, report)
         if job.eran.opener is None and job.eran.faulty:
             continue  # it has no $ERAN at all
         if job.runno == GENERATE:
@@ -105,6 +109,10 @@ def check(deck: Deck, options: Options) -> list[Message]:
             continue
         check_reconstructor(job, Setting(generator if options.on_tapes else None, options.mistakes), report)
         _check_source(job, generator, options, report)
+        if options.fitting and options.on_tapes and generator and generator["ZG"] and "ZG" not in job.eran:
+            report.warn(
+                "the fit flies this vehicle without its lift; repeat the generator's XG and ZG", job.eran.opener
+            )
     if not options.on_tapes and all(job.runno == GENERATE for job in deck.jobs):
         report.error("the deck has no RUNNO 2 job to reconstruct with", Place(deck.name))
     if options.mounted and options.mounted.inputs.mistakes != options.mistakes:
@@ -163,6 +171,32 @@ def set_up(job: Job, tapes: Tapes | None, options: Options) -> Setup:
     return Setup(inputs, _source(inputs, tapes, options), options.engine, options.original_nominal)
 
 
+def _noise(setup: Setup, options: Options) -> Normnz:
+    seed = DEFAULT_SEED if options.seed is None and setup.inputs.seeded else options.seed
+    return Normnz(seed, options.noise, setup.inputs.draws_used)
+
+
+def _filter(setup: Setup, options: Options, progress: Progress) -> History:
+    try:
+        return ltrcon(setup, _noise(setup, options), progress)
+    except RunError as error:
+        if not options.fitting:
+            raise
+        return replace(cast(History, error.result), failure=str(error))
+
+
+def fit_job(setup: Setup, options: Options, progress: Progress = silent) -> Fit:
+    from ltr.lander.fit.fit import fit
+
+    return fit(setup, _noise(setup, options), options.fit_engine, progress)
+
+
+def fit_alone(deck: Deck, options: Options) -> Fit:
+    """Run a checked deck's generator, and fit its reconstruction without the filter."""
+    tapes = datgen(generator_inputs(deck.generator, options.mistakes), options.engine)
+    return fit_job(set_up(following(deck.reconstructor, deck.generator), tapes, options), options)
+
+
 def execute(deck: Deck, options: Options, progress: Progress = silent) -> list[Product]:
     """Run a checked deck. If a job diverges, the RunError holds the products so far, the last one unfinished."""
     products: list[Product] = []
@@ -170,10 +204,7 @@ def execute(deck: Deck, options: Options, progress: Progress = silent) -> list[P
     try:
         for job, _ in _complete_jobs(deck, options):
             if job.runno != GENERATE:
-                setup = set_up(job, tapes, options)
-                seed = DEFAULT_SEED if options.seed is None and setup.inputs.seeded else options.seed
-                noise = Normnz(seed, options.noise, setup.inputs.draws_used)
-                products.append(ltrcon(setup, noise, progress))
+                products.append(_filter(set_up(job, tapes, options), options, progress))
             elif options.on_tapes:
                 products.append(tapes := datgen(generator_inputs(job, options.mistakes), options.engine, progress))
     except RunError as error:
@@ -182,8 +213,8 @@ def execute(deck: Deck, options: Options, progress: Progress = silent) -> list[P
     return products
 
 
-def compile_kernels() -> None:
-    """Compile every kernel, or load it from the cache, by running a moment of flight."""
+def compile_kernels(fitting: bool = False) -> None:
+    """Compile the kernels, or load it from the cache, by running a moment of flight."""
     require_numba()
     deck = Deck([new_job(GENERATE, ""), new_job(RECONSTRUCT, "")])
     for job in deck.jobs:
@@ -191,3 +222,5 @@ def compile_kernels() -> None:
     _, history = execute(deck, Options(engine=COMPILED))
     assert isinstance(history, History)
     history.setup.flow(history.final)
+    if fitting:
+        fit_job(history.setup, Options(fit_engine=COMPILED_FIT))

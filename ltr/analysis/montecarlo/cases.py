@@ -5,22 +5,21 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from ltr.analysis.montecarlo import judging
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Message, Place, Report, RunError
 from ltr.kit.kernel import PLAIN
 from ltr.lander import main
-from ltr.lander.engine import COMPILED
-from ltr.lander.ltrcon.context import STATE
-from ltr.lander.ltrcon.derived import AIR, trusted_air
-from ltr.lander.ltrcon.filter import correlations, standard_deviations
+from ltr.lander.engine import COMPILED, COMPILED_FIT
+from ltr.lander.ltrcon.derived import AIR
+from ltr.lander.ltrcon.filter import square_root
 from ltr.lander.ltrcon.history import History
 from ltr.lander.ltrcon.pstore import ATMOSPHERE, Quantity, estimated_quantities
 from ltr.lander.ltrcon.sched import STEPS_PER_INTERVAL
-from ltr.lander.ltrcon.snapshot import Snapshot
 from ltr.lander.mistakes import mistakes_kept
 from ltr.lander.models import parameters
 from ltr.lander.setup import augmentation
@@ -34,7 +33,6 @@ from ltr.lander.units import INSTANT
 
 _MOST_TIMES = 500
 _MOST_DRAWS = 100
-_LEAST_EIGENVALUE = 1e-12  # of a correlation matrix: below it, a direction counts as exactly known
 
 
 class Draw(NamedTuple):
@@ -52,16 +50,7 @@ class Outcome(NamedTuple):
     errors: Array
     sigmas: Array
     nees: Array  # a row of the statistic and its degrees of freedom
-    innovations: dict[tuple[float, int], tuple[float, int]]  # the same for NIS, by time and code
-
-
-def _nees(errors: Array, covariances: Array) -> Array:
-    sigmas = standard_deviations(covariances)
-    sigmas = np.where(sigmas > 0, sigmas, np.inf)
-    values, vectors = np.linalg.eigh(correlations(covariances))
-    counted = values > _LEAST_EIGENVALUE
-    along = np.einsum("ti,tij->tj", errors / sigmas, vectors)
-    return np.column_stack(((along**2 / np.where(counted, values, np.inf)).sum(axis=1), counted.sum(axis=1)))
+    innovations: judging.Innovations
 
 
 @dataclass(frozen=True)
@@ -72,6 +61,7 @@ class Plan:
     seed: int
     corrected: bool
     compiled: bool = False
+    fit: bool = False
 
     @cached_property
     def reconstructor(self) -> Job:
@@ -83,11 +73,15 @@ class Plan:
 
     @property
     def derives_air(self) -> bool:
-        return augmentation.mode(self.reconstructor.eran) == "A"
+        return self.fit or augmentation.mode(self.reconstructor.eran) == "A"
+
+    @property
+    def estimator(self) -> str:
+        return "fit" if self.fit else "filter"
 
     @cached_property
     def quantities(self) -> list[Quantity]:
-        """What is judged: all that the filter estimates, then mode A's density and temperature."""
+        """What is judged: all that the filter estimates, then the density and temperature of mode A or a fit."""
         return estimated_quantities(self.layout) + [ATMOSPHERE[name] for name in AIR[1:] if self.derives_air]
 
     @cached_property
@@ -99,11 +93,7 @@ class Plan:
 
     @cached_property
     def _spread(self) -> Array:
-        """A square root of the initial covariance: the symmetric one, which no LAPACK's choice of signs can change."""
-        covariance = augmentation.initial_covariance(self.reconstructor.eran, self.layout)
-        values, vectors = np.linalg.eigh(correlations(covariance))
-        root: Array = standard_deviations(covariance)[:, None] * (vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T)
-        return root
+        return square_root(augmentation.initial_covariance(self.reconstructor.eran, self.layout))
 
     def unlisted_errors(self) -> list[Message]:
         """Name the generator's errors that every case keeps, and that the filter knows nothing of."""
@@ -137,61 +127,36 @@ class Plan:
             deck, report = self._drawn_deck(random), Report()
             check_generator(Checker(deck.generator.eran, report), mistakes_kept(self.corrected))
             if not report.errors:
-                flags = f"--seed {noise_seed}" + " --corrected" * self.corrected
+                flags = f"--seed {noise_seed}" + " --corrected" * self.corrected + " --fit" * self.fit
                 deck.reconstructor.comments.append(f"MONTE CARLO CASE {case} OF SEED {self.seed}. RUN WITH {flags}")
                 return Draw(deck, noise_seed, attempt > 0)
         fault = f"the covariances are too large: {_MOST_DRAWS} draws in a row were not physical, the last because "
         raise InputError(fault + report.errors[0].text, Place(self.deck.name))
 
-    def _judged(self, history: History, snapshots: list[Snapshot]) -> tuple[Array, Array, Array]:
-        setup, estimated, solved = history.setup, self.layout.estimated, self.layout.lists["Q"]
-        assert setup.tapes
-        truth = setup.tapes.at(np.array([now.time for now in snapshots]))
-        nominal, c, deviation, covariance = (
-            np.array([getattr(now, name) for now in snapshots]) for name in ("nominal", "c", "estimate", "covariance")
+    def _judged(self, deck: Deck, noise_seed: int) -> judging.Judged:
+        engines = (COMPILED, COMPILED_FIT) if self.compiled else (PLAIN, PLAIN)
+        options = main.Options(
+            mistakes_kept(self.corrected), noise_seed, original_nominal=False, engine=engines[0], fit_engine=engines[1]
         )
-        actual = np.column_stack([truth[name] for name in STATE[: self.layout.states]])
-        errors = np.hstack((nominal - actual, c[:, solved] - setup.tapes.actual_c[solved])) + deviation[:, :estimated]
-        covariance = covariance[:, :estimated, :estimated]
-        sigmas, nees = standard_deviations(covariance), _nees(errors, covariance)
-        if self.derives_air:
-            derived = np.array([trusted_air(setup, now) for now in snapshots])[:, :, 1:]
-            air_errors = derived[:, 0] + derived[:, 1] - np.column_stack([truth[name] for name in AIR[1:]])
-            errors, sigmas = np.hstack((errors, air_errors)), np.hstack((sigmas, derived[:, 2]))
-        return errors, sigmas, nees
+        if not self.fit:
+            return judging.of_filter(cast(History, main.execute(deck, options)[-1]), self.times)
+        fit = main.fit_alone(deck, options)
+        if not fit.solution.converged:
+            raise RunError(f"the fit did not converge: chi-square is {fit.solution.chi_square:.4g}")
+        return judging.of_fit(fit, self.times)
 
     def run(self, case: int) -> Outcome:
         errors, sigmas = np.full((2, len(self.times), len(self.quantities)), np.nan)
         nees = np.full((len(self.times), 2), np.nan)
         deck, noise_seed, redrawn = self.draw(case)
-        options = main.Options(
-            mistakes_kept(self.corrected),
-            noise_seed,
-            original_nominal=False,
-            engine=COMPILED if self.compiled else PLAIN,
-        )
         try:
-            history = main.execute(deck, options)[-1]
+            judged = self._judged(deck, noise_seed)
         except (RunError, InputError) as error:
             failure = error.messages[0].text if isinstance(error, InputError) else str(error)
             return Outcome(case, failure, redrawn, errors, sigmas, nees, {})
-        assert isinstance(history, History)
-        # Parachute and quasi-static times move each case's intervals, so take its last snapshot by each time.
-        snapshots = history.snapshots()
-        own_times = np.array([now.time for now in snapshots])
-        flown = int(np.searchsorted(self.times, own_times[-1] + INSTANT))
-        rows = np.searchsorted(own_times, self.times[:flown] + INSTANT) - 1
-        with np.errstate(all="ignore"):
-            errors[:flown], sigmas[:flown], nees[:flown] = self._judged(history, [snapshots[k] for k in rows.tolist()])
-        innovations = {
-            step.event[:2]: (
-                float(u.innovation @ np.linalg.solve(u.residual_covariance, u.innovation)),
-                len(u.innovation),
-            )
-            for step in history.steps
-            if (u := step.update)
-        }
-        return Outcome(case, "", redrawn, errors, sigmas, nees, innovations)
+        flown = len(judged.nees)
+        errors[:flown], sigmas[:flown], nees[:flown] = judged[:3]
+        return Outcome(case, "", redrawn, errors, sigmas, nees, judged.innovations)
 
 
 def run_cases(plan: Plan, cases: range) -> list[Outcome]:

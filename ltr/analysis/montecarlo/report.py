@@ -20,9 +20,9 @@ FILES = r"summary\.txt|(statistics|innovations|diverged)\.csv|diverged-\d+\.deck
 _DECKS_WRITTEN = 20
 _MOST_CASES, _LEAST_INSIDE = 0.9, 0.95
 _MEANINGS = {
-    statistics.CONSISTENT: "PASS. The filter is consistent: its errors are as large as it says.",
-    statistics.CONSERVATIVE: "PASS. The filter is conservative: at times its errors are smaller than it says.",
-    statistics.OVERCONFIDENT: "FAIL. The filter is overconfident: its errors are larger than it says.",
+    statistics.CONSISTENT: "PASS. The {} is consistent: its errors are as large as it says.",
+    statistics.CONSERVATIVE: "PASS. The {} is conservative: at times its errors are smaller than it says.",
+    statistics.OVERCONFIDENT: "FAIL. The {} is overconfident: its errors are larger than it says.",
     statistics.DIVERGENT: f"FAIL. More than {statistics.MOST_DIVERGED:.0%} of the cases diverged.",
 }
 
@@ -39,12 +39,20 @@ def _statistic(table: np.ndarray, name: str, of: str) -> str:
     )
 
 
+def _chi_square(table: np.ndarray) -> str:
+    found = (
+        f"{row['nis']:.3g}, expected {row['nis_expected']:.3g} ({row['nis_lower']:.3g} to {row['nis_upper']:.3g})"
+        for row in table
+    )
+    return f"The fit's chi-square: {next(found, 'none')}"
+
+
 def summary(plan: Plan, tally: Tally, times: np.ndarray, measurements: np.ndarray, verdict: str) -> str:
     flying = tally.sums[COUNT].max(axis=1)
     well_sampled = flying >= _MOST_CASES * flying.max()  # the cases land at different times
     lines = [
         f"Monte Carlo of {plan.reconstructor.title}",
-        f"{tally.cases} cases, seed {plan.seed}{', corrected' * plan.corrected}",
+        f"{tally.cases} cases, seed {plan.seed}{', corrected' * plan.corrected}{', with the fit' * plan.fit}",
         f"{len(tally.failures)} diverged and are left out below; {tally.redrawn} were drawn again, as not physical",
         "",
         f"{'':26}{f'At {plan.times[well_sampled][-1]:g} s':^26}{'RMS of error/sigma':^20}{'Inside':>9}",
@@ -67,9 +75,9 @@ def summary(plan: Plan, tally: Tally, times: np.ndarray, measurements: np.ndarra
         "",
         f"Means over the cases, with their {statistics.CONFIDENCE:.1%} chi-square bounds:",
         _statistic(times, "nees", "times"),
-        _statistic(measurements, "nis", "measurements"),
+        _chi_square(measurements) if plan.fit else _statistic(measurements, "nis", "measurements"),
         "",
-        f"Verdict: {_MEANINGS[verdict]}",
+        f"Verdict: {_MEANINGS[verdict].format(plan.estimator)}",
     ]
     return "\n".join(lines + remarks) + "\n"
 
@@ -87,13 +95,14 @@ def _plot(folder: Folder, plan: Plan, cases: int, times: np.ndarray, measurement
     from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, figure
 
     title, t = plan.reconstructor.title, times["time_s"]
-    heading = f"Errors of {cases} cases against the filter's σ"
+    heading = f"Errors of {cases} cases against the {plan.estimator}'s σ"
     with figure(folder / "errors.png", heading, title, len(plan.quantities), across=3, height=2.6) as axes:
         for panel, quantity in zip(axes, plan.quantities, strict=True):
             errors, sigmas = times[quantity.column("rms_error")], times[quantity.column("sigma")]
             panel.plot(t, errors, color=ESTIMATE, label="RMS error")
-            panel.plot(t, sigmas, color=TRUTH, linestyle="--", linewidth=1, label="filter's σ")
+            panel.plot(t, sigmas, color=TRUTH, linestyle="--", linewidth=1, label=f"{plan.estimator}'s σ")
             panel.set(xlabel=TIME, ylabel=quantity.axis)
+            panel.set_title(quantity.meaning, fontsize=9)
             _scale(panel, errors, sigmas)
     with figure(folder / "consistency.png", f"Consistency of {cases} cases", title, 2, height=3.6) as (nees, nis):
         bounds = f"{statistics.CONFIDENCE:.1%} chi-square bounds"
@@ -105,7 +114,7 @@ def _plot(folder: Folder, plan: Plan, cases: int, times: np.ndarray, measurement
             when, values, s=14, c=np.where(values > measurements["nis_upper"], ALARM, ESTIMATE).tolist(), zorder=3
         )
         for panel, table, name in ((nees, times, "nees"), (nis, measurements, "nis")):
-            panel.set(xlabel=TIME, ylabel=name.upper())
+            panel.set(xlabel=TIME, ylabel="The fit's χ²" if plan.fit and name == "nis" else name.upper())
             _scale(panel, table[name], table[f"{name}_upper"])
 
 

@@ -51,7 +51,9 @@ def by_measurement(tally: Tally) -> np.ndarray:
     columns = {
         "time_s": np.array([time for time, _ in events], dtype=float),
         "code": np.array([code for _, code in events], dtype=int),
-        "measurement": np.array([codes.MEASUREMENTS[code].name for _, code in events], dtype=str),
+        "measurement": np.array(
+            ["all" if code == codes.FINAL else codes.MEASUREMENTS[code].name for _, code in events], dtype=str
+        ),
     }
     return structured(
         columns | _chi_square("nis", np.array([tally.innovations[event] for event in events]).reshape(-1, 3))

@@ -21,7 +21,8 @@ COUNT, ERROR, SQUARE, VARIANCE, NORMALISED_SQUARE, INSIDE = range(6)
 
 
 def _fingerprint(plan: Plan) -> str:
-    return hashlib.sha256(f"{plan.seed} {plan.corrected} {plan.deck.to_cards()}".encode(errors="replace")).hexdigest()
+    study = f"{plan.seed} {plan.corrected} {plan.deck.to_cards()}" + "fit" * plan.fit
+    return hashlib.sha256(study.encode(errors="replace")).hexdigest()
 
 
 @dataclass
@@ -80,7 +81,8 @@ class Tally:
         with open_archive(path, FORMAT_VERSION, "delete it to start the study again") as (label, archive):
             if label["study"] != _fingerprint(plan):
                 raise InputError(
-                    "this is a study of another deck, seed or --corrected; choose another --out", Place(str(path))
+                    "this is a study of another deck, seed, --fit or --corrected; choose another --out",
+                    Place(str(path)),
                 )
             innovations = {(float(row[0]), int(row[1])): row[2:] for row in archive["innovations"]}
             failures = {int(case): text for case, text in json.loads(archive["failures"].item()).items()}

@@ -41,4 +41,4 @@ def rotation(axis: int, angle: float) -> Array:
 
 def to_ecliptic(date: float, equatorial: Reals) -> Reals:
     """Turn geocentric equatorial components into ecliptic ones: the inverse of AECEQ."""
-    return rotation(0, obliquity(date)) @ equatorial
+    return (rotation(0, obliquity(date)) @ equatorial.reshape(3, -1)).reshape(equatorial.shape)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ltr.lander.units import DAY
 
 EARTH_RADIUS = 6378.165
 EARTH_SPIN = 7.292115e-5  # the same rate as in GHA
+_REMEMBERED = 256
 
 
 class Auxiliary(NamedTuple):
@@ -30,6 +32,18 @@ class Auxiliary(NamedTuple):
 
 def _angle_between(a: Array, b: Array) -> float:
     return math.acos(max(-1.0, min(1.0, float(a @ b) / math.sqrt((a @ a) * (b @ b)))))
+
+
+def _seen(elements: MeanElements, date: Reals) -> tuple[Reals, Reals]:
+    """Return a planet's state from the Earth."""
+    planet, earth = ephem(elements, date), ephem(PLANETS[EARTH], date)
+    return planet[0] - earth[0], planet[1] - earth[1]
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _remembered(elements: MeanElements, dates: bytes, shape: tuple[int, ...]) -> tuple[Reals, Reals]:
+    """The cases of a study, and the iterations of a fit, all measure at the same times."""
+    return _seen(elements, np.frombuffer(dates).reshape(shape))
 
 
 @dataclass(frozen=True)
@@ -48,8 +62,9 @@ class Tracking:
         """Return the date, the vehicle's state from the planet, and the planet's from the Earth."""
         date = self.start_date + (flight["time"] - self.start_time) / DAY
         vehicle = eclip(self.entry, self.radius + flight["altitude"], flight["speed"], flight["gamma"], flight["phi"])
-        planet, earth = ephem(self.elements, date), ephem(PLANETS[EARTH], date)
-        return date, vehicle, (planet[0] - earth[0], planet[1] - earth[1])
+        remember = isinstance(date, np.ndarray) and date.size <= _REMEMBERED
+        planet = _remembered(self.elements, date.tobytes(), date.shape) if remember else _seen(self.elements, date)
+        return date, vehicle, planet
 
     def from_earth(self, flight: Mapping[str, Reals]) -> tuple[Reals, Reals]:
         """Return the vehicle's geocentric ecliptic position and velocity."""

@@ -8,8 +8,8 @@ from ltr.kit.arrays import Array
 def prem(covariance: Array, transition: Array, dynamic_noise: Array) -> Array:
     """Return the covariance at the end of an interval (III-5). `transition` holds the state's rows alone."""
     n = len(transition)
-    top = transition @ covariance
-    corner = top @ transition.T
+    top = transition.dot(covariance)  # quicker than @, on matrices this small
+    corner = top.dot(transition.T)
     propagated = covariance.copy()
     propagated[:n], propagated[:, :n] = top, top.T
     propagated[:n, :n] = (corner + corner.T) / 2 + dynamic_noise
@@ -41,3 +41,10 @@ def correlations(covariance: Array) -> Array:
     sigmas = np.where(sigmas > 0, sigmas, np.inf)
     scaled: Array = covariance / sigmas[..., None, :] / sigmas[..., None]
     return scaled
+
+
+def square_root(covariance: Array) -> Array:
+    """Return a square root of a covariance: the symmetric one, which no LAPACK's choice of signs can change."""
+    values, vectors = np.linalg.eigh(correlations(covariance))
+    root: Array = standard_deviations(covariance)[:, None] * (vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T)
+    return root

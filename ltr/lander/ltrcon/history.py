@@ -70,6 +70,10 @@ class Residual(NamedTuple):
     sigma: float
 
 
+def component_name(code: int, component: int) -> str:
+    return ("axial_accel", "normal_accel")[component] if code == ACCELEROMETER else MEASUREMENTS[code].name
+
+
 @dataclass
 class History:
     """A whole reconstruction."""
@@ -78,6 +82,7 @@ class History:
     schedule: list[Event]
     seed: int | None  # of the noise; None for the stream of 1971
     steps: list[Step] = field(default_factory=list)
+    failure: str = ""  # why it stopped, in a run that went on to the fit
 
     @property
     def final(self) -> Snapshot:
@@ -97,7 +102,7 @@ class History:
         for step in self.steps:
             if update := step.update:
                 time, code, _ = step.event
-                names = ("axial_accel", "normal_accel") if code == ACCELEROMETER else (MEASUREMENTS[code].name,)
+                names = [component_name(code, k) for k in range(len(update.estimated))]
                 actual = np.nan * update.estimated if update.actual is None else update.actual
                 sigmas = np.sqrt(update.residual_covariance.diagonal())
                 rows = zip(names, update.estimated.tolist(), actual.tolist(), sigmas.tolist(), strict=False)

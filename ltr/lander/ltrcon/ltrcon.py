@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ltr.kit.errors import RunError
@@ -43,10 +45,8 @@ def meazur(setup: Setup, now: Snapshot, code: int, noise: Normnz) -> tuple[Snaps
     added = None
     if actual is not None:
         actual = actual[: len(nominal)]
-        if setup.tapes:  # RNUM
-            added = setup.inputs.noise_sigmas[codes.MEASUREMENTS[code].row - 1, : len(nominal)] * [
-                noise.draw() for _ in nominal
-            ]
+        if setup.tapes:
+            added = obsm.added_noise(setup.inputs, code, len(nominal), noise)
             actual = actual + added
     r = obsm.noise_covariance(setup, now, code, nominal)
     try:
@@ -78,7 +78,7 @@ def _sound(setup: Setup, now: Snapshot, remedy: str) -> Snapshot:
     if not 0 < now.nominal[1] < setup.speed_limit:
         raise _Divergence("the nominal velocity V left its physical range", remedy)
     vectors = (now.nominal, now.original, now.memory, now.estimate, now.covariance.diagonal())
-    if not np.isfinite(np.concatenate(vectors)).all():
+    if not all(map(math.isfinite, np.concatenate(vectors).tolist())):
         names = ("nominal state", "original nominal", "density", "estimate", "covariance")
         quantity = next(name for name, vector in zip(names, vectors, strict=True) if not np.isfinite(vector).all())
         raise _Divergence(f"the {quantity} is no longer finite", remedy)

@@ -33,7 +33,7 @@ class Nominal(NamedTuple):
 
 
 @kernel
-def _derivative(context: Context, node: int, x: Table) -> tuple[Rates, Stream, Loads]:
+def derivative(context: Context, node: int, x: Table) -> tuple[Rates, Stream, Loads]:
     return derive(context, node, x) if context.settings.mode_a else deriv3(context, x)
 
 
@@ -64,13 +64,13 @@ def _fly(interval: tuple[Nominal, Table, float, int], indices: Any, deltas: Arra
         for k in range(n):
             x[k], total[k] = x0[k], 0.0
         for count in range(steps):
-            rates = _derivative(context, 2 * count, x)[0]  # the step sets out from what this leaves in x
-            step(_derivative, context, 2 * count, x, h, rates, work, count == 0)
+            rates = derivative(context, 2 * count, x)[0]  # the step sets out from what this leaves in x
+            step(derivative, context, 2 * count, x, h, rates, work, count == 0)
             for k in range(n):
                 total[k] += work[0][k]
         # A last call refreshes the terminal speed (B-2 at 200 s shows it) and ATMOSP's memory (A-2's CA at 121 s).
         if nominal.model.quasi_static or nominal.settings.mode_a:
-            _derivative(context, 2 * steps, x)
+            derivative(context, 2 * steps, x)
         for k in range(n):
             rows[case, k], rows[case, n + k] = total[k], x[k]
         for k in range(len(context.memory)):
@@ -92,7 +92,7 @@ def flows(nominal: Nominal, x: Table, indices: Any, deltas: Array) -> Array:
     layers = build_layers(nominal.model, nominal.c, inf)
     for case in range(len(indices)):
         context = _perturbed(nominal, layers, x[0] + 1.0, int(indices[case]), float(deltas[case]))
-        _, stream, loads = _derivative(context, 0, x.copy())
+        _, stream, loads = derivative(context, 0, x.copy())
         for k in range(len(stream)):
             rows[case, k] = stream[k]
         for k in range(len(loads)):

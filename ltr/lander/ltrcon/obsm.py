@@ -8,13 +8,15 @@ import numpy as np
 
 from ltr.kit.arrays import Array
 from ltr.lander.ltrcon.jacobn import jacobn
+from ltr.lander.ltrcon.normnz import Normnz
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.ltrcon.snapshot import Snapshot
 from ltr.lander.models import codes
 from ltr.lander.models import parameters as j
-from ltr.lander.models.instruments import along_sensor_axes
+from ltr.lander.models.instruments import Flight, along_sensor_axes
 from ltr.lander.models.tab import tab
 from ltr.lander.setup.augmentation import Indices
+from ltr.lander.setup.inputs import FilterInputs
 
 _NEWTON_ITERATIONS = 30
 
@@ -27,15 +29,19 @@ def obsm(measuring: tuple[Setup, Snapshot, int], indices: Indices, deltas: Array
         return np.column_stack([flight["alpha"]])
     if code != codes.ACCELEROMETER:
         return np.column_stack([setup.entry.instruments.measure([code], flight, c)[code]])
-    vehicle, sign = setup.entry.vehicles[now.phase - 1], setup.settings.tilt_sign
+    return np.column_stack(accelerometers(setup, flight, c)[: 1 + setup.settings.normal_accelerometer])
+
+
+def accelerometers(setup: Setup, flight: Flight, c: Array) -> tuple[Array, Array]:
+    """Return what the axial and the normal accelerometer read (V-9, V-10)."""
+    vehicle, sign = setup.entry.vehicles[0], setup.settings.tilt_sign
     axial, normal = np.vectorize(along_sensor_axes)(
         flight["axial_accel"],
         flight["normal_accel"],
         vehicle.axial_tilt + sign * c[j.AXIAL_TILT],
         vehicle.normal_tilt + sign * c[j.NORMAL_TILT],
     )
-    both = (axial * c[j.AXIAL_SCALE] + c[j.AXIAL_BIAS], normal * c[j.NORMAL_SCALE] + c[j.NORMAL_BIAS])  # (V-9), (V-10)
-    return np.column_stack(both if setup.settings.normal_accelerometer else both[:1])
+    return axial * c[j.AXIAL_SCALE] + c[j.AXIAL_BIAS], normal * c[j.NORMAL_SCALE] + c[j.NORMAL_BIAS]
 
 
 def hmm(setup: Setup, now: Snapshot, code: int) -> tuple[Array, Array]:
@@ -46,19 +52,28 @@ def hmm(setup: Setup, now: Snapshot, code: int) -> tuple[Array, Array]:
     return nominal, partials
 
 
+def noise_variances(inputs: FilterInputs, code: int, value: float, mach: float) -> Array:
+    """Return R's diagonal. The pressure's depends on Mach, as the printout shows; the altimeter's may be (III-16)."""
+    if code == codes.ALTIMETER and not inputs.altimeter_variance_given:
+        return np.array([max(0.005 * value, 0.051) if value >= 6 else max(0.015 * value, 0.00051)])
+    return inputs.noise_variances[codes.MEASUREMENTS[code].row - 1, :, int(code == codes.PRESSURE and mach < 1)]
+
+
 def noise_covariance(setup: Setup, now: Snapshot, code: int, nominal: Array) -> Array:
-    """Return R. The pressure's depends on the Mach regime, as the printout shows; the altimeter's may be (III-16)."""
-    if code == codes.ALTIMETER and not setup.inputs.altimeter_variance_given:
-        height = nominal[0]
-        return np.array([[max(0.005 * height, 0.051) if height >= 6 else max(0.015 * height, 0.00051)]])
-    regime = int(code == codes.PRESSURE and setup.flow(now)["mach"] < 1)
-    return np.diag(setup.inputs.noise_variances[codes.MEASUREMENTS[code].row - 1, : len(nominal), regime])
+    mach = setup.flow(now)["mach"] if code == codes.PRESSURE else math.nan
+    return np.diag(noise_variances(setup.inputs, code, nominal[0], mach)[: len(nominal)])
 
 
-def attack(setup: Setup, now: Snapshot) -> Array:
+def added_noise(inputs: FilterInputs, code: int, components: int, noise: Normnz) -> Array:
+    """RNUM: return the noise for a measurement from the tapes."""
+    return inputs.noise_sigmas[codes.MEASUREMENTS[code].row - 1, :components] * [
+        noise.draw() for _ in range(components)
+    ]
+
+
+def implied_attack(lift_slopes: Array, ratio: float, mach: float) -> float:
     """Return the angle of attack that the ratio of the calibrated accelerations implies (II-57 to II-60)."""
-    flow = setup.flow(now)
-    ratio, k = flow["normal_accel"] / flow["axial_accel"], tab(setup.inputs.lift_slopes, flow["mach"])
+    k = tab(lift_slopes, mach)
     # (II-58) says that α + atan(k α) is the angle of the acceleration.
     alpha = ratio / (k + 1)
     for _ in range(_NEWTON_ITERATIONS):
@@ -66,4 +81,10 @@ def attack(setup: Setup, now: Snapshot) -> Array:
         alpha -= correction
         if abs(correction) < 1e-14:
             break
-    return np.array([alpha])
+    return alpha
+
+
+def attack(setup: Setup, now: Snapshot) -> Array:
+    flow = setup.flow(now)
+    ratio = flow["normal_accel"] / flow["axial_accel"]
+    return np.array([implied_attack(setup.inputs.lift_slopes, ratio, flow["mach"])])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class Quantity(NamedTuple):
     label: str
     heading: str
     printed_size: float = 1.0
+    meaning: str = ""  # of a parameter, whose label is only C(j)
 
     def column(self, kind: str = "") -> str:
         """Return a name such as `velocity_sigma_km_s`."""
@@ -54,7 +55,8 @@ ATMOSPHERE = {
 
 
 def parameter_quantity(j: int) -> Quantity:
-    return Quantity(f"c{j}", PARAMETERS[j].unit.rpartition("filter ")[2], 1.0, f"C({j})", f"C({j})")
+    unit, meaning = PARAMETERS[j].unit.rpartition("filter ")[2], PARAMETERS[j].meaning
+    return Quantity(f"c{j}", unit, 1.0, f"C({j})", f"C({j})", meaning=meaning[0].upper() + meaning[1:])
 
 
 def estimated_quantities(layout: Layout) -> list[Quantity]:
@@ -98,27 +100,35 @@ class Profile:
         return [*self.trajectory, *self.atmosphere, *self.solved]
 
 
+def profile_of(
+    setup: Setup, times: Array, phases: list[int], numbers: Sequence[Array], flow: dict[str, Array], felt: Any
+) -> Profile:
+    """`numbers` are nominal, deviation and σ, each with a row for TRAJECTORY, ATMOSPHERE and LISTQ in turn."""
+    tapes, solved = setup.tapes, setup.layout.lists["Q"]
+    truth = tapes.at(times) if tapes else None
+    named = [(quantity, truth[name] if truth else None) for name, quantity in (TRAJECTORY | ATMOSPHERE).items()]
+    named += [(parameter_quantity(j), np.full(len(times), tapes.actual_c[j]) if tapes else None) for j in solved]
+    tracks = [
+        Track(quantity, nominal, deviation, sigma, actual)
+        for (quantity, actual), nominal, deviation, sigma in zip(named, *numbers, strict=True)
+    ]
+    for name in ("mach", "dynamic_pressure", "ca"):
+        flow[name][~np.array(felt)] = np.nan
+    air, constants = len(TRAJECTORY), len(TRAJECTORY | ATMOSPHERE)
+    return Profile(times, phases, tracks[:air], tracks[air:constants], tracks[constants:], flow, truth)
+
+
 def pstore(setup: Setup, snapshots: Sequence[Snapshot]) -> Profile:
-    times = np.array([now.time for now in snapshots])
-    truth = setup.tapes.at(times) if setup.tapes else None
+    layout, count = setup.layout, len(TRAJECTORY)
     nominal, c, deviation = (np.array([getattr(now, k) for now in snapshots]).T for k in ("nominal", "c", "estimate"))
     sigma = np.array([standard_deviations(now.covariance) for now in snapshots]).T
-    trajectory = [
-        Track(quantity, nominal[k], deviation[k], sigma[k], truth[name] if truth else None)
-        for k, (name, quantity) in enumerate(TRAJECTORY.items())
-    ]
-    derived = np.array([trusted_air(setup, now) for now in snapshots]).T
-    atmosphere = [
-        Track(quantity, derived[k, 0], derived[k, 1], derived[k, 2], truth[name] if truth else None)
-        for k, (name, quantity) in enumerate(ATMOSPHERE.items())
-    ]
-    actual_c = np.outer(setup.tapes.actual_c, np.ones(len(times))) if setup.tapes else None
-    solved = [
-        Track(parameter_quantity(j), c[j], deviation[k], sigma[k], None if actual_c is None else actual_c[j])
-        for k, j in enumerate(setup.layout.lists["Q"], setup.layout.states)
+    derived = np.array([trusted_air(setup, now) for now in snapshots]).transpose(1, 2, 0)
+    solved = (c[layout.lists["Q"]], deviation[layout.part["Q"]], sigma[layout.part["Q"]])
+    numbers = [
+        np.vstack((state[:count], air, constants))
+        for state, air, constants in zip((nominal, deviation, sigma), derived, solved, strict=True)
     ]
     flows = [setup.flow(now) for now in snapshots]
     flow = {name: np.array([values[name] for values in flows]) for name in flows[0]}
-    for name in ("mach", "dynamic_pressure", "ca"):
-        flow[name][[not setup.senses_air(now) for now in snapshots]] = np.nan
-    return Profile(times, [now.phase for now in snapshots], trajectory, atmosphere, solved, flow, truth)
+    times, phases = np.array([now.time for now in snapshots]), [now.phase for now in snapshots]
+    return profile_of(setup, times, phases, numbers, flow, [setup.senses_air(now) for now in snapshots])

@@ -20,7 +20,6 @@ from ltr.lander.setup.augmentation import Indices
 from ltr.lander.setup.inputs import FilterInputs
 from ltr.lander.tapes.tapes import Tapes
 
-_NO_SENSORS: Array = np.zeros(derive.SENSOR_WORDS)
 UNPERTURBED = (np.zeros(1, dtype=np.int64), np.zeros(1))
 
 
@@ -42,6 +41,7 @@ class Setup:
         self.central = Mistake.ONE_SIDED_DIFFERENCES not in self.mistakes
         self.dynamic_indices, self.observed_indices = self.layout.without("V"), self.layout.without("U")
         self._models: dict[tuple[int, bool], Model] = {}
+        self._c, self._no_sensors = (inputs.c, engine.table(inputs.c)), engine.table(np.zeros(derive.SENSOR_WORDS))
 
         mode_a, leftovers = self.mode == "A", Mistake.LEFTOVERS in self.mistakes
         tilt_sign = -1.0 if mode_a and Mistake.MISALIGNMENT_SIGN in self.mistakes else 1.0
@@ -89,11 +89,13 @@ class Setup:
         key = (timeline.phase(now.time), timeline.quasi_static(now.time)) if steps else (now.phase, now.quasi_static)
         if key not in self._models:
             self._models[key] = self.entry.model(*key, self.engine)
-        sensors = _NO_SENSORS
+        if now.c is not self._c[0]:  # it changes only at a quasi event, and no kernel writes to it
+            self._c = (now.c, table(now.c))
+        sensors = self._no_sensors
         if self.settings.mode_a:
             times = now.time + h / 2 * np.arange(2 * steps + 1)
-            sensors = np.column_stack((self.source.sensors(times), times - self.inputs.epoch))
-        return ntm.Nominal(self._models[key], self.settings, table(now.c), table(sensors), table(now.memory))
+            sensors = table(np.column_stack((self.source.sensors(times), times - self.inputs.epoch)))
+        return ntm.Nominal(self._models[key], self.settings, self._c[1], sensors, table(now.memory))
 
     def flight(self, now: Snapshot, indices: Indices, deltas: Array) -> tuple[dict[str, Reals], Array]:
         """Return the state and the flow of each perturbed case, by name, and the cases' C arrays as columns."""

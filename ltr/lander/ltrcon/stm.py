@@ -38,7 +38,7 @@ def propagate(setup: Setup, now: Snapshot, time: float) -> tuple[Snapshot, Array
     row = fly((nominal, table(now.nominal), h, steps), setup.dynamic_indices, variances, setup.central, transition)
     state, memory = row[n : 2 * n], row[2 * n :]
     estimate = now.estimate.copy()
-    estimate[:n] = transition @ now.estimate
+    estimate[:n] = transition.dot(now.estimate)
     noise = setup.inputs.dynamic_noise * span
     covariance = prem(now.covariance, transition, noise)
     flown = timeline.phase(now.time), timeline.quasi_static(now.time)

@@ -123,7 +123,8 @@ def static_moment(world: World, loads: Loads, dynamic_pressure: float) -> tuple[
 
 
 @kernel
-def _unit_moment(world: World, alpha: float, mach: float) -> float:
+def unit_moment(world: World, alpha: float, mach: float) -> float:
+    """Return the static moment at a unit dynamic pressure."""
     axial, normal = static_moment(world, aerodynamic_loads(world, alpha, mach, 1.0), 1.0)
     return axial + normal
 
@@ -131,14 +132,14 @@ def _unit_moment(world: World, alpha: float, mach: float) -> float:
 @kernel
 def trim_angle(world: World, mach: float) -> float:
     """Return the angle of attack at which a vehicle let go at zero comes to rest; zero if it tumbles."""
-    near, near_moment = 0.0, _unit_moment(world, 0.0, mach)
+    near, near_moment = 0.0, unit_moment(world, 0.0, mach)
     for _ in range(_TRIM_STRIDES if near_moment else 0):
         far = near + copysign(_TRIM_STRIDE, near_moment)
-        far_moment = _unit_moment(world, far, mach)
+        far_moment = unit_moment(world, far, mach)
         if (far_moment < 0.0) != (near_moment < 0.0):
             for _ in range(_TRIM_ITERATIONS):  # the false position, on a moment that is nearly straight
                 near -= near_moment * (far - near) / (far_moment - near_moment)
-                near_moment = _unit_moment(world, near, mach)
+                near_moment = unit_moment(world, near, mach)
                 if near_moment == far_moment:
                     break
             return near

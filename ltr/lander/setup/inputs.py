@@ -104,6 +104,16 @@ class TableChoice(NamedTuple):
     logarithmic: bool
 
 
+class FitSizes(NamedTuple):
+    """What the fit alone reads."""
+
+    trim_deceleration: float
+    alpha_sigma: float
+    knots: int
+    point_mass_pressure: float
+    attitude_given: bool
+
+
 @dataclass(frozen=True)
 class FilterInputs:
     """A RUNNO 2 job, with all that it inherits."""
@@ -136,6 +146,7 @@ class FilterInputs:
     noise_sigmas: Array
     altimeter_variance_given: bool
     molecular_weight_sigma: float
+    fit: FitSizes
     draws_used: int
     seeded: bool  # whether it restarts a run whose noise came from a seed
 
@@ -192,6 +203,7 @@ def filter_inputs(job: Job, mistakes: Mistakes, tapes_start: float | None = None
         noise_sigmas=eran["SD"],
         altimeter_variance_given=eran["REDRR2"],
         molecular_weight_sigma=eran["SDMWT"],
+        fit=FitSizes(eran["ATRIM"], eran["SDALF"], eran["NKNOT"], eran["ODB"], "THETI" in eran),
         draws_used=eran["NDRAWS"],
         seeded=restart and "NDRAWS" in eran and not eran["NOIS71"],
         schedule=job.schedule,

@@ -32,6 +32,9 @@ class ScheduleCard:
     code: int
     _places: tuple[Place, ...] = field(default=(), compare=False, repr=False, kw_only=True)
 
+    def __deepcopy__(self, memo: object) -> ScheduleCard:
+        return self
+
     def field(self, k: int) -> Place | None:
         """Return where the card's k-th field stands in its deck."""
         return self._places[k] if self._places else None

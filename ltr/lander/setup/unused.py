@@ -10,6 +10,7 @@ from ltr.lander.setup import augmentation
 from ltr.lander.setup.jobs import GENERATE, Job
 
 TAPES, DATA, NOTHING = "tapes", "data", "nothing"  # what a reconstruction runs on
+_FIT_READS = "VRI VDIA ODB GO THETI XG ZG CGMW XMFW XMFH NMPTS"
 
 
 def _of_reconstructor(job: Job, source: str, mistakes: Mistakes) -> Iterator[tuple[str, str]]:
@@ -45,12 +46,13 @@ def _reasons(job: Job, source: str, mistakes: Mistakes) -> Iterator[tuple[str, s
         yield "without TERHT", "TH"
 
 
-def note_unused(own: Job, complete: Job, source: str, mistakes: Mistakes, report: Report) -> None:
+def note_unused(own: Job, complete: Job, source: str, mistakes: Mistakes, fitting: bool, report: Report) -> None:
     """Name what a job's own cards give in vain. `complete` is that job with what it inherits."""
     named: set[str] = set()
-    parts = []
-    for reason, candidates in _reasons(complete, source, mistakes):
-        if names := [name for name in candidates.split() if name in own.eran and name not in named]:
+    parts, reasons = [], list(_reasons(complete, source, mistakes))
+    used = _FIT_READS.split() if fitting and own.runno != GENERATE else []
+    for reason, candidates in reasons + [("without --fit", "ATRIM SDALF NKNOT")] * (not fitting):
+        if names := [name for name in candidates.split() if name in own.eran and name not in (*named, *used)]:
             parts.append(f"{', '.join(names)} {'is' if len(names) == 1 else 'are'} not used {reason}")
             named.update(names)
     places = [place for name in named if (place := own.eran.place(name))]

@@ -185,6 +185,14 @@ SECTIONS: dict[str, list[Declared]] = {
         _real("SD(16,4)", "internal", (), "standard deviations of the noise that is really added", "R", low=0),
         _logical("REDRR2", False, "take the altimeter's variance from RR, not from the altitude (III-16)", "R"),
     ],
+    "The fit": [
+        _real("ATRIM", "km/s²", 5e-3, "without a gyro, the error C(140) lasts until the deceleration reaches this", "R",
+              low=0, status="new"),
+        _real("SDALF", "rad", 5e-6, "σ of the angle of attack, beyond the swing that the tables give", "R", low=0,
+              status="new"),
+        _integer("NKNOT", 32, "number of spans in which the angle of attack and DYN's disturbances are fitted", "R",
+                 low=1, high=200, status="new"),
+    ],
     "Printing and restarts": [
         _integer("ICNTR", 100, "print every so many steps", "G", low=1),
         _integer("ICNTR", 1, "print every so many measurement times", "R", low=1, status="assumed"),

@@ -1,0 +1,131 @@
+"""A fit as its user gets it: tables, pages and warnings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ltr.analysis import tables
+from ltr.analysis.pages import profile_pages
+from ltr.kit.fitting import CONFIDENCE, WILD
+from ltr.kit.page import Page, column_pages
+from ltr.kit.tables.writing import structured
+from ltr.lander.fit.fit import Fit
+from ltr.lander.ltrcon.filter import standard_deviations
+from ltr.lander.ltrcon.history import Residual, component_name
+from ltr.lander.ltrcon.ntm import FLOW
+from ltr.lander.ltrcon.pstore import ATMOSPHERE, TRAJECTORY, Profile, parameter_quantity, profile_of
+from ltr.lander.models.parameters import PARAMETERS
+
+_MOST_NAMED = 5
+
+
+def _profile(fit: Fit) -> Profile:
+    course = fit.course
+    rows = [*range(len(TRAJECTORY)), *range(-len(ATMOSPHERE), 0), *range(course.states, fit.setup.layout.estimated)]
+    values = fit.values.T[rows]
+    sigmas = standard_deviations(fit.covariances).T[rows] + 0 * values
+    flow = {name: np.array(fit.flow.get(name, course.sensors[:, 0] * np.nan)) for name in FLOW}
+    return profile_of(fit.setup, course.times, course.phases.tolist(), (values, 0 * values, sigmas), flow, course.felt)
+
+
+def _residuals(fit: Fit) -> list[Residual]:
+    linear = fit.solution.linear
+    return [
+        Residual(float(fit.course.times[node]), code, component_name(code, k), actual + miss, actual, sigma)
+        for (node, code, k, actual), miss, sigma in zip(
+            fit.observations.each, linear.misses.tolist(), linear.sigmas.tolist(), strict=True
+        )
+    ]
+
+
+def parameter_table(fit: Fit) -> np.ndarray:
+    """Return a row for each constant. The truth is there if tapes know it."""
+    priors, tapes, n = fit.priors, fit.setup.tapes, fit.course.states
+    states = [*TRAJECTORY.items(), ("pressure", ATMOSPHERE["pressure"])][:n]
+    first = tapes.at(fit.course.times[:1]) if tapes else {}
+    rows: list[tuple[str, str, str, float, float]] = [
+        (quantity.name, f"initial {quantity.label.lower()}", quantity.unit, quantity.size, first.get(name, [0])[0])
+        for name, quantity in states
+    ]
+    for j in priors.indices[: len(priors.indices) - len(priors.weights)]:
+        rows.append(
+            (f"C({j})", PARAMETERS[j].meaning, parameter_quantity(j).unit, 1, tapes.actual_c[j] if tapes else 0)
+        )
+    for k in range(1, len(priors.weights) + 1):
+        meaning = f"molecular weight bias at breakpoint {k}"
+        rows.append((f"weight_{k}", meaning, "kg/kmol", 1 / priors.gas_weight, np.nan))
+    names, meanings, units, sizes, actual = (np.array(column) for column in zip(*rows, strict=True))
+    numbers = {"prior": priors.mean, "prior_sigma": priors.sigmas, "estimate": fit.constants}
+    numbers |= {"sigma": fit.constant_sigmas} | ({"actual": actual, "error": fit.constants - actual} if tapes else {})
+    columns: dict[str, Any] = {"parameter": names, "meaning": meanings, "unit": units}
+    return structured(columns | {name: values / sizes for name, values in numbers.items()})
+
+
+class Fitted:
+    """The output of a fit, each part computed when it is first needed."""
+
+    def __init__(self, fit: Fit) -> None:
+        self.fit, self.solution, self.title = fit, fit.solution, fit.setup.inputs.cards.title
+        self.residuals = _residuals(fit)
+        self.measured = any(np.isfinite(one.actual) for one in self.residuals)
+
+    @cached_property
+    def profile(self) -> Profile:
+        return _profile(self.fit)
+
+    def tables(self) -> dict[str, np.ndarray]:
+        return {
+            "fit": tables.profile_table(self.profile),
+            "fit_parameters": parameter_table(self.fit),
+            "fit_measurements": tables.measurement_table(self.residuals, self.solution.set_aside),
+        }
+
+    def summary(self) -> str:
+        solution = self.solution
+        done = f"the fit {'converged' if solution.converged else 'stopped'} after {solution.iterations} iterations"
+        if not self.measured:
+            return f"{done}, with no measured value to fit"
+        bound = f"{CONFIDENCE:.1%} bound {solution.bound:.1f}"
+        return f"{done}: chi-square is {solution.chi_square:.1f} for {solution.freedom} measurements ({bound})"
+
+    def warnings(self) -> Iterator[str]:
+        solution = self.solution
+        if wild := [one for one, aside in zip(self.residuals, solution.set_aside, strict=True) if aside]:
+            named = ", ".join(f"{one.name.replace('_', ' ')} at {one.time:.10g} s" for one in wild[:_MOST_NAMED])
+            more = f", and {len(wild) - _MOST_NAMED} more" * (len(wild) > _MOST_NAMED)
+            yield f"the fit set aside what lies beyond {WILD:g} sigma of all the other data: {named}{more}"
+        if not solution.converged:
+            yield "the fit did not converge, so neither its estimate nor its error bars hold; check the initial state"
+        if solution.contradicted:
+            yield (
+                "the data contradict the fit's model, so its error bars are too small; look at the residuals, "
+                "list the errors that the deck leaves out, or raise RR, DYN or SDALF"
+            )
+
+    def pages(self) -> Iterator[Page]:
+        page, found = Page(), self.tables()
+        page.add(" FIT OF THE WHOLE FLIGHT")
+        page.wrapped(f"PROBLEM   {self.title}", indent=3)
+        for text in (self.summary(), *self.warnings()):
+            page.add("")
+            page.wrapped(text.upper(), indent=3)
+        yield page
+        constants = found["fit_parameters"]
+        heads = [("", "<9s"), ("MEANING", "<47s"), ("UNIT", "<9s")]
+        heads += [(name.replace("_", " ").upper(), "12.5E") for name in (constants.dtype.names or ())[3:8]]
+        rows = ([_printed(cell) for cell in row[: len(heads)]] for row in constants.tolist())
+        yield from column_pages("FITTED INITIAL STATE AND PARAMETERS", heads, rows)
+        heads = [("TIME", "12.3f"), ("CODE", "5d"), ("MEASUREMENT", "<24s"), ("UNIT", "<5s")]
+        heads += [("ESTIMATED", "20.12E"), ("ACTUAL", "20.12E"), ("RESIDUAL", "12.4E"), ("SIGMA", "12.4E"), ("", "<9s")]
+        measured = found["fit_measurements"].tolist()
+        rows = ([*map(_printed, row[:-1]), "SET ASIDE" * row[-1]] for row in measured)
+        yield from column_pages("RESIDUALS OF THE FIT", heads, rows)
+        yield from profile_pages("FITTED TRAJECTORY", self.profile, self.title)
+
+
+def _printed(cell: object) -> object:
+    return cell.upper().replace("²", "2") if isinstance(cell, str) else cell

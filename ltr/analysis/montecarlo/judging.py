@@ -1,0 +1,92 @@
+"""One case's estimates against its truth, at the times of a study."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ltr.kit.arrays import Array
+from ltr.lander.ltrcon.context import STATE
+from ltr.lander.ltrcon.derived import AIR, trusted_air
+from ltr.lander.ltrcon.filter import correlations, standard_deviations
+from ltr.lander.ltrcon.history import History
+from ltr.lander.ltrcon.setup import Setup
+from ltr.lander.models import codes
+from ltr.lander.units import INSTANT
+
+if TYPE_CHECKING:
+    from ltr.lander.fit.fit import Fit
+
+_LEAST_EIGENVALUE = 1e-12  # of a correlation matrix: below it, a direction counts as exactly known
+
+Innovations = dict[tuple[float, int], tuple[float, int]]  # a statistic and its degrees of freedom, by time and code
+
+
+class Judged(NamedTuple):
+    """A row for each of the study's times that the case reaches."""
+
+    errors: Array
+    sigmas: Array
+    nees: Array  # the statistic and its degrees of freedom
+    innovations: Innovations
+
+
+def _nees(errors: Array, covariances: Array) -> Array:
+    sigmas = standard_deviations(covariances)
+    sigmas = np.where(sigmas > 0, sigmas, np.inf)
+    values, vectors = np.linalg.eigh(correlations(covariances))
+    counted = values > _LEAST_EIGENVALUE
+    along = np.einsum("ti,tij->tj", errors / sigmas, vectors)
+    return np.column_stack(((along**2 / np.where(counted, values, np.inf)).sum(axis=1), counted.sum(axis=1)))
+
+
+def _rows(own_times: Array, times: Array) -> np.ndarray:
+    """Parachute and quasi-static times move each case's intervals, so take its last one by each time."""
+    return np.searchsorted(own_times, times[: np.searchsorted(times, own_times[-1] + INSTANT)] + INSTANT) - 1
+
+
+def _truth(setup: Setup, times: Array) -> Array:
+    """Return rows of the state, the solve-for parameters, density and temperature."""
+    assert setup.tapes
+    truth, solved = setup.tapes.at(times), setup.tapes.actual_c[setup.layout.lists["Q"]]
+    states, air = ([truth[name] for name in names] for names in (STATE[: setup.layout.states], AIR[1:]))
+    return np.column_stack((*states, np.tile(solved, (len(times), 1)), *air))
+
+
+@np.errstate(all="ignore")
+def of_filter(history: History, times: Array) -> Judged:
+    setup, snapshots, estimated = history.setup, history.snapshots(), history.setup.layout.estimated
+    snapshots = [snapshots[k] for k in _rows(np.array([now.time for now in snapshots]), times).tolist()]
+    truth, solved = _truth(setup, np.array([now.time for now in snapshots])), np.array(setup.layout.lists["Q"], int)
+    nominal, c, deviation = (
+        np.array([getattr(now, name) for now in snapshots]) for name in ("nominal", "c", "estimate")
+    )
+    errors = np.hstack((nominal, c[:, solved])) - truth[:, :estimated] + deviation[:, :estimated]
+    covariance = np.array([now.covariance for now in snapshots])[:, :estimated, :estimated]
+    sigmas, nees = standard_deviations(covariance), _nees(errors, covariance)
+    if setup.mode == "A":
+        derived = np.array([trusted_air(setup, now) for now in snapshots])[:, :, 1:]
+        errors = np.hstack((errors, derived[:, 0] + derived[:, 1] - truth[:, estimated:]))
+        sigmas = np.hstack((sigmas, derived[:, 2]))
+    innovations = {
+        step.event[:2]: (float(u.innovation @ np.linalg.solve(u.residual_covariance, u.innovation)), len(u.innovation))
+        for step in history.steps
+        if (u := step.update)
+    }
+    return Judged(errors, sigmas, nees, innovations)
+
+
+@np.errstate(all="ignore")
+def of_fit(fit: Fit, times: Array) -> Judged:
+    """The fit has no innovations. Its χ² stands in for them, as one event at the end."""
+    course, estimated, solution = fit.course, fit.setup.layout.estimated, fit.solution
+    rows, columns = _rows(course.times, times), [*range(estimated), -2, -1]
+    errors = fit.values[rows][:, columns] - _truth(fit.setup, course.times[rows])
+    covariance = fit.covariances[rows][:, columns][:, :, columns]
+    # Mode A's true pressure is not drawn from the deck's P, so it is judged once the air is felt.
+    unfelt, pressure = ~np.maximum.accumulate(course.felt)[rows], course.states - 1
+    covariance[unfelt, pressure] = covariance[unfelt, :, pressure] = 0.0
+    nees = _nees(errors[:, :estimated], covariance[:, :estimated, :estimated])
+    cost = {(float(times[-1]), codes.FINAL): (solution.chi_square, solution.freedom)} if solution.freedom else {}
+    return Judged(errors, standard_deviations(covariance), nees, cost)
