@@ -7,6 +7,7 @@ __version__ = "1.0.0"
 
 if TYPE_CHECKING:
     from ltr.api.decks import Deck, Job, ScheduleCard, parse_deck, read_deck, sample_deck
+    from ltr.api.flight import run_flight
     from ltr.api.outcome import Outcome
     from ltr.api.relative import run_relative
     from ltr.api.result import Result
@@ -35,6 +36,7 @@ __all__ = [
     "parse_deck",
     "read_deck",
     "run",
+    "run_flight",
     "run_relative",
     "run_secor",
     "run_shuttle",
@@ -49,6 +51,7 @@ _HOMES = {
     "api.result": "Result",
     "api.routines": "Routines",
     "api.outcome": "Outcome",
+    "api.flight": "run_flight",
     "api.shuttle": "run_shuttle",
     "api.sunblazer": "run_sunblazer",
     "api.relative": "run_relative",

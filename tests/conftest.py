@@ -25,7 +25,7 @@ def pytest_sessionstart(session):
     from ltr.lander.main import compile_kernels
 
     if numba_installed() and os.environ.get("LTR_NUMBA") != "0":
-        compile_kernels(fitting=True)
+        compile_kernels(studying=True, fitting=True)
 
 
 @pytest.fixture(scope="session")

@@ -14,6 +14,7 @@ import json
 import sys
 import tempfile
 import timeit
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -21,8 +22,9 @@ from benchmark_companions import PARTS
 from timing import LTR, ROUNDS, process
 
 import ltr
+from ltr.analysis.montecarlo.cases import Plan, run_cases
 from ltr.analysis.montecarlo.workers import cores
-from ltr.api.decks import inner_job
+from ltr.api.decks import inner_deck, inner_job
 from ltr.lander.datgen.datgen import datgen
 from ltr.lander.engine import COMPILED
 from ltr.lander.main import compile_kernels
@@ -114,6 +116,16 @@ def monte_carlo(folder: Path, numpy_seconds: float) -> None:
         print(f"  {cases} cases{seconds:7.1f} s{memory:6.0f} MB{seconds / numpy_seconds:6.0f} × numpy")
 
 
+def cases() -> None:
+    print("One case of a study, compiled, with its generator")
+    for name in "AB":
+        deck = inner_deck(ltr.sample_deck(f"case_{name.lower()}"))
+        plans = [Plan(deck, 1971, False, compiled=True, fit=fit) for fit in (False, True)]
+        rounds = [[timeit.timeit(partial(run_cases, plan, range(1, 5)), number=1) for plan in plans] for _ in range(3)]
+        filtered, fitted = np.min(rounds, axis=0) / 4
+        print(f"  case {name}: the filter {filtered:5.3f} s, the fit {fitted:5.2f} s")
+
+
 def growth(folder: Path) -> None:
     print("Growth with TF, in plain Python: case B under a parachute, so that it stays aloft")
     for final in (500, 5000):
@@ -138,8 +150,9 @@ def main() -> None:
     compileall.compile_dir(Path(ltr.__file__).parent, quiet=1)  # as an installation does
     with tempfile.TemporaryDirectory() as name:
         if "lander" in parts:
-            compile_kernels()
+            compile_kernels(studying=True, fitting=True)
             monte_carlo(Path(name), whole_runs(options.amat, Path(name)))
+            cases()
             growth(Path(name))
         for part in (part for part in parts if part in PARTS):
             PARTS[part](Path(name))

@@ -61,4 +61,18 @@ def secor(folder: Path) -> None:
         print(f"  {count:3} passes{seconds:7.2f} s{memory:6.0f} MB")
 
 
-PARTS = {part.__name__: part for part in (shuttle, sunblazer, secor, relative)}
+def flight(folder: Path) -> None:
+    print("Flight: the sample's reconstruction, with CSV and without plots")
+    forward, case = (sample_path(f"flight_{name}.toml").read_text("utf-8") for name in ("forward", "mars"))
+    for duration, rate in ((200, 32), (200, 128), (800, 32)):
+        text = forward.replace("rate_hz = 10", f"rate_hz = {rate}").replace("end_s = 170", f"end_s = {duration}")
+        # A parachute keeps the long flight aloft.
+        slowed = ("area_m2 = 5.5", "area_m2 = { time_s = [200, 220], value = [5.5, 3000] }")
+        (folder / "forward.toml").write_text(text.replace(*slowed), "utf-8")
+        (folder / "mars.toml").write_text(case.replace(*slowed), "utf-8")
+        write_csv(folder / "flight_accel.csv", data := ltr.run_flight(folder / "forward.toml").tables["simulated"])
+        seconds, memory = least("flight", folder / "mars.toml", "--out", folder / "flight", "--no-plots")
+        print(f"  {data['time_s'][-1]:5.0f} s at {rate:3} Hz{seconds:7.2f} s{memory:6.0f} MB")
+
+
+PARTS = {part.__name__: part for part in (shuttle, sunblazer, secor, relative, flight)}

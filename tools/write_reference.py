@@ -7,12 +7,13 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
 
+from ltr.flight.keys import KEYS, PRESETS, Key
 from ltr.kit.cards.namelist import literal
+from ltr.kit.tables.sensors import SENSORS
 from ltr.lander.mistakes import Mistake
 from ltr.lander.models import codes
 from ltr.lander.models.parameters import PARAMETERS
 from ltr.lander.setup.variables import SECTIONS, Declared
-from ltr.lander.tapes.flightfile import COLUMNS
 
 DOCS = Path(__file__).parent.parent / "docs"
 _READ_BY = {"GR": "both", "G": "RUNNO 1", "R": "RUNNO 2", "P": "RUNNO 2"}
@@ -76,14 +77,36 @@ def mistakes() -> str:
 def data_columns() -> str:
     rows = (
         (" or ".join(f"`{name}`" for name in one.names), ", ".join(f"`{unit}`" for unit in one.units), one.meaning)
-        for one in COLUMNS
+        for one in SENSORS
     )
     return table(("Column", "Units", "Meaning"), rows)
 
 
+def flight_keys() -> str:
+    def row(key: str, one: Key) -> tuple[str, ...]:
+        default = "" if one.default is None else f"{one.default:g}"
+        return (
+            "`[{}]` `{}`".format(*key.split(".")),
+            one.meaning,
+            default,
+            ", ".join(axis.split("_")[0] for axis in one.by),
+        )
+
+    return table(("Key", "Meaning", "Default", "May go by"), (row(key, one) for key, one in KEYS.items()))
+
+
+def flight_presets() -> str:
+    names = [key.partition(".")[2] for key in PRESETS["mars"]][:6]
+    rows = ((name.title(), *(f"{value:.10g}" for value in list(one.values())[:6])) for name, one in PRESETS.items())
+    return table(("Body", *(f"`{name}`" for name in names)), rows)
+
+
 def refreshed(text: str) -> str:
     """Fill in each stretch between <!-- table: NAME --> and <!-- end -->."""
-    makers = {maker.__name__: maker for maker in (variables, schedule_codes, parameters, mistakes, data_columns)}
+    makers = {
+        maker.__name__: maker
+        for maker in (variables, schedule_codes, parameters, mistakes, data_columns, flight_keys, flight_presets)
+    }
     return re.sub(
         r"(?s)(<!-- table: (\w+) -->\n).*?(<!-- end -->)", lambda found: found[1] + makers[found[2]]() + found[3], text
     )

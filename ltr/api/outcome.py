@@ -14,7 +14,7 @@ from ltr.kit.products import Products
 
 
 class Outcome:
-    """The result of a companion program. `tables` holds an array with named fields for each of its CSV files."""
+    """The result of a companion or a flight. `tables` holds an array with named fields for each of its CSV files."""
 
     def __init__(self, products: Products, inputs: Sequence[PathLike]) -> None:
         self._products, self._inputs = products, inputs
@@ -38,3 +38,7 @@ def outcome_of(products: Products, *inputs: object) -> Outcome:
     if products.failure:
         raise RunError(products.failure, outcome)
     return outcome
+
+
+def inputs_of(outcome: Outcome) -> Sequence[PathLike]:
+    return outcome._inputs  # noqa: SLF001

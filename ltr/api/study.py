@@ -105,7 +105,7 @@ def montecarlo(
     plan = replace(plan, compiled=engine.compiler is not None)
     if plan.compiled and scheduler is None:
         progress("compiling", 0.0)
-        main.compile_kernels(fit)  # once, before the workers start
+        main.compile_kernels(studying=not plan.derives_air, fitting=fit)  # once, before the workers start
     messages += take_notes()
     due = 0.0
     try:

@@ -1,4 +1,4 @@
-"""What the commands of the companion programs share."""
+"""What the commands of the companion programs and `ltr flight` share."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ def add_outputs(parser: ArgumentParser, contents: str) -> None:
 def deliver(run: Callable[[], Outcome], options: Namespace, inputs: Iterable[str | None], names: str) -> int:
     """Run a program once its outputs are known to spare its inputs. What a failed run has made is kept."""
     protect(inputs, [options.output], [Folder(options.out, names) if options.out else None])
+    from ltr.api.outcome import inputs_of
+
     failure = None
     try:
         outcome = run()
@@ -31,8 +33,9 @@ def deliver(run: Callable[[], Outcome], options: Namespace, inputs: Iterable[str
             raise
         outcome, failure = cast("Outcome", error.result), error
     say(outcome.messages)
+    protect(inputs_of(outcome), [options.output])  # a file may name others
     if options.out:  # first, so that a closed pipe costs no file
-        say(outcome.write(options.out))
+        say(outcome.write(options.out, plots=not getattr(options, "no_plots", False)))
     write_text(options.output or "-", outcome.listing())
     if failure:
         raise failure

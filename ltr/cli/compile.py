@@ -22,7 +22,7 @@ def execute(options: Namespace) -> int:
 
     require_numba()
     if COMPILER.can_keep():
-        compile_kernels(fitting=True)
+        compile_kernels(studying=True, fitting=True)
     if failure := COMPILER.failure or FIT_COMPILER.failure:
         raise InputError(failure + "; name a folder in LTR_CACHE" * ("kept" in failure))
     say(take_notes())

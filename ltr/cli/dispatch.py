@@ -15,7 +15,7 @@ from ltr import __version__
 from ltr.cli.common import BAD_INPUT, CLOSED_PIPE, DIVERGED, INTERRUPTED
 from ltr.kit.errors import InputError, RunError
 
-_COMMANDS = ("run", "check", "sample", "convert", "verify", "diff", "montecarlo", "compile")
+_COMMANDS = ("run", "check", "sample", "convert", "verify", "diff", "montecarlo", "flight", "compile")
 _COMMANDS_OF_COMPANIONS = ("shuttle", "sunblazer", "secor", "relative")
 
 # A run makes many small objects and almost no cycles; with Python's usual 700, collecting takes a fifth of its time.

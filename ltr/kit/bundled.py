@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ltr.kit.errors import InputError
 
-_SUFFIXES = (".deck", ".csv")
+_SUFFIXES = (".deck", ".csv", ".toml")
 
 
 def bundled(folder: str) -> Path:

@@ -14,7 +14,7 @@ def _sources() -> list[Path]:
     return [path for pattern in patterns for path in Path(__file__).parent.glob(pattern)]
 
 
-COMPILER = Compiler(_sources, entry_points=3)  # rkutdg, ntm and flows
+COMPILER = Compiler(_sources, entry_points=3)  # rkutdg, ntm and flows; only a study needs coasts
 COMPILED = Engine(COMPILER)
 # The fit's kernel is kept apart, so that only those who fit wait for it.
 FIT_COMPILER = Compiler(lambda: [*_sources(), Path(__file__).parent / "fit/arc.py"], entry_points=1)

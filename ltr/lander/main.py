@@ -213,7 +213,7 @@ def execute(deck: Deck, options: Options, progress: Progress = silent) -> list[P
     return products
 
 
-def compile_kernels(fitting: bool = False) -> None:
+def compile_kernels(studying: bool = False, fitting: bool = False) -> None:
     """Compile the kernels, or load it from the cache, by running a moment of flight."""
     require_numba()
     deck = Deck([new_job(GENERATE, ""), new_job(RECONSTRUCT, "")])
@@ -222,5 +222,10 @@ def compile_kernels(fitting: bool = False) -> None:
     _, history = execute(deck, Options(engine=COMPILED))
     assert isinstance(history, History)
     history.setup.flow(history.final)
+    if studying:
+        deck.reconstructor["LTR1"] = True
+        for job in deck.jobs:
+            job["TF"] = 2.0
+        execute(deck, Options(original_nominal=False, engine=COMPILED))
     if fitting:
         fit_job(history.setup, Options(fit_engine=COMPILED_FIT))

@@ -3,6 +3,7 @@ import re
 import signal
 import subprocess
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +13,9 @@ import ltr
 from ltr.analysis.montecarlo.cases import Plan
 from ltr.analysis.montecarlo.tally import Tally
 from ltr.api.decks import inner_deck
+from ltr.lander import main
+from ltr.lander.engine import choose_engine
+from ltr.lander.mistakes import mistakes_kept
 
 
 def same(one, other):
@@ -117,3 +121,14 @@ def test_a_killed_dask_worker_loses_no_case():
     assert not doomed
     assert study.cases == 80
     assert same(study, ltr.montecarlo(tuned(), 80, workers=1))
+
+
+@pytest.mark.parametrize("corrected", [False, True])
+def test_a_case_that_coasts_is_the_run_of_its_deck(corrected):
+    deck = inner_deck(tuned(DYN=np.diag([1e-4, 1e-8, 1e-9, 1e-9]), both={"HD": 68, "SDP": 5e-6}))
+    options = main.Options(mistakes_kept(corrected), engine=choose_engine(1e5))
+    run, case = (main.execute(deck, replace(options, original_nominal=flag))[-1] for flag in (True, False))
+    for ours, theirs in zip(case.snapshots(), run.snapshots(), strict=True):
+        sigmas = np.sqrt(theirs.covariance.diagonal())
+        assert ours[:3] == theirs[:3] and np.abs((ours.estimate - theirs.estimate) / sigmas).max() < 1e-6
+        assert np.abs((ours.covariance - theirs.covariance) / np.outer(sigmas, sigmas)).max() < 1e-6

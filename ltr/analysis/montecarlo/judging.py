@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -35,9 +36,14 @@ class Judged(NamedTuple):
 def _nees(errors: Array, covariances: Array) -> Array:
     sigmas = standard_deviations(covariances)
     sigmas = np.where(sigmas > 0, sigmas, np.inf)
-    values, vectors = np.linalg.eigh(correlations(covariances))
+    scaled, matrices = errors / sigmas, correlations(covariances)
+    with suppress(np.linalg.LinAlgError):  # where every direction counts, this is three times as quick
+        np.linalg.cholesky(matrices - _LEAST_EIGENVALUE * np.eye(errors.shape[1]))
+        statistic = (scaled * np.linalg.solve(matrices, scaled[..., None])[..., 0]).sum(axis=1)
+        return np.column_stack((statistic, np.full(len(errors), errors.shape[1])))
+    values, vectors = np.linalg.eigh(matrices)
     counted = values > _LEAST_EIGENVALUE
-    along = np.einsum("ti,tij->tj", errors / sigmas, vectors)
+    along = np.einsum("ti,tij->tj", scaled, vectors)
     return np.column_stack(((along**2 / np.where(counted, values, np.inf)).sum(axis=1), counted.sum(axis=1)))
 
 
@@ -63,7 +69,7 @@ def of_filter(history: History, times: Array) -> Judged:
         np.array([getattr(now, name) for now in snapshots]) for name in ("nominal", "c", "estimate")
     )
     errors = np.hstack((nominal, c[:, solved])) - truth[:, :estimated] + deviation[:, :estimated]
-    covariance = np.array([now.covariance for now in snapshots])[:, :estimated, :estimated]
+    covariance = np.array([now.covariance[:estimated, :estimated] for now in snapshots])
     sigmas, nees = standard_deviations(covariance), _nees(errors, covariance)
     if setup.mode == "A":
         derived = np.array([trusted_air(setup, now) for now in snapshots])[:, :, 1:]

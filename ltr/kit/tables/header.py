@@ -50,7 +50,8 @@ def normalised(heading: str) -> str:
     return re.sub(r"(?<=_)sec(?=2?$)", "s", plain)
 
 
-def _headings(columns: Sequence[Column]) -> dict[str, tuple[Column, float]]:
+def headings_of(columns: Sequence[Column]) -> dict[str, tuple[Column, float]]:
+    """Return the column and the size of the unit that each possible heading stands for."""
     return {
         normalised(f"{name}_{unit}"): (column, size * column.sign)
         for column in columns
@@ -83,7 +84,7 @@ def _readings(place: Place, below: str) -> Iterator[Header]:
 
 def find_header(lines: list[str], name: str, columns: Sequence[Column]) -> Header:
     """Return the line that names the first of the columns, and the most others."""
-    headings, stems, best = _headings(columns), tuple(f"{stem}_" for stem in columns[0].names), None
+    headings, stems, best = headings_of(columns), tuple(f"{stem}_" for stem in columns[0].names), None
     for k, text in enumerate(lines[:_MOST_TITLE_LINES]):
         for header in _readings(Place(name, k + 1, text), "".join(lines[k + 1 : k + 2])):
             names = [normalised(cell) for cell in header.cells]
@@ -101,7 +102,7 @@ def match_columns(
     header: Header, columns: Sequence[Column], report: Report, name_others: bool
 ) -> dict[int, tuple[Column, float]]:
     """Return, by position, each column that is read and the size of its unit."""
-    headings, names = _headings(columns), [normalised(cell) for cell in header.cells]
+    headings, names = headings_of(columns), [normalised(cell) for cell in header.cells]
     named = {headings[name][0].channel for name in names if name in headings}
     found: dict[int, tuple[Column, float]] = {}
     for position, (cell, name) in enumerate(zip(header.cells, names, strict=True)):

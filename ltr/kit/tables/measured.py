@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,8 @@ from ltr.kit.tables.header import Column, Header, find_header, match_columns
 
 MOST_BYTES = 200 * MEGABYTE
 _MOST_FAULTS = 20
+
+Finder = Callable[[list[str], str, Sequence[Column]], Header]
 
 
 @dataclass
@@ -68,8 +70,10 @@ def _check_marks(number: NumberReader, separator: str, report: Report) -> None:
             report.warn(f"{readings}, and no number settles it; the point is taken as a decimal point", place)
 
 
-def _read(name: str, lines: list[str], columns: Sequence[Column], report: Report, name_others: bool) -> Measured:
-    header = find_header(lines, name, columns)
+def _read(
+    name: str, lines: list[str], columns: Sequence[Column], report: Report, name_others: bool, find: Finder
+) -> Measured:
+    header = find(lines, name, columns)
     found = match_columns(header, columns, report, name_others)
     report.raise_errors()
     numeric = [k for k, (column, _) in found.items() if column.units]
@@ -111,7 +115,9 @@ def _read(name: str, lines: list[str], columns: Sequence[Column], report: Report
     return table
 
 
-def read_table(path: PathLike, columns: Sequence[Column], report: Report, name_others: bool = True) -> Measured:
+def read_table(
+    path: PathLike, columns: Sequence[Column], report: Report, name_others: bool = True, find: Finder = find_header
+) -> Measured:
     """Read the columns that a file has of some, of which the first marks the header. Errors are raised, all at once."""
     with reading(path):
-        return _read(display_name(path), read_lines(path, MOST_BYTES), columns, report, name_others)
+        return _read(display_name(path), read_lines(path, MOST_BYTES), columns, report, name_others, find)

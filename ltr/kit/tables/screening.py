@@ -51,7 +51,7 @@ def _plateaus(times: Array, values: Array, floors: Array) -> list[Run]:
     return runs
 
 
-def _misses(times: Array, values: Array) -> Array:
+def misses_of_cubic(times: Array, values: Array) -> Array:
     """Return by how much each sample misses the cubic through two on either side; zero near the ends."""
     t, v, others = sliding_window_view(times, 5).T, sliding_window_view(values, 5).T, (0, 1, 3, 4)
     cubic = sum(v[k] * np.prod([(t[2] - t[j]) / (t[k] - t[j]) for j in others if j != k], axis=0) for k in others)
@@ -60,14 +60,14 @@ def _misses(times: Array, values: Array) -> Array:
 
 def _floors(times: Array, values: Array) -> Array:
     """Return at each sample the least departure that is not the noise there."""
-    noise = median_filter(np.abs(_misses(times, values)), _NOISE_SAMPLES, mode="mirror")
+    noise = median_filter(np.abs(misses_of_cubic(times, values)), _NOISE_SAMPLES, mode="mirror")
     floors: Array = np.maximum(_NOISE_SIGMAS * noise, _floor(values))
     return floors
 
 
 def _lone(times: Array, values: Array, floors: Array) -> list[Run]:
     """Return single samples that lie off a steep curve, though not by more than it rises."""
-    misses = np.abs(signed := _misses(times, values))
+    misses = np.abs(signed := misses_of_cubic(times, values))
     windows = sliding_window_view(np.pad(misses, 7), 15)
     calm = np.maximum(windows[:, :5].max(axis=1), windows[:, 10:].max(axis=1))
     runs = []
@@ -75,7 +75,9 @@ def _lone(times: Array, values: Array, floors: Array) -> list[Run]:
         near = slice(max(k - 4, 0), k + 5)
         mended = values[near].copy()
         mended[k - near.start] -= signed[k]
-        if np.abs(_misses(times[near], mended)).max() < misses[k] / _ABRUPT:  # a step or a kink is not mended so
+        if (
+            np.abs(misses_of_cubic(times[near], mended)).max() < misses[k] / _ABRUPT
+        ):  # a step or a kink is not mended so
             runs.append((k, k + 1))
     return runs
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from contextlib import suppress
 from itertools import groupby
 
@@ -17,7 +16,6 @@ from ltr.lander.ltrcon.ntm import Nominal
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.mistakes import Mistake
 from ltr.lander.models.motion import Loads, Stream
-from ltr.lander.units import INSTANT
 
 _SPEED_OF_SOUND = 0.25  # km/s: for the Mach number, until there is air to tell it
 
@@ -30,9 +28,8 @@ class Course:
         timeline, planet, table = setup.source.timeline, setup.entry.planet, setup.engine.table
         starts = np.concatenate((times[:1], times[:-1]))
         self.spans = times - starts
-        steps = np.array(
-            [math.ceil(span / timeline.step(t) - INSTANT) for t, span in zip(starts, self.spans, strict=True)]
-        )
+        pairs = zip(starts.tolist(), self.spans.tolist(), strict=True)
+        steps = np.array([timeline.steps(start, span) if span else 0 for start, span in pairs])
         sizes = self.spans / np.maximum(steps, 1)
         kinds = [(timeline.phase(time), timeline.quasi_static(time)) for time in starts.tolist()]
         self.phases, self.quasi_static = (np.array(column) for column in zip(*kinds, strict=True))

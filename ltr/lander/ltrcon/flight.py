@@ -5,23 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
 from ltr.kit.arrays import Array
+from ltr.kit.tables.sensors import Samples, curve_through
 from ltr.lander.setup.inputs import FilterInputs
-from ltr.lander.tapes.flightfile import FlightFile, Samples, channels_of, driving_channels
+from ltr.lander.tapes.flightfile import FlightFile, channels_of, driving_channels
 from ltr.lander.tapes.record import SMOOTHED
 from ltr.lander.units import INSTANT
-
-
-def _curve(samples: Samples) -> Any:
-    """Return a spline through the samples, with its slopes limited so that it cannot swing in a gap or on noise."""
-    rises, runs = np.abs(np.diff(samples.values)), np.diff(samples.times)
-    # Two steps on each side, because those next to a peak may be level.
-    rise = sliding_window_view(np.pad(rises, 2), 4).max(axis=1)
-    limits = 3 * rise / sliding_window_view(np.pad(runs, 1), 2).max(axis=1)
-    return CubicHermiteSpline(*samples, np.clip(CubicSpline(*samples)(samples.times, 1), -limits, limits))
 
 
 class Flight:
@@ -33,7 +23,7 @@ class Flight:
         end = min([inputs.end, *(float(samples.times[-1]) for samples in driving)])
         self.timeline = inputs.timeline._replace(end=end)
         self._curves = {
-            name: _curve(Samples(samples.times, np.unwrap(samples.values)) if name == "theta" else samples)
+            name: curve_through(Samples(samples.times, np.unwrap(samples.values)) if name == "theta" else samples)
             for name, samples in data.channels.items()
             if name in ("axial_accel", "normal_accel", "theta", "omega") and len(samples.times) > 1
         }

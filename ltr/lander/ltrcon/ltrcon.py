@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from itertools import groupby
 
 import numpy as np
 
 from ltr.kit.errors import RunError
 from ltr.kit.progress import Progress, silent
 from ltr.lander.ltrcon import obsm
+from ltr.lander.ltrcon.coast import coast
 from ltr.lander.ltrcon.filter import film
 from ltr.lander.ltrcon.history import Counters, History, Step, Update
 from ltr.lander.ltrcon.normnz import Normnz
@@ -106,6 +108,18 @@ def _execute(setup: Setup, now: Snapshot, event: Event, noise: Normnz, counters:
     return Step(event, before, after, transition, dynamic_noise, counters, printed, update, prediction)
 
 
+def _diverged(history: History, event: Event, error: Exception) -> RunError:
+    setup = history.setup
+    # Plain Python raises where compiled code gives NaN.
+    plain = ("the nominal state is no longer finite", _STEP_REMEDY)
+    cause, remedy = error.args if isinstance(error, _Divergence) else plain
+    if setup.mode == "A" and history.final.quasi_static:
+        remedy = "mode A's velocity drifts in the quasi-static model, so set QSALT=0, or use mode B"
+    if not isinstance(setup.source, Mounted | NoData):
+        remedy = "look for a fill value, a spike or a wrong unit in the data by then; else take a smaller SDT"
+    return RunError(f"the reconstruction diverged at {event.time:.2f} s: {cause}; {remedy}", history)
+
+
 @np.errstate(all="ignore")
 def ltrcon(setup: Setup, noise: Normnz, progress: Progress = silent) -> History:
     """Run a reconstruction. If it diverges, the RunError holds the history so far."""
@@ -113,22 +127,17 @@ def ltrcon(setup: Setup, noise: Normnz, progress: Progress = silent) -> History:
     start, end = now.time, max(now.time, setup.source.last_time(inputs.end))
     history = History(setup, sched(inputs, setup.source, start, end), noise.seed)
     counters, measured = Counters(inputs.print_every, inputs.since_print, noise.count), None
-    for event in history.schedule:
-        try:
-            step = _execute(setup, now, event, noise, counters, same_group=event.time == measured)
-        except (_Divergence, ArithmeticError, ValueError) as error:
-            # Plain Python raises where compiled code gives NaN.
-            cause, remedy = (
-                error.args
-                if isinstance(error, _Divergence)
-                else ("the nominal state is no longer finite", _STEP_REMEDY)
-            )
-            if setup.mode == "A" and now.quasi_static:
-                remedy = "mode A's velocity drifts in the quasi-static model, so set QSALT=0, or use mode B"
-            if not isinstance(setup.source, Mounted | NoData):
-                remedy = "look for a fill value, a spike or a wrong unit in the data by then; else take a smaller SDT"
-            raise RunError(f"the reconstruction diverged at {event.time:.2f} s: {cause}; {remedy}", history) from None
-        history.steps.append(step)
-        now, counters, measured = step.after, step.counters, event.time if step.update else measured
-        progress("reconstructing", (now.time - start) / (end - start or 1))
+    for propagating, group in groupby(history.schedule, lambda event: event.code == codes.PROPAGATE):
+        events = list(group)
+        coasted = coast(setup, now, events, counters) if propagating else []
+        history.steps += coasted
+        now = history.final
+        for event in events[len(coasted) :]:
+            try:
+                step = _execute(setup, now, event, noise, counters, same_group=event.time == measured)
+            except (_Divergence, ArithmeticError, ValueError) as error:
+                raise _diverged(history, event, error) from None
+            history.steps.append(step)
+            now, counters, measured = step.after, step.counters, event.time if step.update else measured
+            progress("reconstructing", (now.time - start) / (end - start or 1))
     return history

@@ -48,7 +48,7 @@ def _perturbed(nominal: Nominal, layers: Table, ceiling: float, index: int, delt
 
 
 @building_kernel
-def _fly(interval: tuple[Nominal, Table, float, int], indices: Any, deltas: Array) -> Array:
+def fly(interval: tuple[Nominal, Table, float, int], indices: Any, deltas: Array) -> Array:
     """Return a row for each case: the sum of the steps' changes (XADD), the final state, and ATMOSP's memory."""
     nominal, x0, h, steps = interval
     n = len(x0)
@@ -83,7 +83,7 @@ def ntm(
     interval: tuple[Nominal, Table, float, int], indices: Any, variances: Table, central: bool, transition: Array
 ) -> Array:
     """Fly from a state for some steps of h; return the nominal case's row, and add the partials of XADD (III-27)."""
-    return jacobn(_fly, interval, indices, variances, central, transition)
+    return jacobn(fly, interval, indices, variances, central, transition)
 
 
 def flows(nominal: Nominal, x: Table, indices: Any, deltas: Array) -> Array:

@@ -60,10 +60,12 @@ def stops(timeline: Timeline, start: float, end: float) -> Iterator[float]:
         while ahead[-1] <= time + INSTANT:
             ahead.pop()
         step = timeline.step(time)
-        time = min(round(time + step * math.ceil(STEPS_PER_INTERVAL * timeline.dt / step - INSTANT), 9), ahead[-1])
-        if time >= end - INSTANT:
-            return
-        yield time
+        stride = step * math.ceil(STEPS_PER_INTERVAL * timeline.dt / step - INSTANT)
+        while time + INSTANT < ahead[-1]:
+            time = min(round(time + stride, 9), ahead[-1])
+            if time >= end - INSTANT:
+                return
+            yield time
 
 
 def sched(inputs: FilterInputs, source: Source, start: float, end: float) -> list[Event]:

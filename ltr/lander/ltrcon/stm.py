@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from ltr.kit.arrays import Array
 from ltr.lander.ltrcon import ntm
 from ltr.lander.ltrcon.derive import DENSITY
@@ -21,7 +19,7 @@ def propagate(setup: Setup, now: Snapshot, time: float) -> tuple[Snapshot, Array
     transition = setup.identity.copy()
     if span < INSTANT:
         return now, transition, 0 * setup.inputs.dynamic_noise
-    steps = max(1, math.ceil(span / timeline.step(now.time) - INSTANT))
+    steps = timeline.steps(now.time, span)
     h = span / steps
     fly, table, nominal = setup.engine(ntm.ntm), setup.engine.table, setup.nominal(now, h, steps)
 

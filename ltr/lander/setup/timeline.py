@@ -30,6 +30,10 @@ class Timeline(NamedTuple):
         """Return the reconstructor's step from a time on."""
         return 2 * (self.quasi_static_dt if self.quasi_static(time) else self.dt)
 
+    def steps(self, time: float, span: float) -> int:
+        """Return in how many steps the reconstructor crosses an interval that starts at a time."""
+        return max(1, math.ceil(span / self.step(time) - INSTANT))
+
     @property
     def changes(self) -> list[float]:
         return sorted({self.quasi_static_time, self.deploy_time, self.release_time} - {math.inf})

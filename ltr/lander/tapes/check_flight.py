@@ -6,10 +6,11 @@ import numpy as np
 
 from ltr.kit.errors import Place, Report
 from ltr.kit.tables.screening import Run, flat_top, inside, spikes
+from ltr.kit.tables.sensors import SENSORS, Samples
 from ltr.lander.models import codes
 from ltr.lander.setup.inputs import Sensors
 from ltr.lander.setup.jobs import Job
-from ltr.lander.tapes.flightfile import COLUMNS, FlightFile, Samples, channels_of, driving_channels
+from ltr.lander.tapes.flightfile import FlightFile, channels_of, driving_channels
 from ltr.lander.units import INSTANT, METRE
 
 # A stretch without samples is a gap if it is this many times the usual spacing.
@@ -19,7 +20,7 @@ _NAMED = 4
 
 def _screen(channel: str, samples: Samples, span: tuple[float, float], file: Place, report: Report) -> None:
     """Warn of the samples within a span of time that seem to be no measurements."""
-    column = next(column for column in COLUMNS if column.channel == channel)
+    column = next(column for column in SENSORS if column.channel == channel)
     unit, size = next(iter(column.units.items()))
     times, values = samples.times, np.unwrap(samples.values) if channel == "theta" else samples.values
 

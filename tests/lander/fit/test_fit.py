@@ -117,7 +117,7 @@ def test_a_generator_that_lifts_unknown_to_the_fit_is_pointed_out():
 
 def test_a_flight_that_the_filter_loses_is_fitted_all_the_same(cli):
     deck = ltr.sample_deck("case_a")
-    change(deck.generator, C_101=[25, -0.04, -4, 1])
+    change(deck.generator, C_101=[6.6, 0.0047, -3.12, 1.97])
     deck.write("a.deck")
     assert cli("run", "a.deck", "-o", "a.txt")[0] != 0
     code, listing, said = cli("run", "a.deck", "--fit")

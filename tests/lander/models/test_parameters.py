@@ -97,7 +97,7 @@ def test_filter_parameter(mode, j):
     setup, snapshots = moments(mode)
     cases, table = (np.array([0, j]), np.array([0, nudge(j)])), setup.engine.table
     moves = any(
-        np.ptp(ntm._fly((setup.nominal(now, 0.1, 1), table(now.nominal), 0.1, 1), *cases), axis=0)[:5].any()
+        np.ptp(ntm.fly((setup.nominal(now, 0.1, 1), table(now.nominal), 0.1, 1), *cases), axis=0)[:5].any()
         for now in snapshots
     )
     assert moves == (mode in PARAMETERS[j].dynamic)
