@@ -2,7 +2,7 @@
 
     python tools/compare_pathfinder.py FOLDER [PICTURE.png]
 
-FOLDER holds pathfinder_accel.csv and pathfinder_reference.csv; docs/flight-data.md says where they come from.
+FOLDER holds pathfinder_accel.csv and pathfinder_reference.csv; docs/real-entries.md says where they come from.
 """
 
 from __future__ import annotations

@@ -20,6 +20,17 @@ LABELS = (".lbl", ".xml", ".lblx")
 _FILLS = ("missing_constant", "invalid_constant", "null_constant", "unknown_constant", "not_applicable_constant")
 
 
+def _is_pds3(path: Path) -> bool:
+    return path.suffix.lower() == ".lbl"
+
+
+def _pds4_block(path: Path, name: str) -> Any:
+    from pdr import pds4_tools
+
+    structures = pds4_tools.read(str(path), lazy_load=True, quiet=True)
+    return next(one.meta_data for one in structures if normalised(one.id) == normalised(name))
+
+
 def _load(case: Case, path: Path) -> tuple[Any, Any]:
     try:
         import pdr
@@ -38,7 +49,7 @@ def _load(case: Case, path: Path) -> tuple[Any, Any]:
             for name in [wanted] if wanted else names:
                 if hasattr(product[name], "columns"):
                     case.files.append(Path(product.file_mapping.get(name) or path))
-                    return product[name], product.metablock_(name)
+                    return product[name], product.metablock_(name) if _is_pds3(path) else _pds4_block(path, name)
         except InputError:
             raise
         except Exception as error:
@@ -55,7 +66,8 @@ def _descriptions(block: Any) -> dict[str, dict[str, Any]]:
         if key.lower() == "special_constants":
             flat |= {name.lower(): constant for name, constant in value.items()}
         flat[key.lower()] = value
-        found |= _descriptions(value)
+        for part in value if isinstance(value, list) else [value]:
+            found |= _descriptions(part)
     return found | ({normalised(str(flat["name"])): flat} if "name" in flat else {})
 
 
@@ -87,7 +99,7 @@ def read_label(case: Case, path: Path, columns: Sequence[Column]) -> dict[str, A
                     float(said.get("scaling_factor", 1)),
                     float(said.get("offset", said.get("value_offset", 0))),
                 )
-                if path.suffix.lower() != ".lbl":  # pdr scales the columns of PDS3, but not those of PDS4
+                if not _is_pds3(path):  # pdr scales the columns of PDS3, but not those of PDS4
                     values = values * scale + offset
                 for fill in (float(said[key]) for key in _FILLS if key in said):
                     values[np.isclose(values, fill, 1e-7, 0) | np.isclose(values, fill * scale + offset, 1e-7, 0)] = (

@@ -22,6 +22,7 @@ class Curve(NamedTuple):
     values: Array
     by: str = ""
     points: Array = np.zeros(0)
+    reversed: bool = False  # if the file has its rows the other way round
 
     def at(self, where: Where) -> Reals:
         if self.by == "knudsen":
@@ -32,6 +33,11 @@ class Curve(NamedTuple):
 class Sigma(NamedTuple):
     size: float
     relative: bool
+    row: int | None = None  # of a table, if it moves that one alone. Its name is then `key[row]`
+
+
+def key_of(name: str) -> str:
+    return name.partition("[")[0]
 
 
 class Known(NamedTuple):
@@ -89,16 +95,21 @@ class Variants:
 
     def __init__(self, case: Case, names: list[str], z: Array) -> None:
         self.case, self.count, self.moves = case, len(z), dict(zip(names, z.T, strict=True))
+        self._names: dict[str, list[str]] = {}
+        for name in names:
+            self._names.setdefault(key_of(name), []).append(name)
 
     def __contains__(self, key: str) -> bool:
         return key in self.case.curves
 
     def __call__(self, key: str, where: Where | None = None) -> Reals:
-        value = self.case.curves[key].at(where or {})
-        if key not in self.moves:
-            return value
-        size, relative = self.case.sigmas[key]
-        return value + self.moves[key] * size * (value if relative else 1.0)
+        where, curve = where or {}, self.case.curves[key]
+        value = moved = curve.at(where)
+        for name in self._names.get(key, ()):
+            size, relative, row = self.case.sigmas[name]
+            share = 1.0 if row is None else curve._replace(values=1.0 * (np.arange(len(curve.values)) == row)).at(where)
+            moved = moved + self.moves[name] * size * share * (value if relative else 1.0)
+        return moved
 
     def depends_on_air(self, *keys: str) -> bool:
         return any(self.case.curves[key].by in ("mach", "knudsen") for key in keys if key in self)

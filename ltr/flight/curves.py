@@ -102,4 +102,4 @@ def read_curve(case: Case, key: str, given: Any, report: Report) -> Curve:
     if axis == "knudsen" and points.min() <= 0:
         raise Fault("is interpolated in the logarithm of knudsen, which must be above 0")
     order = ascending(axis, points / size_of(axis))
-    return Curve(values[order], axis, points[order])
+    return Curve(values[order], axis, points[order], order.step < 0)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ltr.flight.case import Known, Variants
+from ltr.flight.case import Known, Variants, key_of
 from ltr.flight.reconstruction import TOP, Profile, Reconstruction, spaced
 from ltr.flight.trajectory import NOISE
 from ltr.kit.arrays import Array
@@ -44,7 +44,7 @@ class Spread(NamedTuple):
         """Return each source's part of a variance. What the priors leave over is the error of the later knowledge."""
         parts: dict[str, float] = {}
         for source, effect in zip(self.names, self.partials[name][row] @ self.covariance, strict=True):
-            label = _SOURCES.get(source, source)
+            label = _SOURCES.get(source, key_of(source))
             parts[label] = parts.get(label, 0.0) + effect**2
         return parts | {"later knowledge": max(self.variance(name)[row] - sum(parts.values()), 0.0)}
 

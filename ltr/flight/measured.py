@@ -9,7 +9,7 @@ import numpy as np
 from ltr.flight.case import Case, Known
 from ltr.flight.estimate import ALTIMETER, Knowledge, Spread, partials_of
 from ltr.flight.keys import PROFILE, column, size_of
-from ltr.flight.reconstruction import OF_THE_AIR, Reconstruction, spaced
+from ltr.flight.reconstruction import Reconstruction, spaced
 from ltr.flight.result import Flown
 from ltr.flight.samples import read_samples
 from ltr.flight.signal import FEWEST, Bridge, Signal
@@ -26,6 +26,9 @@ if TYPE_CHECKING:
 _MOST_ALTIMETER_SAMPLES = 2000
 # The power of the sample's deceleration that each column goes by.
 _NOISY = {"density": 1, "temperature": 1, "knudsen": 1, "dynamic_pressure": 1, "mach": 0.5, "heat_flux": 0.5}
+# Between the nodes, these σ are interpolated as shares of a column that grows as fast.
+_GROWS_LIKE = {"pressure": "density"} | {name: name for name in ("density", "knudsen", "dynamic_pressure", "heat_flux")}
+_METHOD = 1e-4  # of the density: what steps and interpolation leave in a flight without noise
 _PLAUSIBLE_KELVINS = (20.0, 3000.0)
 
 
@@ -107,10 +110,7 @@ def _judge_fit(case: Case, solution: Solution[Knowledge], report: Report) -> tup
 
 def _judge(flown: Flown, reconstruction: Reconstruction, report: Report) -> None:
     case, place, temperatures = flown.case, Place(flown.case.name), flown.values["temperature"]
-    if not any(key.startswith("entry.") for key in case.sigmas) or not case.sigmas.keys() & {
-        "vehicle.cd",
-        "vehicle.cd_factor",
-    }:
+    if not all(any(key.startswith(start) for key in case.sigmas) for start in ("entry.", "vehicle.cd")):
         report.note("the error bars hold only what has a σ; give the entry state and cd theirs", place)
     if reconstruction.unsettled:
         report.warn("the density does not settle against the table of CD, which is too steep somewhere", place)
@@ -145,17 +145,15 @@ def reconstruct(case: Case, report: Report) -> Flown:
         z, covariance, remarks = solution.z, solution.root @ solution.root.T, [remark]
 
     spread = Spread(reconstruction.times, *partials_of(reconstruction.profile, z), reconstruction.names, covariance)
-    times = (
-        spaced(np.concatenate((axial.times, reconstruction.times)))
-        if len(axial.times) < len(spread.times)
-        else axial.times
-    )
-    rows = times.searchsorted(axial.times - 2e-6) if times is not axial.times else slice(None)
+    times = spaced(np.concatenate((axial.times, reconstruction.times)))
+    rows = times.searchsorted(axial.times + 1e-9) - 1
     values = {name: found[rows, 0] for name, found in reconstruction.profile(z[None], times).items()}
-    local = {name: power * values[name] * reconstruction.share_of_noise for name, power in _NOISY.items()}
+    share = np.hypot(reconstruction.share_of_noise, _METHOD)
+    local = {name: power * values[name] * share for name, power in _NOISY.items()}
     local["deceleration"], sigmas = axial.sigmas / case.number("data.scale"), {}
     for name in PROFILE:
-        sizes = (np.abs(spread.values[name]), np.abs(values[name])) if name in OF_THE_AIR else (1.0, 1.0)
+        like = _GROWS_LIKE.get(name)
+        sizes = (np.abs(spread.values[like]), np.abs(values[like])) if like else (1.0, 1.0 + 0 * values[name])
         good = np.isfinite(shares := np.sqrt(spread.variance(name)) / sizes[0])
         smooth = (
             np.interp(axial.times, spread.times[good], shares[good]) * sizes[1] if good.any() else np.nan * axial.times

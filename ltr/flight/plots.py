@@ -93,7 +93,7 @@ def _record(panel: Axes, flown: Flown) -> None:
     if signal.bridged.any():
         times, values = start + signal.times[signal.bridged], signal.values[signal.bridged]
         panel.plot(times, values, "o", color=ALARM, markersize=3, label="bridged")
-    top, faint = signal.values.max(), max(np.median(signal.noise[:50]) * 5, np.abs(signal.values).min(), 1e-12)
+    top, faint = signal.values.max(), max(5 * signal.first_noise, np.abs(signal.values).min(), 1e-12)
     panel.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(max(faint, 1e-8 * top))))
     panel.set(xlabel=TIME, ylabel="Axial deceleration (m/s²)", ylim=(min(signal.values.min(), 0) - faint, 5 * top))
 

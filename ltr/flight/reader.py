@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ltr.flight.case import Case, Curve, Known, Sigma
+from ltr.flight.case import Case, Curve, Known, Sigma, key_of
 from ltr.flight.curves import Fault, number, numbers, read_curve, suggestion
 from ltr.flight.keys import EXACT, KEYS, PRESETS, PROFILE, SECTIONS, column, size_of
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
 
 _MOST_BYTES = 5 * MEGABYTE
+_MOST_ROWS = 50  # with a σ each
 _REQUIRED = {
     "body": "gm_km3_s2 radius_km j2 spin_rad_s molecular_weight heat_ratio",
     "entry": "time_s frame radius_km|altitude_km latitude_deg longitude_deg speed_km_s flight_path_deg heading_deg",
@@ -99,7 +100,17 @@ class _Reader:
             with self.checking(f"{section}.sigma.{name}"):
                 if name not in uncertain:
                     raise Fault(f"is no input that has a σ; {suggestion(name, uncertain)}")
-                self.case.sigmas[f"{section}.{name}"] = _sigma(f"{section}.{name}", given)
+                self.sigma(f"{section}.{name}", given)
+
+    def sigma(self, key: str, given: Any) -> None:
+        if not isinstance(given, list):
+            self.case.sigmas[key] = _sigma(key, given)
+            return
+        curve = self.case.curves.get(key)
+        if not (curve and curve.by and len(curve.values) == len(given) <= _MOST_ROWS):
+            raise Fault(f"as a list needs one σ for each row of its table, which may have {_MOST_ROWS} rows")
+        rows = range(len(given))[:: -1 if curve.reversed else 1]
+        self.case.sigmas |= {f"{key}[{k + 1}]": _sigma(key, one)._replace(row=rows[k]) for k, one in enumerate(given)}
 
     def known(self, table: dict[str, Any]) -> None:
         sigmas, time = self.table("known.sigma", table.get("sigma", {})), None
@@ -149,7 +160,7 @@ class _Reader:
         for section, other in (("record", "data"), ("known", "atmosphere")):
             if {section, other} <= case.sections:
                 self.error(section, f"has no use beside [{other}]")
-        for key in case.sigmas.keys() - case.curves.keys() - case.given:
+        for key in {*map(key_of, case.sigmas)} - case.curves.keys() - case.given:
             self.error(key.replace(".", ".sigma."), "has no value beside it")
         if case.number("entry.radius_km") < 0.9 * case.number("body.radius_km") * (1 - case.number("body.flattening")):
             self.error("entry.radius_km", "lies deep inside the body; did you mean altitude_km?")

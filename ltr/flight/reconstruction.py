@@ -39,7 +39,7 @@ class Reconstruction:
 
         # The stretch at the top from which the first pressure is found.
         slowness = np.interp(signal.times, sensors.nodes, speed) ** -2
-        self._floor = float(_ABOVE_NOISE * np.median(noise[:50]) + 1e-30)
+        self._floor = _ABOVE_NOISE * signal.first_sigma / case.number("data.scale") + 1e-30
         risen = np.maximum.accumulate(
             self._felt & (axial * slowness > _FIRST_RISE * max(axial[0], self._floor) * slowness[0])
         )
@@ -110,7 +110,10 @@ class Reconstruction:
         found = {"density": density, "pressure": pressure, "temperature": temperature, **numbers}
         found |= {"dynamic_pressure": density * airspeed**2 / 2, "deceleration": np.hypot(drag, lift) * np.sign(drag)}
         found |= {"cd": vehicle.drag_coefficient(inputs, where) + 0 * density, "heat_flux": flux}
-        return found | {"heat_load": np.vstack((0 * loads[:1], loads.cumsum(axis=0))), "felt": felt}
+        return found | {
+            "heat_load": np.vstack((0 * loads[:1], loads.cumsum(axis=0))),
+            "felt": felt & (pressure[:, :1] > 0),
+        }
 
     def profile(self, z: Array, times: Array | None = None) -> Profile:
         """Return the profile of each row of z, at some ascending times that start with the first sample."""

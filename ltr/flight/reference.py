@@ -23,7 +23,7 @@ COLUMNS = {
         (("time",), {"s": 1.0}),
         (("latitude",), _ANGLE),
         (("longitude",), _ANGLE),
-        (("relative_speed", "speed"), {"km_s": 1e3, "m_s": 1.0}),
+        (("relative_speed", "relative_velocity"), {"km_s": 1e3, "m_s": 1.0}),
         (("density",), {"kg_m3": 1.0, "g_cm3": 1e3}),
         (("pressure",), PRESSURE_IN_PASCALS),
         (("temperature",), {"k": 1.0}),

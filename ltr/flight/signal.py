@@ -16,9 +16,10 @@ FEWEST = 5
 _GAP = 4.5  # times the spacing on either side
 _MOST_INSERTED = 200
 _NOISE_SECONDS, _NOISE_SAMPLES = 20.0, (11, 401)  # over which the noise is judged
+_TOP_SECONDS = 5.0
 _MISS_PER_SIGMA = 0.6745 * np.sqrt(70) / 6  # the median miss of a cubic through four noisy neighbours
 _QUIET = 5e-4  # of the signal: less noise than this is left alone
-_AGREEMENT = 3.25  # σ of the narrower window, within which a wider one must agree with it
+_AGREEMENT = 5.0  # σ of their difference, within which a wider window must agree with the one before
 
 
 class Bridge(NamedTuple):
@@ -57,7 +58,8 @@ def _smoothed(values: Array, noise: Array, widest: float) -> tuple[Array, Array]
         wider = np.concatenate((head, np.convolve(values, fit[-1], "valid"), tail))
         gains = np.sqrt((powers * fit.T).sum(axis=1))
         gains = np.concatenate((gains[:half], np.full(len(values) - 2 * half, gains[half]), gains[-half:]))
-        widening &= ~maximum_filter1d(widening & (np.abs(wider - smooth) > _AGREEMENT * sigmas), width)
+        apart = np.sqrt(np.maximum(sigmas**2 - (noise * gains) ** 2, 0.3 * sigmas**2))
+        widening &= ~maximum_filter1d(widening & (np.abs(wider - smooth) > _AGREEMENT * apart), width)
         smooth, sigmas = np.where(widening, wider, smooth), np.where(widening, noise * gains, sigmas)
         widening &= sigmas > _QUIET * np.abs(smooth)
         half = int(widest) if half < int(widest) < 2 * half else 2 * half
@@ -110,6 +112,8 @@ class Signal:
         self.bridged, self.noise = bridged > 0, np.interp(self.times, good.times, noises)
         self.values, sigmas = _smoothed(mended, self.noise, window / 2 / spacing)
         self.sigmas = np.hypot(sigmas, self.doubts)
+        first = self.times <= max(self.times[0] + _TOP_SECONDS, self.times[2])
+        self.first_sigma, self.first_noise = (float(np.median(part[first])) for part in (self.sigmas, self.noise))
         self._smooth = curve_through(Samples(self.times, self.values))
         self._once = curve_through(Samples(self.times, mended)).antiderivative()
         self._twice = self._once.antiderivative()

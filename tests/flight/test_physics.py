@@ -191,3 +191,15 @@ def test_pathfinder_huygens_and_viking_against_what_the_1971_model_gives():
     )
     assert np.less(worst("huygens"), [0.45, 7, 7.7]).all()
     assert np.less(worst("viking2")[:2], [0.01, 7]).all()
+
+
+def test_a_sigma_for_one_row_of_a_table_is_what_moving_that_row_does(flown, tmp_path):
+    def profile(old, new):
+        text = CASE.replace(old, new)
+        return ltr.run_flight(write_case(tmp_path, text, flown["time_s"], axial_decel_m_s2=flown["drag"])).tables[
+            "profile"
+        ]
+
+    plain, moved = profile("[data]", "sigma = { cd = [0, 0, 0.02, 0] }\n[data]"), profile("1.62", "1.64")
+    apart = np.abs(moved["temperature_k"] - plain["temperature_k"])[1000:]
+    assert apart.max() > 1 and plain["temperature_sigma_k"][1000:] == pytest.approx(apart, abs=0.06)

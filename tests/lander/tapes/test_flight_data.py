@@ -17,7 +17,9 @@ TABLE = "time_s,axial_decel_m_s2,pressure_pa\n0.5,1.25,\n1.5,2500.5,7.5\n"
 SEMICOLONS = TABLE.replace(",", ";")
 
 
-@pytest.mark.skipif(not FLIGHT.exists(), reason="Pathfinder's data is not beside the checkout; see docs/flight-data.md")
+@pytest.mark.skipif(
+    not FLIGHT.exists(), reason="Pathfinder's data is not beside the checkout; see docs/real-entries.md"
+)
 def test_pathfinder_matches_nasas_reconstruction():
     found = differences(FLIGHT)
     assert len(found["time"]) == 120
