@@ -122,7 +122,7 @@ class _Reader:
             with self.checking(f"known.{name}"):
                 if name not in _KNOWABLE:
                     raise Fault(f"is no key; {suggestion(name, _KNOWABLE)}")
-                value, (size, relative) = (
+                value, (size, relative, _) = (
                     number(table[name], -1e12, 1e12) * size_of(name),
                     _sigma(name, sigmas.get(name, 0)),
                 )
@@ -146,7 +146,8 @@ class _Reader:
             elif lacking:
                 hint = '; frame is "relative" or "inertial"' * ("frame" in lacking)
                 self.report.error(f"[{section}] needs {lacking}{hint}", case.place(section))
-        if case.others.get("entry.frame", "relative") not in ("relative", "inertial"):
+        case.others["entry.frame"] = case.others.get("entry.frame", "relative").lower()
+        if case.others["entry.frame"] not in ("relative", "inertial"):
             self.error("entry.frame", 'must be "relative" or "inertial"')
         for one, other in (("radius_km", "altitude_km"), ("temperature_k", "pressure_pa")):
             if {f"entry.{one}", f"entry.{other}"} <= case.given:
