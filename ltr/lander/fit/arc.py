@@ -1,6 +1,6 @@
 """The fit's kernel: DERIVE or DERIV3 over a whole leg of the flight."""
 
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 from ltr.kit.arrays import Array, Rates, Table
@@ -15,6 +15,7 @@ from ltr.lander.models.world import build_layers, build_world
 
 # What an interval's angle of attack counts from.
 ZERO, TRIM, GYRO = 0.0, 1.0, 2.0
+_COLDEST, _HOTTEST = 70.0, 800.0
 
 
 class Leg(NamedTuple):
@@ -40,6 +41,9 @@ def _rates(flying: tuple[Context, bool, float, float], row: int, x: Table) -> tu
     density = stream.density
     if not loads.axial_accel < -context.settings.least_deceleration:
         # Too faint for a density of its own. But the pressure is its integral, in which the noise cancels.
+        kelvins = min(max(stream.temperature, _COLDEST), _HOTTEST)  # the last that was felt, which may be rough
+        energy = stream.heat_ratio * world.planet.gas_constant * kelvins / stream.molecular_weight
+        memory[MACH] = stream.relative_speed / sqrt(energy)
         unit = aerodynamic_loads(world, loads.alpha, memory[MACH], 0.5 * stream.relative_speed * stream.relative_speed)
         density = loads.axial_accel / unit.axial_accel
     gravity = air_gravity if air_gravity > 0.0 else stream.gravity

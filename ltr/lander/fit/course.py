@@ -17,7 +17,7 @@ from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.mistakes import Mistake
 from ltr.lander.models.motion import Loads, Stream
 
-_SPEED_OF_SOUND = 0.25  # km/s: for the Mach number, until there is air to tell it
+_SPEED_OF_SOUND = 0.25  # km/s: for a first Mach number
 
 
 class Course:

@@ -111,8 +111,13 @@ class Shaper:
         shapes = np.zeros((count, 1 + n, self.size))
         of_alpha = np.column_stack((np.outer(lasting, self.angle_root), lag, coarse, frozen, hats * envelope[:, None]))
         shapes[:, 0, : (used := of_alpha.shape[1])] = of_alpha
-        drag = drag * deceleration * ~gyro
-        shapes[:, 1 + _SPEED, (used := used + 1) - 1] = drag * spans * (setup.mode == "B")
+        # The swing changes CA: mode B then misjudges the deceleration, and mode A the weight of the air.
+        drag = drag * ~gyro
+        if setup.mode == "A":
+            shapes[:, 1 + _PRESSURE, used] = drag * np.diff(flow["pressure"], prepend=flow["pressure"][0])
+        else:
+            shapes[:, 1 + _SPEED, used] = drag * deceleration * spans
+        used += 1
         if self.falls:  # a quasi-static fall slows as the air thickens, and no accelerometer feels that
             slowing = np.where(course.quasi_static[:count], flow["gravity"] * pressure / flow["pressure"] * spans, 0)
             falling = slowing[:, None] * np.column_stack((np.ones(count), hats / 2))
@@ -127,7 +132,7 @@ class Shaper:
             (deceleration * swing / frequency / flow["speed"]) ** 2,
             swing**2 + envelope**2,
         )
-        jitter[:, n + 1] = drag**2
+        jitter[:, n + 1] = (drag * deceleration) ** 2
         if setup.mode == "A":
             self._quanta(flow, jitter)
         return Disturbances(attitudes, self.angle * lasting, shapes, jitter)
