@@ -3,7 +3,7 @@
     python tools/mutate_physics.py [FILE ...]
 
 A mutant that no test catches counts as missed only if it moves a result of some probe flight by more than 1e-7 of
-that quantity's range; the others change nothing that a user can see. It needs fork, and takes about 20 minutes on two
+that quantity's range; the others change nothing that a user can see. It needs fork, and takes about an hour on two
 cores. The source files are never touched: each mutant lives in a child process.
 """
 
