@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from ltr.kit.tables.screening import flat_top, spikes
@@ -26,6 +26,7 @@ def test_a_clean_record_is_left_alone(rate, noise, quantum, seed, chute):
 
 
 @given(RATES, NOISES, st.floats(0, 1), st.integers(1, 12), st.sampled_from([9999.0, -999.0, 1e35]))
+@example(rate=0.5, noise=0, place=0.015625, length=1, fill=9999.0)
 def test_a_fill_value_is_found_anywhere(rate, noise, place, length, fill):
     times, values = pulse(rate, noise)
     length = min(length, len(times) // 20)

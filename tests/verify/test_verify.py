@@ -115,7 +115,7 @@ MUTATIONS = {
     "DERIV3": ("b", "ltrcon/deriv3.py", "world.c[ATTITUDE]", "-world.c[ATTITUDE]"),
     "JACOBN": ("b", "ltrcon/jacobn.py", "SIGMAS_PER_STEP = 0.5", "SIGMAS_PER_STEP = 0.501"),
     "SCHED": ("b", "ltrcon/sched.py", "STEPS_PER_INTERVAL = 10", "STEPS_PER_INTERVAL = 20"),
-    "HMM": ("b", "ltrcon/obsm.py", '["mach"] < 1', '["mach"] > 1'),
+    "HMM": ("b", "ltrcon/obsm.py", "mach < 1", "mach > 1"),
     "FILTER": ("b", "ltrcon/filter.py", "kept.T + gain @ noise", "kept.T - gain @ noise"),
     "NORMNZ": ("b", "ltrcon/normnz.py", "6538271", "6538272"),
     "quasi event": ("b", "ltrcon/ltrcon.py", 'c[layout.lists["Q"]] +=', 'c[layout.lists["Q"]] -='),

@@ -38,7 +38,7 @@ def _plateaus(times: Array, values: Array, floors: Array) -> list[Run]:
     ins, outs = (np.flatnonzero(sizes > np.maximum(_ABRUPT * calm, floors[1:])) + 1 for calm in (before, after))
     changes = np.concatenate((np.flatnonzero(steps) + 1, [count]))
     runs = [(0, end) for end in outs[:1].tolist() if end == changes[0] and count - end > _NEARBY and end < count / 2]
-    for first in ins[ins > 1].tolist():
+    for first in ins.tolist():
         if runs and first <= runs[-1][1]:
             continue
         level_end = int(changes[changes.searchsorted(first, "right")])
@@ -46,6 +46,8 @@ def _plateaus(times: Array, values: Array, floors: Array) -> list[Run]:
         if first + 1 < level_end < count and sizes[level_end - 1] > 2 * after[level_end - 1]:
             ends.insert(0, level_end)  # no signal stands still between two jumps
         ends = [end for end in ends if steps[first - 1] * steps[end - 1] < 0]
+        if first == 1:  # no step before it shows that this one is abrupt, so it must match the step back
+            ends = [end for end in ends if sizes[0] > sizes[end - 1] / 2]
         if ends or (level_end == count and first > max(_NEARBY, count / 2)):
             runs.append((first, ends[0] if ends else count))
     return runs
