@@ -27,6 +27,7 @@ def test_a_clean_record_is_left_alone(rate, noise, quantum, seed, chute):
 
 @given(RATES, NOISES, st.floats(0, 1), st.integers(1, 12), st.sampled_from([9999.0, -999.0, 1e35]))
 @example(rate=0.5, noise=0, place=0.015625, length=1, fill=9999.0)
+@example(rate=0.5, noise=0, place=0.015625, length=2, fill=9999.0)
 def test_a_fill_value_is_found_anywhere(rate, noise, place, length, fill):
     times, values = pulse(rate, noise)
     length = min(length, len(times) // 20)

@@ -39,9 +39,11 @@ def _plateaus(times: Array, values: Array, floors: Array) -> list[Run]:
     changes = np.concatenate((np.flatnonzero(steps) + 1, [count]))
     runs = [(0, end) for end in outs[:1].tolist() if end == changes[0] and count - end > _NEARBY and end < count / 2]
     for first in ins.tolist():
+        level_end = int(changes[changes.searchsorted(first, "right")])
+        if first == 1 and 2 < level_end < count / 2 and sizes[level_end - 1] > sizes[0] / 2:
+            runs.clear()  # the first sample is the good one, before a fill value
         if runs and first <= runs[-1][1]:
             continue
-        level_end = int(changes[changes.searchsorted(first, "right")])
         ends = outs[outs.searchsorted(first, "right") : outs.searchsorted(first + _LONGEST_SPIKE, "right")].tolist()
         if first + 1 < level_end < count and sizes[level_end - 1] > 2 * after[level_end - 1]:
             ends.insert(0, level_end)  # no signal stands still between two jumps
