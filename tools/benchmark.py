@@ -34,6 +34,8 @@ from ltr.lander.models.tab import split_partition
 from ltr.lander.setup.inputs import generator_inputs
 from ltr.lander.units import KG_PER_M3, PASCAL
 
+_NUMPY = [sys.executable, "-c", "import numpy"]
+
 
 def write_amat_case(deck: ltr.Deck, folder: Path) -> np.ndarray:
     """Give AMAT the generator's atmosphere, drag and initial state; return our own flight."""
@@ -58,7 +60,7 @@ def write_amat_case(deck: ltr.Deck, folder: Path) -> np.ndarray:
     return ours
 
 
-def whole_runs(amat: str, folder: Path) -> float:
+def whole_runs(amat: str, folder: Path) -> None:
     deck = ltr.sample_deck("case_b")
     ours = write_amat_case(deck, folder)
     deck.write(folder / "b.deck")
@@ -67,7 +69,7 @@ def whole_runs(amat: str, folder: Path) -> float:
         [*LTR, "run", str(folder / "b.deck")],
     )
     commands = {
-        "import numpy": ([sys.executable, "-c", "import numpy"], ""),
+        "import numpy": (_NUMPY, ""),
         "ltr --version": ([*LTR, "--version"], ""),
         "AMAT, constant drag": ([*amat_run, "1", "constant"], ""),
         "ltr run, compiled": (run, ""),
@@ -104,15 +106,14 @@ def whole_runs(amat: str, folder: Path) -> float:
         f"  over {theirs['time'][-1]:.0f} s the two differ by at most "
         f"{apart[0]:.0f} m in altitude and {apart[1]:.2f} % in speed"
     )
-    return float(best[0, 0])
 
 
-def monte_carlo(folder: Path, numpy_seconds: float) -> None:
+def monte_carlo(folder: Path) -> None:
     print(f"Monte Carlo of case B on {cores()} cores, with CSV and plots")
     for cases in (100, 500):
-        seconds, memory = process(
-            [*LTR, "montecarlo", str(folder / "b.deck"), "-n", str(cases), "--out", str(folder / str(cases))]
-        )
+        study = [*LTR, "montecarlo", str(folder / "b.deck"), "-n", str(cases), "--out"]
+        rounds = [(process([*study, str(folder / f"{cases}-{k}")]), process(_NUMPY)) for k in range(3)]
+        (seconds, memory), (numpy_seconds, _) = np.min(rounds, axis=0)
         print(f"  {cases} cases{seconds:7.1f} s{memory:6.0f} MB{seconds / numpy_seconds:6.0f} × numpy")
 
 
@@ -151,7 +152,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         if "lander" in parts:
             compile_kernels(studying=True, fitting=True)
-            monte_carlo(Path(name), whole_runs(options.amat, Path(name)))
+            whole_runs(options.amat, Path(name))
+            monte_carlo(Path(name))
             cases()
             growth(Path(name))
         for part in (part for part in parts if part in PARTS):

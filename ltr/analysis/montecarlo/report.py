@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FILES = r"summary\.txt|(statistics|innovations|diverged)\.csv|diverged-\d+\.deck|(errors|consistency)\.png"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DECKS_WRITTEN = 20
 _MOST_CASES, _LEAST_INSIDE = 0.9, 0.95
 _MEANINGS = {
@@ -87,8 +88,11 @@ def _scale(panel: Axes, *values: np.ndarray) -> None:
     shown = shown[shown > 0]
     if len(shown) and shown.max() > 20 * shown.min():
         panel.set_yscale("log")
+        # Minor ticks and typeset powers would take longer to draw than a hundred cases take to run.
+        panel.minorticks_off()
+        panel.yaxis.set_major_formatter(lambda value, _: "10" + f"{round(np.log10(value))}".translate(_RAISED))
     else:
-        panel.set_ylim(bottom=0)
+        panel.set_ylim(0, 1.15 * shown[np.isfinite(shown)].max(initial=0) or 1)
 
 
 def _plot(folder: Folder, plan: Plan, cases: int, times: np.ndarray, measurements: np.ndarray) -> None:
