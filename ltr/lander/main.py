@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from ltr.lander.tapes.flightfile import FlightFile
 
 Product = Tapes | History
-FIT_WORK = 15  # a fit takes about so many times the filter's steps
+FIT_WORK = 25  # a fit takes about so many times the filter's time
 
 
 @dataclass(frozen=True)
