@@ -37,12 +37,12 @@ def _residuals(fit: Fit) -> list[Residual]:
     return [
         Residual(float(fit.course.times[node]), code, component_name(code, k), actual + miss, actual, sigma)
         for (node, code, k, actual), miss, sigma in zip(
-            fit.observations.each, linear.misses.tolist(), linear.sigmas.tolist(), strict=True
+            fit.solution.problem.observations.each, linear.misses.tolist(), linear.sigmas.tolist(), strict=True
         )
     ]
 
 
-def parameter_table(fit: Fit) -> np.ndarray:
+def _parameter_table(fit: Fit) -> np.ndarray:
     """Return a row for each constant. The truth is there if tapes know it."""
     priors, tapes, n = fit.priors, fit.setup.tapes, fit.course.states
     states = [*TRAJECTORY.items(), ("pressure", ATMOSPHERE["pressure"])][:n]
@@ -77,12 +77,15 @@ class Fitted:
     def profile(self) -> Profile:
         return _profile(self.fit)
 
+    def parameters(self) -> np.ndarray:
+        return _parameter_table(self.fit)
+
+    def measurements(self) -> np.ndarray:
+        return tables.measurement_table(self.residuals, self.solution.set_aside)
+
     def tables(self) -> dict[str, np.ndarray]:
-        return {
-            "fit": tables.profile_table(self.profile),
-            "fit_parameters": parameter_table(self.fit),
-            "fit_measurements": tables.measurement_table(self.residuals, self.solution.set_aside),
-        }
+        profile = tables.profile_table(self.profile)
+        return {"fit": profile, "fit_parameters": self.parameters(), "fit_measurements": self.measurements()}
 
     def summary(self) -> str:
         solution = self.solution
@@ -107,21 +110,21 @@ class Fitted:
             )
 
     def pages(self) -> Iterator[Page]:
-        page, found = Page(), self.tables()
+        page = Page()
         page.add(" FIT OF THE WHOLE FLIGHT")
         page.wrapped(f"PROBLEM   {self.title}", indent=3)
         for text in (self.summary(), *self.warnings()):
             page.add("")
             page.wrapped(text.upper(), indent=3)
         yield page
-        constants = found["fit_parameters"]
+        constants = self.parameters()
         heads = [("", "<9s"), ("MEANING", "<47s"), ("UNIT", "<9s")]
         heads += [(name.replace("_", " ").upper(), "12.5E") for name in (constants.dtype.names or ())[3:8]]
         rows = ([_printed(cell) for cell in row[: len(heads)]] for row in constants.tolist())
         yield from column_pages("FITTED INITIAL STATE AND PARAMETERS", heads, rows)
         heads = [("TIME", "12.3f"), ("CODE", "5d"), ("MEASUREMENT", "<24s"), ("UNIT", "<5s")]
         heads += [("ESTIMATED", "20.12E"), ("ACTUAL", "20.12E"), ("RESIDUAL", "12.4E"), ("SIGMA", "12.4E"), ("", "<9s")]
-        measured = found["fit_measurements"].tolist()
+        measured = self.measurements().tolist()
         rows = ([*map(_printed, row[:-1]), "SET ASIDE" * row[-1]] for row in measured)
         yield from column_pages("RESIDUALS OF THE FIT", heads, rows)
         yield from profile_pages("FITTED TRAJECTORY", self.profile, self.title)

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from ltr.analysis.budget import Budget
 from ltr.kit.arrays import Array
-from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, figure
+from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, factor_band, figure
 from ltr.lander.ltrcon.history import Residual
 from ltr.lander.ltrcon.pstore import ATMOSPHERE, TRAJECTORY, Profile, Track, parameter_quantity
 from ltr.lander.ltrcon.summry import Summary
@@ -104,10 +104,7 @@ def atmosphere(path: Path, title: str, tapes: Tapes | None, profile: Profile | N
                 _actual(panel, tapes.records[name] / quantity.size, tapes.records["altitude"])
             if profile:
                 panel.set_xlim(panel.get_xlim())  # the band must not set the scale
-                low, high = values - band, values + band
-                if name in _LOGARITHMIC:  # a band of factors, which stays positive
-                    with np.errstate(all="ignore"):
-                        low, high = (values * np.exp(np.minimum(band / values, 30)) ** sign for sign in (-1, 1))
+                low, high = factor_band(values, band) if name in _LOGARITHMIC else (values - band, values + band)
                 panel.fill_betweenx(altitudes, low, high, color=BAND, linewidth=0, label="±3σ")
 
 

@@ -130,7 +130,7 @@ def _plot_reconstruction(folder: Folder, suffix: str, run: Reconstruction) -> No
         plots.trajectory(folder / f"fit_trajectory{suffix}.png", title, tapes, fitted.profile)
         plots.errors(folder / f"fit_errors{suffix}.png", title, fitted.profile, f"The fit's {errors}")
         plots.atmosphere(folder / f"fit_atmosphere{suffix}.png", title, tapes, fitted.profile, "Fitted atmosphere")
-        plots.parameters(folder / f"fit_parameters{suffix}.png", title, fitted.tables()["fit_parameters"])
+        plots.parameters(folder / f"fit_parameters{suffix}.png", title, fitted.parameters())
         if fitted.measured:
             plots.residuals(folder / f"fit_residuals{suffix}.png", title, fitted.residuals)
     if run.budgeting:

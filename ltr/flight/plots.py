@@ -10,7 +10,7 @@ from ltr.flight.reference import IN_PERCENT, Reference
 from ltr.flight.result import Flown
 from ltr.flight.summary import SHOWN
 from ltr.kit.arrays import Array
-from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, figure
+from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, factor_band, figure
 from ltr.kit.folder import Folder
 
 _ALTITUDE = "Altitude (km)"
@@ -50,9 +50,7 @@ def _against_altitude(panel: Axes, flown: Flown, name: str) -> None:
     if name in ("temperature", "mach"):
         panel.margins(x=0.15)
     panel.set_xlim(panel.get_xlim())
-    low, high = values - band, values + band
-    if name in IN_PERCENT:  # a band of factors, which stays positive
-        low, high = (values * np.exp(sign * np.minimum(band / values, 30)) for sign in (-1, 1))
+    low, high = factor_band(values, band) if name in IN_PERCENT else (values - band, values + band)
     if np.nanmax(band, initial=0) > 0:
         panel.fill_betweenx(altitudes, low, high, color=BAND, linewidth=0, label="±3σ")
     if name in _PEAKED:

@@ -46,14 +46,13 @@ class Reference(NamedTuple):
 
 
 def read_columns(path: PathLike, report: Report) -> dict[str, Array]:
-    columns, errors = list(COLUMNS.values()), []
+    columns = list(COLUMNS.values())
     for k in range(3):  # whichever of altitude, radius and time it has marks the header
         try:
             return read_table(path, [columns[k], *columns[:k], *columns[k + 1 :]], report, name_others=False).columns
         except InputError as error:
             if "no header line" not in error.messages[0].text:
                 raise
-            errors.append(error)
     fault = "there is no header line with altitude_km, radius_km or time_s, and a column such as density_kg_m3"
     raise InputError(fault, Place(display_name(path)))
 

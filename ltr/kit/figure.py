@@ -10,10 +10,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager, get_font
 
+from ltr.kit.arrays import Array
 from ltr.kit.files import atomic_writer
 
 ESTIMATE, TRUTH, BAND, ALARM = "#0b5fa5", "#222222", "#b9d5ec", "#c8401c"
@@ -34,6 +36,13 @@ def lettering(text: str) -> tuple[str, dict[str, Any]]:
                     families, lacking = [*families, font.name], lacking - found
     shown = "".join(f"[U+{ord(ch):04X}]" if ch in lacking else ch for ch in text)
     return shown, {"parse_math": False, "family": families}
+
+
+@np.errstate(all="ignore")
+def factor_band(values: Array, band: Array) -> tuple[Array, Array]:
+    """Return the edges of a band as factors of the values, so that both stay positive on a logarithmic axis."""
+    factor = np.exp(np.minimum(band / values, 30))
+    return values / factor, values * factor
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from ltr.kit.kernel import Engine
 from ltr.kit.progress import Progress, silent
 from ltr.lander.fit.course import Course
 from ltr.lander.fit.disturbances import Shaper
-from ltr.lander.fit.observations import Observation, Observations, observe
+from ltr.lander.fit.observations import Observation, observe
 from ltr.lander.fit.pitching import Pitching
 from ltr.lander.fit.priors import Priors
 from ltr.lander.fit.stage import Stage
@@ -36,7 +36,6 @@ class Fit:
 
     course: Course
     priors: Priors
-    observations: Observations
     solution: Solution[Stage]
     flow: dict[str, Array]
     values: Array
@@ -117,7 +116,7 @@ def _with_error_bars(solution: Solution[Stage]) -> Fit:
     bent = ((priors.values(pulled) - priors.values(meant)) ** 2).mean(axis=0)
     sigmas = np.sqrt(((priors.root @ root[: priors.size]) ** 2).sum(axis=1) + bent)
     flow = course.named(tangent.rows)
-    return Fit(course, priors, stage.observations, solution, flow, values, covariances, priors.values(z), sigmas)
+    return Fit(course, priors, solution, flow, values, covariances, priors.values(z), sigmas)
 
 
 @np.errstate(all="ignore")
