@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN = .venv/bin
 PINS = tools/pins.txt
+# Wheels only: a dependency that must be built from source fails here, and not on a newcomer's machine.
+INSTALL = pip install -q --only-binary :all:
 
 .PHONY: sample test pins
 
@@ -20,7 +22,7 @@ test: .venv/.installed-dev
 # Take the newest releases that pyproject.toml allows. Run `make test` before you commit them.
 pins:
 	$(PYTHON) -m venv --clear .venv/newest
-	.venv/newest/bin/pip install -q ".[dev]"
+	.venv/newest/bin/$(INSTALL) ".[dev]"
 	.venv/newest/bin/pip list --format=freeze --exclude ltr --exclude pip --exclude setuptools > .venv/newest/pins
 	mv .venv/newest/pins $(PINS)
 	rm -r .venv/newest
@@ -30,10 +32,10 @@ $(BIN)/python:
 
 # Without build isolation, so that the build tools are pinned too.
 .venv/.installed: pyproject.toml $(PINS) | $(BIN)/python
-	$(BIN)/pip install -q -c $(PINS) hatchling editables
-	$(BIN)/pip install -q -c $(PINS) --no-build-isolation -e .
+	$(BIN)/$(INSTALL) -c $(PINS) hatchling editables
+	$(BIN)/$(INSTALL) -c $(PINS) --no-build-isolation -e .
 	@touch $@
 
 .venv/.installed-dev: .venv/.installed
-	$(BIN)/pip install -q -c $(PINS) --no-build-isolation -e ".[dev]"
+	$(BIN)/$(INSTALL) -c $(PINS) --no-build-isolation -e ".[dev]"
 	@touch $@

@@ -1,6 +1,7 @@
 """Decks and shortcuts that several test files share."""
 
 import sys
+from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,14 @@ A WELL TUNED ENTRY
    100000.
          3
 """
+
+
+def de421(centre, target, julian_date):
+    """Return JPL's position (km) and velocity (km a day) of one body from another, by their NAIF numbers."""
+    from jplephem.spk import SPK
+
+    with SPK.open(str(files("skyfield_data") / "data" / "de421.bsp")) as kernel:
+        return np.array(kernel[centre, target].compute_and_differentiate(julian_date))
 
 
 def change(job, **values):

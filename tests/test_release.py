@@ -1,42 +1,58 @@
-"""What release 1.0.0 offered and stored still works. It wrote the files in stored/, which are never made anew."""
+"""What each release offered and stored still works. They wrote the files in stored/, which are never made anew."""
 
-import inspect
 import json
 import re
 import shutil
 from functools import reduce
 
+import numpy as np
 import pytest
 from helpers import ROOT
+from store_release import signature, written_files
 
 import ltr
+from ltr.flight.keys import KEYS
+from ltr.kit.bundled import sample_names
 from ltr.lander.setup import variables
 
-STORED = ROOT / "tests" / "stored" / "release_1.0.0"
-SURFACE = json.loads((STORED / "surface.json").read_text())
+STORED, SECOND = (ROOT / "tests" / "stored" / f"release_{name}" for name in ("1.0.0", "95d8121"))
+SURFACES = SURFACE, SECOND_SURFACE = [json.loads((folder / "surface.json").read_text()) for folder in (STORED, SECOND)]
 
 
-@pytest.mark.parametrize("name", SURFACE["names"])
-def test_every_call_that_worked_still_binds(name):
-    found, old = reduce(getattr, name.split("."), ltr), SURFACE["names"][name]
+@pytest.mark.parametrize(("name", "old"), [entry for surface in SURFACES for entry in surface["names"].items()])
+def test_every_call_that_worked_still_binds(name, old):
+    found = reduce(getattr, name.split("."), ltr)
     assert name.partition(".")[0] in ltr.__all__
     if old is not None:
-        parameters = inspect.signature(found).parameters.values()
-        new = [f"{one.name}:{one.kind.name}" + "?" * (one.default is not one.empty) for one in parameters]
-        assert set(old) <= set(new)
+        new = signature(found)
+        assert {one.rstrip("?") for one in old} <= {one.rstrip("?") for one in new}
         assert all(one.endswith("?") for one in set(new) - set(old))
-        positional = [one for one in old if "POSITIONAL" in one]
-        assert new[: len(positional)] == positional
+        assert all(one in new for one in old if one.endswith("?"))
+        positional = [one.rstrip("?") for one in old if "POSITIONAL" in one]
+        assert [one.rstrip("?") for one in new[: len(positional)]] == positional
 
 
-@pytest.mark.parametrize("command", SURFACE["flags"])
-def test_every_flag_is_still_there(cli, command):
-    assert set(SURFACE["flags"][command]) <= set(re.findall(r"--?[\w-]+", cli(command, "--help")[1]))
+@pytest.mark.parametrize(("command", "flags"), [entry for surface in SURFACES for entry in surface["flags"].items()])
+def test_every_flag_is_still_there(cli, command, flags):
+    assert set(flags) <= set(re.findall(r"--?[\w-]+", cli(*command.split(), "--help")[1]))
+
+
+def test_every_key_and_sample_is_still_there():
+    assert set(SECOND_SURFACE["keys"]["flight"]) <= set(KEYS)
+    assert set(SECOND_SURFACE["samples"]["all"]) <= set(sample_names())
+
+
+def test_every_program_still_writes_its_files_and_columns(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    written = written_files()
+    for name, columns in SECOND_SURFACE["files"].items():
+        assert written[name] is None if columns is None else written[name][: len(columns)] == columns, name
 
 
 def test_every_variable_and_column_is_still_there():
     for runno, known in (("1", variables.GENERATOR), ("2", variables.RECONSTRUCTOR | variables.PLOTTER)):
-        assert set(SURFACE["variables"][runno]) <= {variable.declared for variable in known.values()}
+        for surface in SURFACES:
+            assert set(surface["variables"][runno]) <= {variable.declared for variable in known.values()}
     deck = ltr.read_deck(STORED / "short.deck")
     result, study = ltr.run(deck), ltr.montecarlo(deck, 2, workers=1)
     for table, columns in SURFACE["columns"].items():
@@ -73,3 +89,22 @@ def test_its_corrected_restart_cards_keep_their_atmosphere():
     assert "kept CONSTANT_GRAVITY" in old.messages[0].text
     punched = ltr.run(ltr.read_deck(STORED / "short.deck"), corrected=True).restart_deck(1.2)
     assert ltr.run(punched, corrected=True).generator["pressure_pa"][0] > 1.3 * old.generator["pressure_pa"][0]
+
+
+@pytest.mark.parametrize("study", ["study", "fit_study"])
+def test_the_second_releases_checkpoints_resume(study, tmp_path):
+    shutil.copy(SECOND / study / "checkpoint.npz", tmp_path)
+    deck, options = ltr.read_deck(STORED / "short.deck"), {"workers": 1, "fit": study == "fit_study"}
+    resumed, whole = ltr.montecarlo(deck, 6, out=tmp_path, **options), ltr.montecarlo(deck, 6, **options)
+    assert any("resumed after case 4" in message.text for message in resumed.messages)
+    assert resumed.statistics["nees"] == pytest.approx(whole.statistics["nees"], rel=1e-4)
+
+
+def test_the_second_releases_tapes_and_restart_cards_go_on_as_they_did():
+    stored = np.genfromtxt(SECOND / "run" / "measurements.csv", delimiter=",", names=True)
+    job = ltr.read_deck(STORED / "short.deck").reconstructor
+    mounted = ltr.run(ltr.Deck([job]), corrected=True, tapes=SECOND / "tapes")
+    restarted = ltr.run(ltr.read_deck(SECOND / "restart.deck"), corrected=True)
+    for name in ("estimated", "actual"):
+        assert mounted.measurements[name] == pytest.approx(stored[name], rel=1e-9)
+        assert restarted.measurements[name] == pytest.approx(stored[name][-2:], rel=1e-9)

@@ -1,7 +1,7 @@
 import erfa
 import numpy as np
 import pytest
-from helpers import DECKS
+from helpers import DECKS, de421
 from scipy.integrate import solve_ivp
 
 from ltr.companions.sunblazer import constants as k
@@ -51,11 +51,10 @@ def test_precession_nutation_and_hour_angle_against_erfa():
 
 
 def test_the_shipped_cards_against_jpl():
-    de421, jplephem = pytest.importorskip("de421"), pytest.importorskip("jplephem")
-    jpl, date = jplephem.Ephemeris(de421), k.JULIAN_1950 + MISSION.day + 20
+    date = k.JULIAN_1950 + MISSION.day + 20
     barycentre, moon = from_cards(THESIS.ephemeris)[1, :, :3] * k.AU_KM @ erfa.pmat76(2433282.423357, 0)
-    assert barycentre == pytest.approx((jpl.position("earthmoon", date) - jpl.position("sun", date))[:, 0], abs=30)
-    assert moon == pytest.approx(jpl.position("moon", date)[:, 0], abs=30)
+    assert barycentre == pytest.approx((de421(0, 3, date) - de421(0, 10, date))[0], abs=30)
+    assert moon == pytest.approx((de421(3, 301, date) - de421(3, 399, date))[0], abs=30)
 
 
 @pytest.mark.parametrize("program", ["a", "b"])

@@ -1,11 +1,9 @@
 from datetime import datetime
 
-import de421
 import erfa
 import numpy as np
 import pytest
-from helpers import fly, generator_deck
-from jplephem import Ephemeris
+from helpers import de421, fly, generator_deck
 
 import ltr
 from ltr.lander.astro.ephem import PLANETS, TARGETS, ephem, mean_elements
@@ -14,7 +12,6 @@ from ltr.lander.astro.plane import Orientation, plane
 from ltr.lander.astro.time import JULIAN_DATE_1900, days_since_1900, gha
 from ltr.lander.mistakes import CORRECTED
 
-JPL = Ephemeris(de421)
 DATES = np.linspace(days_since_1900(1950, 1, 1, 0, 0, 0), days_since_1900(2030, 1, 1, 0, 0, 0), 41)
 # What mean elements can do, as a share of the distance from the Sun: the planets disturb each other by this much.
 # Saturn's elements are those of 1900, so they lag by the whole swing of its great inequality with Jupiter.
@@ -22,8 +19,7 @@ LIMITS = {2: 2e-4, 3: 2e-4, 4: 2e-4, 5: 8e-4, 6: 8e-3, 7: 3e-2, 8: 2.5e-2, 9: 2e
 
 
 def jpl_state(planet, date):
-    name = "earthmoon" if planet == 4 else PLANETS[planet].name.lower()
-    body, sun = (np.array(JPL.position_and_velocity(one, JULIAN_DATE_1900 + date))[..., 0] for one in (name, "sun"))
+    body, sun = (de421(0, one, JULIAN_DATE_1900 + date) for one in (planet - 1, 10))
     return (body - sun) @ erfa.ecm06(JULIAN_DATE_1900, date).T / [[1], [86400]]
 
 
