@@ -16,6 +16,7 @@ from ltr.analysis.smoother import smooth
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
 from ltr.kit.page import Page, bind
+from ltr.kit.plotting import plotting
 from ltr.kit.tables.writing import write_csv
 from ltr.lander.ltrcon.history import History
 from ltr.lander.ltrcon.pstore import Profile, pstore
@@ -164,6 +165,14 @@ def reconstructions(outputs: Sequence[Output]) -> list[Reconstruction]:
     return [one for one in outputs if isinstance(one, Reconstruction) and (one.history.steps or one.fitted)]
 
 
+def _plot(folder: Folder, flights: list[Generation], runs: list[Reconstruction]) -> None:
+    for position, run in enumerate(runs):
+        _plot_reconstruction(folder, _suffix(position), run)
+    if not runs:
+        for position, flight in enumerate(flights):
+            _plot_flight(folder, _suffix(position), flight.tapes.inputs.cards.title, flight.tapes, None)
+
+
 @np.errstate(all="ignore")
 def listing_of(outputs: Sequence[Output], failure: str = "") -> str:
     return bind(chain(*(output.pages() for output in outputs), _stopped("RUN", failure)))
@@ -180,7 +189,6 @@ def write_outputs(folder: Folder, outputs: Sequence[Output], failure: str, flags
                 write_csv(folder / f"{name}{_suffix(position)}.csv", table)
     for position, run in enumerate(runs):
         rstart(run.history, None, flags).write(folder / f"restart{_suffix(position)}.deck")
-        if plots:
-            _plot_reconstruction(folder, _suffix(position), run)
-    for position, flight in enumerate(flights if plots and not runs else ()):
-        _plot_flight(folder, _suffix(position), flight.tapes.inputs.cards.title, flight.tapes, None)
+    if plots:
+        with plotting(folder.messages):
+            _plot(folder, flights, runs)

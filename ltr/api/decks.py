@@ -6,10 +6,11 @@ import copy
 from dataclasses import dataclass, field
 from typing import Any
 
+from ltr.api.kinds import command_for
 from ltr.kit.bundled import sample_path
 from ltr.kit.cards.namelist import Namelist
-from ltr.kit.errors import InputError, Message, raise_errors
-from ltr.kit.files import PathLike, split_lines
+from ltr.kit.errors import InputError, Message, Place, errors_among, raise_errors
+from ltr.kit.files import PathLike, display_name, read_lines, split_lines
 from ltr.lander.setup import jobs, reader
 from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT
 from ltr.lander.setup.jobs import ScheduleCard as ScheduleCard
@@ -78,9 +79,16 @@ def public_deck(deck: jobs.Deck) -> Deck:
     return Deck(own, deck.name, deck.messages)
 
 
+def _parsed(lines: list[str], name: str) -> Deck:
+    deck = reader.parse(lines, name)
+    if errors_among(deck.messages) and (command := command_for(lines)):
+        raise InputError(f"this is no deck of LTR, but looks like an input of `ltr {command}`", Place(name))
+    return public_deck(deck)
+
+
 def load_deck(path: PathLike) -> Deck:
     """Read a deck as far as it can be read, leaving its faults for `check` to report with all others."""
-    return public_deck(reader.load(path))
+    return _parsed(read_lines(path, reader.MOST_BYTES), display_name(path))
 
 
 def read_deck(path: PathLike) -> Deck:
@@ -94,7 +102,7 @@ def parse_deck(cards: str | bytes, name: str = "<deck>") -> Deck:
     """Read a deck from its text."""
     if len(cards) > reader.MOST_BYTES:
         raise InputError(f"{name} is larger than the limit of {reader.MOST_BYTES:,} characters")
-    deck = public_deck(reader.parse(split_lines(cards, name), name))
+    deck = _parsed(split_lines(cards, name), name)
     raise_errors(deck.messages)
     return deck
 

@@ -25,12 +25,12 @@ class Outcome:
         return self._products.listing()
 
     def write(self, folder: PathLike, *, plots: bool = True) -> list[Message]:
-        """Write the listing, tables and plots into a folder; return a warning of older files there."""
+        """Write the listing, tables and plots into a folder; return any warnings about that."""
         out = Folder(folder, self._products.names)
         protect(self._inputs, folders=[out])
         with out:
             self._products.write(out, plots)
-        return out.leftovers()
+        return out.messages
 
 
 def outcome_of(products: Products, *inputs: object) -> Outcome:

@@ -116,9 +116,9 @@ class Result:
         write_csv(path, export_table(self._tapes(), preprocess(self._tapes(), held=False)))
 
     def write(self, folder: PathLike, *, plots: bool = True) -> list[Message]:
-        """Write the listing, tables, restart deck and plots into a folder; return a warning of older files there."""
+        """Write the listing, tables, restart deck and plots into a folder; return any warnings about that."""
         out = Folder(folder, products.FILES)
         protect(self._origin.inputs, folders=[out])
         with out:
             products.write_outputs(out, self._outputs, self._failure, self._origin.flags, plots)
-        return out.leftovers()
+        return out.messages

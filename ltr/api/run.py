@@ -137,7 +137,7 @@ def run(
     if tapes is not None and generated:
         from ltr.lander.tapes.tapefile import save_tapes
 
-        save_tapes(generated[-1], tape16(generated[-1]), tapes)
+        messages += save_tapes(generated[-1], tape16(generated[-1]), tapes)
     histories = [product for product in products if isinstance(product, History)]
     messages += _remarks(products, deck.name)
     drawn = max((history.steps[-1].counters.draws for history in histories if history.steps), default=0)

@@ -65,8 +65,8 @@ def _plan(deck: Deck, seed: int, corrected: bool, fit: bool = False) -> tuple[Pl
     return plan, messages + plan.unlisted_errors()
 
 
-def case_deck(deck: Deck, case: int, *, seed: int = DEFAULT_SEED, corrected: bool = False) -> Deck:
-    return public_deck(_plan(deck, seed, corrected)[0].draw(case).deck)
+def case_deck(deck: Deck, case: int, *, seed: int = DEFAULT_SEED, corrected: bool = False, fit: bool = False) -> Deck:
+    return public_deck(_plan(deck, seed, corrected, fit)[0].draw(case).deck)
 
 
 def montecarlo(
@@ -80,6 +80,7 @@ def montecarlo(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
+    plots: bool = True,
 ) -> Study:
     """Run a deck many times, with errors drawn from its own covariances. The options are those of `ltr montecarlo`."""
     plan, messages = _plan(deck, seed, corrected, fit)
@@ -122,6 +123,6 @@ def montecarlo(
     study = Study(plan, tally, messages)
     if folder:
         with Folder(folder, report.FILES) as files:
-            report.write(files, plan, tally, study.summary(), study.statistics, study.innovations)
-        messages += files.leftovers()
+            report.write(files, plan, tally, study.summary(), study.statistics, study.innovations, plots)
+        messages += files.messages
     return study

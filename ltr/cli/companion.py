@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, cast
 
-from ltr.cli.common import say
+from ltr.cli.common import add_no_plots, deliver_all, say
 from ltr.kit.errors import RunError
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder, protect
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 def add_outputs(parser: ArgumentParser, contents: str) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="write the listing here, not on standard output")
     parser.add_argument("--out", metavar="DIR", help=f"also write the listing, {contents} into a folder")
+    add_no_plots(parser)
 
 
 def deliver(run: Callable[[], Outcome], options: Namespace, inputs: Iterable[str | None], names: str) -> int:
@@ -34,9 +35,11 @@ def deliver(run: Callable[[], Outcome], options: Namespace, inputs: Iterable[str
         outcome, failure = cast("Outcome", error.result), error
     say(outcome.messages)
     protect(inputs_of(outcome), [options.output])  # a file may name others
-    if options.out:  # first, so that a closed pipe costs no file
-        say(outcome.write(options.out, plots=not getattr(options, "no_plots", False)))
-    write_text(options.output or "-", outcome.listing())
+    writers: list[tuple[str, Callable[[], object]]] = []
+    if options.out:
+        writers.append((options.out, lambda: say(outcome.write(options.out, plots=options.plots))))
+    writers.append((options.output or "-", lambda: write_text(options.output or "-", outcome.listing())))
+    deliver_all(writers)
     if failure:
         raise failure
     return 0

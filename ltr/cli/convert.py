@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from ltr.cli.common import say
-from ltr.kit.errors import Message, raise_errors
+from ltr.kit.errors import Message
 from ltr.kit.files import write_text
 from ltr.kit.folder import protect
 
@@ -18,11 +18,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ltr.lander.setup import reader
+    from ltr.api.decks import inner_deck, read_deck
 
     protect([options.deck], [options.output])
-    deck = reader.load(options.deck)
-    raise_errors(deck.messages)
+    deck = inner_deck(read_deck(options.deck))
     wide = [card for job in deck.jobs for card in job.schedule if not card.on_columns()]
     fault = "a time on this card does not fit F10.3, so it is written with commas, for a list-directed READ"
     say([*deck.messages, *(Message(fault, card.field(0), "warning") for card in wide)])

@@ -13,6 +13,7 @@ from importlib import import_module
 
 from ltr import __version__
 from ltr.cli.common import BAD_INPUT, CLOSED_PIPE, DIVERGED, INTERRUPTED
+from ltr.kit.console import spell_what_the_console_lacks
 from ltr.kit.errors import InputError, RunError
 
 _COMMANDS = ("run", "check", "sample", "convert", "verify", "diff", "montecarlo", "flight", "compile")
@@ -42,6 +43,7 @@ def _interrupt(number: int, frame: object) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    spell_what_the_console_lacks()
     options = _parser().parse_args(arguments)
     # The matrices are small, so BLAS threads only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -52,7 +54,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return int(options.execute(options))
     except (InputError, RunError) as error:
-        print(error, file=sys.stderr)
+        with suppress(OSError):
+            print(error, file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else DIVERGED
     except KeyboardInterrupt:
         with suppress(OSError):  # the terminal may be gone

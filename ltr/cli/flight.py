@@ -12,7 +12,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("file", metavar="FILE.toml", help="the body, the entry state, the vehicle, and the data or an atmosphere")
     add("--reference", metavar="FILE.csv", help="a published profile, to compare with and lay over the plots")
     add_outputs(parser, "profile.csv, other tables and plots")
-    add("--no-plots", action="store_true", help="leave the plots out of that folder")
 
 
 def execute(options: Namespace) -> int:

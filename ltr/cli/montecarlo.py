@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from ltr.cli.common import add_deck, at_least, given, say
+from ltr.cli.common import add_deck, add_no_plots, at_least, given, say
 from ltr.kit.files import write_text
 from ltr.kit.progress import terminal_progress
 
@@ -18,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--seed", type=at_least(0), metavar="S", help="seed of all draws (default 1971)")
     add("--fit", action="store_true", help="judge the fit of the whole flight, in place of the 1971 filter")
     add("--out", metavar="DIR", help="write summary, CSV and plots here, and resume from here")
+    add_no_plots(parser)
     place = parser.add_mutually_exclusive_group().add_argument
     place("-j", "--jobs", type=at_least(1), metavar="N", help="worker processes (default: all cores)")
     place("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
@@ -28,13 +29,13 @@ def execute(options: Namespace) -> int:
     from ltr.api.decks import load_deck
     from ltr.api.study import case_deck, montecarlo
 
-    deck, shared = load_deck(options.deck), given(options, "seed", "corrected")
+    deck, shared = load_deck(options.deck), given(options, "seed", "corrected", "fit")
     if options.case:
         write_text("-", case_deck(deck, options.case, **shared).to_cards())
         return 0
     places = {"out": options.out, "workers": options.jobs, "scheduler": options.scheduler}
     with terminal_progress() as progress:
-        study = montecarlo(deck, options.cases, fit=options.fit, progress=progress, **places, **shared)
+        study = montecarlo(deck, options.cases, plots=options.plots, progress=progress, **places, **shared)
     say(study.messages)
     write_text("-", study.summary())
     return 0

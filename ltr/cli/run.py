@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
-from ltr.cli.common import add_deck, at_least, given, say
+from ltr.cli.common import add_deck, add_no_plots, at_least, deliver_all, given, say
 from ltr.kit.errors import InputError, Message, RunError, errors_among
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder, protect
@@ -23,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", metavar="FILE", help="write the listing here, not on standard output")
     add("--out", metavar="DIR", help="write the listing, CSV tables, restart deck and plots into a folder")
+    add_no_plots(parser)
     add(
         "--seed",
         type=at_least(0),
@@ -50,11 +52,18 @@ def _protect(options: Namespace) -> None:
     protect([options.deck, options.data, options.noise], files, [out, tapes])
 
 
-def _deliver_listing(result: Result, options: Namespace) -> None:
-    if options.output or not options.out:
-        write_text(options.output or "-", result.listing())
+def _deliver(result: Result, options: Namespace, finished: bool) -> None:
+    """Write what was asked for. A run that diverged has no restart cards and no data to export."""
+    writers: list[tuple[str, Callable[[], object]]] = []
     if options.out:
-        say(result.write(options.out))
+        writers.append((options.out, lambda: say(result.write(options.out, plots=options.plots))))
+    if options.output or not options.out:
+        writers.append((options.output or "-", lambda: write_text(options.output or "-", result.listing())))
+    if options.punch and finished:
+        writers.append((options.punch, lambda: result.restart_deck(options.punch_at).write(options.punch)))
+    if options.export_data and finished:
+        writers.append((options.export_data, lambda: result.export_data(options.export_data)))
+    deliver_all(writers)
 
 
 def execute(options: Namespace) -> int:
@@ -83,14 +92,10 @@ def execute(options: Namespace) -> int:
     except RunError as error:
         so_far = cast("Result", error.result)
         say(so_far.messages)
-        _deliver_listing(so_far, options)
+        _deliver(so_far, options, finished=False)
         raise
     say(result.messages)
     if not options.out and any(job.runno == RECONSTRUCT and job["PLOTL"].any() for job in deck.jobs):
         say([Message("PLOTL asks for plots, which are drawn only with --out DIR", severity="note")])
-    _deliver_listing(result, options)
-    if options.punch:
-        result.restart_deck(options.punch_at).write(options.punch)
-    if options.export_data:
-        result.export_data(options.export_data)
+    _deliver(result, options, finished=True)
     return 0

@@ -24,11 +24,12 @@ def sample_names() -> dict[str, Path]:
 
 
 def sample_path(name: str) -> Path:
-    samples = sample_names()
-    try:
-        return samples[name.lower().removesuffix(".deck")]
-    except KeyError:
-        raise InputError(f"there is no sample {name}; the samples are {', '.join(samples)}") from None
+    """Return a sample by its name, with or without its ending."""
+    samples, wanted = sample_names(), name.lower().removesuffix(".deck")
+    for ending in ("", ".toml", ".csv"):
+        if wanted + ending in samples:
+            return samples[wanted + ending]
+    raise InputError(f"there is no sample {name}; the samples are {', '.join(samples)}")
 
 
 @cache

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -81,6 +81,12 @@ class RunError(LtrError):
     def __init__(self, text: str, result: object = None) -> None:
         super().__init__(text)
         self.result = result
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    """Return the first few of some things for a message, and how many more there are."""
+    text = ", ".join(items[:most])
+    return f"{text}, and {len(items) - most} more" if len(items) > most else text
 
 
 def errors_among(messages: Iterable[Message]) -> list[Message]:

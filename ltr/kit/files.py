@@ -12,6 +12,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO
 
+from ltr.kit.console import encoded
 from ltr.kit.errors import InputError, Place
 
 PathLike = str | os.PathLike[str]
@@ -176,7 +177,9 @@ def _write_standard_output(text: str) -> None:
     if sys.stdout is None:
         raise InputError("cannot be written: it is closed", place)
     try:
-        unwritten = memoryview(text.encode("utf-8", "replace"))
+        # What goes into a file or a pipe is UTF-8 like every file of ours, unless the user has asked otherwise.
+        for_console = sys.stdout.isatty() or os.environ.get("PYTHONIOENCODING")
+        unwritten = memoryview(encoded(text, sys.stdout.encoding) if for_console else text.encode("utf-8", "replace"))
         while unwritten:  # an unbuffered stream may take only a part
             unwritten = unwritten[sys.stdout.buffer.write(unwritten) :]
         sys.stdout.flush()

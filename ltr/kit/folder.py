@@ -1,19 +1,23 @@
-"""Output folders that never replace an input, and never mix the files of two runs in silence."""
+"""Output folders that never replace a user's file, and never mix the files of two runs in silence."""
 
 from __future__ import annotations
 
 import os
 import re
+import shutil
 import stat
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, count
 from pathlib import Path
 from types import TracebackType
 
-from ltr.kit.errors import InputError, Message, Place
+from ltr.kit.errors import InputError, Message, Place, listed
 from ltr.kit.files import PathLike, is_stream, put_in_place, scratch_for, writing
+from ltr.kit.ledger import Ledger, digest
 
-_NAMED_LEFTOVERS = 12
+_MOST_NAMED = 12
 
 
 def _identity(path: PathLike) -> object:
@@ -34,14 +38,24 @@ def _check_place(path: PathLike) -> None:
         raise InputError(f"cannot be written: there is no permission to write in {parent}", Place(os.fspath(path)))
 
 
+def _free_name(path: Path, mark: str) -> Path:
+    """Return a name such as `ranges.kept.csv` or `ranges.kept-2.csv` that nothing has yet."""
+    marks = chain([mark], (f"{mark}-{k}" for k in count(2)))
+    names = (path.with_name(f"{path.stem}.{one}{path.suffix}") for one in marks)
+    return next(name for name in names if not os.path.lexists(name))
+
+
 class Folder:
     """A folder for the files whose names match a pattern.
 
-    Within `with`, `folder / name` is where to write one. They all take their names at the end, or none does.
+    Within `with`, `folder / name` is where to write one. They take their names together at the end, and a file of
+    that name which LTR did not write is kept under another. `messages` then holds what the user should know.
     """
 
     def __init__(self, path: PathLike, names: str) -> None:
-        self.path, self._names = Path(path), re.compile(names)
+        self.path = Path(path)
+        self.messages: list[Message] = []
+        self._names = re.compile(names)
         self._scratches: dict[Path, Path] = {}
 
     def owns(self, path: PathLike) -> bool:
@@ -61,7 +75,7 @@ class Folder:
         assert self._names.fullmatch(name), name
         target = self.path / name
         if target.is_dir():
-            raise InputError("cannot be written: it is a folder", Place(str(target)))
+            raise InputError(f"cannot be written: {name} is a folder", Place(str(target)))
         return target if is_stream(target) else self._scratches.setdefault(target, scratch_for(target))
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
@@ -70,20 +84,51 @@ class Folder:
                 names = {Place(str(scratch)): Place(str(target)) for target, scratch in self._scratches.items()}
                 messages = [replace(one, place=names.get(one.place or Place(""), one.place)) for one in error.messages]
                 raise InputError(messages) from None
-            for target, scratch in self._scratches.items() if error is None else ():
-                with writing(target):
-                    put_in_place(scratch, target)
+            if error is None:
+                self._put_in_place()
         finally:
             for scratch in self._scratches.values():
                 if os.path.exists(scratch):
                     scratch.unlink()
 
-    def leftovers(self) -> list[Message]:
-        """Name the files that an earlier run wrote, and this one did not."""
-        names = [path.name for path in self.present() if path not in self._scratches and not is_stream(path)]
-        more = f" and {len(names) - _NAMED_LEFTOVERS} more" if len(names) > _NAMED_LEFTOVERS else ""
-        text = f"these files are not of this run, but left from an earlier one: {', '.join(names[:_NAMED_LEFTOVERS])}"
-        return [Message(text + more, Place(str(self.path)), "warning")] if names else []
+    def _warn(self, text: str) -> None:
+        self.messages.append(Message(text, Place(str(self.path)), "warning"))
+
+    def _put_in_place(self) -> None:
+        ledger = Ledger(self.path)
+        written = {target: scratch for target, scratch in self._scratches.items() if scratch.exists()}
+        kept, faults = [], []
+        for target, scratch in written.items():
+            new, old = digest(scratch), digest(target)
+            try:
+                if target.exists() and old != new and not ledger.wrote(target.name, old):
+                    kept.append(f"{target.name} as {target.rename(_free_name(target, 'kept')).name}")
+                    shutil.move(scratch, target)  # if that was a link, the scratch file may lie on another disk
+                else:
+                    put_in_place(scratch, target)
+                ledger.enter(target.name, new)
+            except OSError as error:
+                faults.append(_not_replaced(target, scratch, error))
+        if written:
+            ledger.save()
+        if kept:
+            self._warn(f"these files were not known to be LTR's own, so they are kept: {listed(kept, _MOST_NAMED)}")
+        if others := [path.name for path in self.present() if path not in written and not is_stream(path)]:
+            self._warn(f"these files are not of this run, and may be of an earlier one: {listed(others, _MOST_NAMED)}")
+        if faults:
+            failure = InputError(faults)
+            failure.warnings = self.messages
+            raise failure
+
+
+def _not_replaced(target: Path, scratch: Path, error: OSError) -> Message:
+    """Save what can be saved of a file that cannot take its name, as on Windows while Excel has the old one open."""
+    text = f"cannot be written: {error.strerror or error}"
+    if target.exists():
+        text += "; is it open in another program? It is still the old file, beside the new ones"
+    with suppress(OSError):
+        text += f". This run's is {scratch.rename(_free_name(target, 'new')).name}"
+    return Message(text, Place(str(target)))
 
 
 def protect(

@@ -11,6 +11,7 @@ import numpy as np
 from ltr.kit.errors import Message
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
+from ltr.kit.plotting import plotting
 from ltr.kit.tables.writing import write_csv
 
 Writer = Callable[[Path], None]
@@ -35,4 +36,5 @@ class Products:
         for name, write in self.files.items():
             write(folder / name)
         if plots and self.draw:
-            self.draw(folder)
+            with plotting(folder.messages):
+                self.draw(folder)

@@ -184,7 +184,7 @@ def test_files_of_an_earlier_run_are_named(deck, tmp_path):
     (tmp_path / "notes.csv").write_text("mine")
     assert ltr.run(ltr.read_deck(deck), smooth=True).write(tmp_path, plots=False) == []
     (warning,) = ltr.run(ltr.read_deck(deck)).write(tmp_path, plots=False)
-    assert warning.text.endswith("left from an earlier one: smoothed.csv")
+    assert warning.text.endswith("of an earlier one: smoothed.csv")
 
 
 @pytest.mark.parametrize("flags", ["-o /dev/stdout", "--punch /dev/stdout", "--punch log", "-o /dev/fd/3 3>&1"])

@@ -85,8 +85,8 @@ def test_a_folder_is_written_whole_or_not_at_all(tmp_path):
     with pytest.raises(InputError, match=r"c\.txt: cannot be written"):
         write("a.txt", "c.txt", text="new")
     (tmp_path / "c.txt").rmdir()
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.txt": "old", "b.txt": "old"}
-    (warning,) = write("a.txt").leftovers()
+    assert {path.name: path.read_text() for path in tmp_path.glob("[!.]*")} == {"a.txt": "old", "b.txt": "old"}
+    (warning,) = write("a.txt").messages
     assert (warning.text.rpartition(": ")[2], warning.place) == ("b.txt", Place(str(tmp_path)))
     with pytest.raises(InputError, match="an input of this run"):
         protect([tmp_path / "b.txt"], folders=[write()])

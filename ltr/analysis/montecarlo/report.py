@@ -11,6 +11,7 @@ from ltr.analysis.montecarlo.cases import Plan
 from ltr.analysis.montecarlo.tally import COUNT, INSIDE, Tally
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
+from ltr.kit.plotting import plotting
 from ltr.kit.tables.writing import structured, write_csv
 
 if TYPE_CHECKING:
@@ -122,7 +123,9 @@ def _plot(folder: Folder, plan: Plan, cases: int, times: np.ndarray, measurement
             _scale(panel, table[name], table[f"{name}_upper"])
 
 
-def write(folder: Folder, plan: Plan, tally: Tally, text: str, times: np.ndarray, measurements: np.ndarray) -> None:
+def write(
+    folder: Folder, plan: Plan, tally: Tally, text: str, times: np.ndarray, measurements: np.ndarray, plots: bool
+) -> None:
     write_text(folder / "summary.txt", text)
     write_csv(folder / "statistics.csv", times)
     write_csv(folder / "innovations.csv", measurements)
@@ -130,4 +133,6 @@ def write(folder: Folder, plan: Plan, tally: Tally, text: str, times: np.ndarray
     write_csv(folder / "diverged.csv", structured({"case": np.array(cases, int), "cause": np.array(causes, str)}))
     for case in cases[:_DECKS_WRITTEN]:
         plan.draw(case).deck.write(folder / f"diverged-{case}.deck")
-    _plot(folder, plan, tally.cases, times, measurements)
+    if plots:
+        with plotting(folder.messages):
+            _plot(folder, plan, tally.cases, times, measurements)

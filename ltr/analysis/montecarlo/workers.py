@@ -6,6 +6,7 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
@@ -19,6 +20,7 @@ from ltr.kit.errors import RunError
 
 _BATCH = 4
 _BATCHES_AHEAD = 4  # for each worker: enough to keep it busy, and a bound on the results that wait
+_MOST_ON_WINDOWS = 61  # the handles that one process can wait for there
 
 
 def cores() -> int:
@@ -56,6 +58,8 @@ def _processes(plan: Plan, workers: int) -> Iterator[Pool]:
 def outcomes(plan: Plan, cases: range, workers: int, scheduler: str | None) -> Generator[list[Outcome], None, None]:
     batches = (cases[k : k + _BATCH] for k in range(0, len(cases), _BATCH))
     workers = min(workers, -(-len(cases) // _BATCH))
+    if sys.platform == "win32":
+        workers = min(workers, _MOST_ON_WINDOWS)
     if scheduler is None and workers <= 1:
         yield from (run_cases(plan, batch) for batch in batches)
         return

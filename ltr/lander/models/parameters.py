@@ -128,3 +128,8 @@ def presets() -> Array:
     c = np.zeros(COUNT + 1)
     c[list(PARAMETERS)] = [parameter.preset for parameter in PARAMETERS.values()]
     return c
+
+
+def named(indices: list[int]) -> str:
+    """Return some parameters for a message."""
+    return ", ".join(f"C({index})" for index in indices)

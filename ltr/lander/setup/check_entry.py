@@ -112,18 +112,20 @@ def _parameters(check: Checker, program: str, mistakes: Mistakes) -> Array:
     """Return the C that the program uses."""
     c, allowed = entry.c_array(check.values), allowed_parameters(program, mistakes)
     used = entry.meaningful(c, allowed)
-    for index in np.flatnonzero(c != used).tolist():
+    if ignored := np.flatnonzero(c != used).tolist():
         where = "the generator" if program == "G" else f"mode {program}"
-        check.warn("C", f"C({index}) has no meaning in {where}, and is ignored", index - 1)
-    for index in allowed:
-        if j.PARAMETERS[index].preset and not c[index]:
-            divides = program == "A" and index in (j.AXIAL_SCALE, j.NORMAL_SCALE, j.GYRO_SCALE)
-            say = check.error if divides else check.warn
-            say(
-                "C",
-                f"C({index}), the {j.PARAMETERS[index].meaning}, is zero; it is 1 where there is no error",
-                index - 1,
-            )
+        has, is_ = ("has", "is") if len(ignored) == 1 else ("have", "are")
+        check.warn("C", f"{j.named(ignored)} {has} no meaning in {where}, and {is_} ignored", ignored[0] - 1)
+    if zeros := [index for index in allowed if j.PARAMETERS[index].preset and not c[index]]:
+        divisors = [
+            index for index in zeros if program == "A" and index in (j.AXIAL_SCALE, j.NORMAL_SCALE, j.GYRO_SCALE)
+        ]
+        first = (divisors or zeros)[0]
+        text = f"C({first}), the {j.PARAMETERS[first].meaning}, is zero; it is 1 where there is no error"
+        if len(zeros) > 1:
+            text += f". So it is with {j.named([index for index in zeros if index != first])}"
+        say = check.error if divisors else check.warn
+        say("C", text, first - 1)
     return used
 
 

@@ -8,15 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ltr.kit.arrays import Array
+from ltr.kit.cards.namelist import Namelist
 from ltr.kit.errors import InputError, Report
 from ltr.lander.mistakes import Mistakes
 from ltr.lander.models import codes
 from ltr.lander.models import parameters as j
+from ltr.lander.models.atmset import GASES
 from ltr.lander.setup import augmentation
 from ltr.lander.setup.augmentation import CLASSES, Layout
 from ltr.lander.setup.check_entry import check_entry, check_steps
 from ltr.lander.setup.checker import Checker, is_multiple
-from ltr.lander.setup.entry import DATE
+from ltr.lander.setup.entry import DATE, PARACHUTE_PHASE
 from ltr.lander.setup.jobs import Job, ScheduleCard, occurrences
 from ltr.lander.setup.variables import MOST_PARAMETERS
 from ltr.lander.units import INSTANT
@@ -33,10 +35,23 @@ class Setting:
     mistakes: Mistakes
 
 
-def _lists(check: Checker, mode: str, scheduled: set[int], mistakes: Mistakes) -> None:
+def _idle_parameters(eran: Namelist, generator: Job | None) -> set[int]:
+    """Return the C(j) of a parachute or a breakpoint that this flight does not have."""
+    flown = generator.eran if generator else eran
+    parachute = flown["HD"] or flown["IPHAS"] == PARACHUTE_PHASE or "TD" in flown
+    return {
+        *(() if parachute else (j.CHUTE_SCALE, j.CHUTE_BIAS)),
+        *range(j.TEMPERATURE_PROFILE + 2 * eran["NTPTS"], j.CA_BIAS),
+        *range(j.MOLE_ALTITUDE + eran["NMPTS"], j.MOLE_FRACTION),
+        *range(j.MOLE_FRACTION + GASES * eran["NMPTS"], j.WIND_PROFILE),
+    }
+
+
+def _lists(check: Checker, mode: str, scheduled: set[int], setting: Setting) -> None:
     eran = check.values
+    idle = _idle_parameters(eran, setting.generator)
     seen: dict[int, str] = {}
-    allowed = augmentation.allowed_parameters(mode, mistakes)
+    allowed = augmentation.allowed_parameters(mode, setting.mistakes)
     letters = {codes.MEASUREMENTS[code].letter for code in scheduled}
     letters |= {letter.upper() for letter in letters if mode == "A"}
     unsolvable = {j.NORMAL_SCALE: "NACCEL", j.NORMAL_BIAS: "NACCEL"} if eran["NACCEL"] else {}
@@ -49,6 +64,7 @@ def _lists(check: Checker, mode: str, scheduled: set[int], mistakes: Mistakes) -
         listed = eran[name].tolist()
         if any(listed[count:]):
             check.warn(name, f"N{k} is {count}, so {name} is not read beyond that; raise N{k} to use it all", count)
+        misplaced = []
         for position, index in enumerate(listed[:count]):
             parameter, fault = j.PARAMETERS.get(index), None
             if index == 0:
@@ -63,21 +79,18 @@ def _lists(check: Checker, mode: str, scheduled: set[int], mistakes: Mistakes) -
                 fault = (
                     f"C({index}) cannot be solved for when {unsolvable[index]} is true; make it a consider parameter"
                 )
-            elif k == "V" and mode in parameter.dynamic:
-                check.warn(
-                    name,
-                    f"C({index}) enters the equations of motion, which LISTV leaves out; put it in LISTW",
-                    position,
-                )
-            elif k == "U" and letters & set(parameter.sensed_by):
-                check.warn(
-                    name,
-                    f"C({index}) enters a scheduled measurement, which LISTU leaves out; put it in LISTW",
-                    position,
-                )
+            elif index not in idle and (
+                (k == "V" and mode in parameter.dynamic) or (k == "U" and letters & set(parameter.sensed_by))
+            ):
+                misplaced.append(position)
             if fault:
                 check.report.error(fault, eran.place(name, position))
             seen[index] = name
+        if misplaced:
+            enter, them = ("enters", "it") if len(misplaced) == 1 else ("enter", "them")
+            where = "the equations of motion" if k == "V" else "a scheduled measurement"
+            named = j.named([listed[position] for position in misplaced])
+            check.warn(name, f"{named} {enter} {where}, which {name} leaves out; put {them} in LISTW", misplaced[0])
 
 
 def _square(check: Checker, name: str, matrix: Array) -> None:
@@ -121,17 +134,22 @@ def _covariances(check: Checker, mode: str) -> None:
             _square(check, name, augmentation.packed(eran, name, *shapes[name]))
     for k in CLASSES:
         name, count = ("Q", eran["NQ"]) if k == "Q" else (f"D{k}", eran[f"N{k}"])
+        exact = {}
         for position, index in enumerate(layout.lists[k]):
             element = position * (count + 1) if k == "Q" else position
             if eran[name][element] or not index or not check.ok(f"LIST{k}"):
                 continue
             text = f"C({index}) in LIST{k} has no variance in {name}({element + 1})"
             if element in eran.given.get(name, ()) and (k != "Q" or eran["RESTRT"]):
-                check.warn(name, text, element)
+                exact[index] = (text, element)
             elif name in eran:
                 check.error(name, text, element)
             elif not eran.faulty:
                 check.error(f"LIST{k}", text, position)
+        if exact:
+            first, *others = exact
+            text, element = exact[first]
+            check.warn(name, f"{text}, and so it is with {j.named(others)}" if others else text, element)
     if "P" not in eran:
         check.warn("P", "P is not given, so the initial state counts as exactly known")
     crosses = [name for name in shapes if name[0] == "C" and name in eran]
@@ -235,8 +253,9 @@ def _schedule(check: Checker, job: Job, mode: str, setting: Setting) -> set[int]
         elif generator:
             _grid(card, repeats, generator, report)
         if card.code in codes.MEASUREMENTS:
+            if card.code not in scheduled:
+                _variance(check, card, generator is not None)
             scheduled.add(card.code)
-            _variance(check, card, generator is not None)
     return scheduled
 
 
@@ -293,7 +312,7 @@ def check_reconstructor(job: Job, setting: Setting, report: Report) -> None:
         check.warn("THETI", "mode A with a gyro needs the initial attitude THETI, which is taken as 0")
     if eran["TR"] < eran["TD"] and "TR" in eran:
         check.error("TR", "the release time TR must come after the deployment time TD")
-    _lists(check, mode, _schedule(check, job, mode, setting), setting.mistakes)
+    _lists(check, mode, _schedule(check, job, mode, setting), setting)
     if check.ok("LTR1", "LTR2", *(f"N{k}" for k in MOST_PARAMETERS)):
         with np.errstate(all="ignore"):
             _covariances(check, mode)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from array import array
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -59,6 +60,13 @@ def _counts_rows(column: Sequence[float]) -> bool:
     return len(column) > 2 and bool((steps > 0).all() and orderly)
 
 
+def _may_be_heading(lines: list[str], points: bool) -> bool:
+    """Tell whether the first row has only whole numbers, such as a column's number or a count, and the next has not."""
+    rows = (words for text in lines if (words := _words(_data(text), points)))
+    whole = [all(word.isdecimal() for word in words) for words in islice(rows, 2)]
+    return whole == [True, False]
+
+
 def _read(lines: list[str], name: str, report: Report) -> Sequence[float]:
     first = next((k for k, text in enumerate(lines) if _STARTS_AS_NUMBER.match(text)), len(lines))
     points = any("." in _data(text) for text in lines[first:])
@@ -97,6 +105,9 @@ def _read(lines: list[str], name: str, report: Report) -> Sequence[float]:
         report.error(
             "the first column counts the lines, or the time; keep the draws alone", Place(name, first + 1, lines[first])
         )
+    if _may_be_heading(lines[first:], points):
+        text = "this line of whole numbers is taken as noise; if it is a heading, as pandas writes one, take it out"
+        report.note(text, Place(name, first + 1, lines[first]))
     if gap and any(_words(_data(text), points) for text in lines[gap:]):
         report.note(
             "this line is empty, and is passed over; if a draw is missing, the later ones shift", Place(name, gap)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
 
 from ltr.kit.archive import open_archive, save_archive
 from ltr.kit.arrays import Array
+from ltr.kit.errors import Message
 from ltr.kit.files import PathLike
+from ltr.kit.folder import Folder
 from ltr.lander.mistakes import AS_IN_1971, edition_of, mistakes_kept
 from ltr.lander.setup.inputs import generator_inputs
 from ltr.lander.setup.jobs import Deck
@@ -22,7 +25,8 @@ FILE_NAME = "tapes.npz"
 FORMAT_VERSION = 1
 
 
-def save_tapes(tapes: Tapes, tape16: Array, folder: PathLike) -> None:
+def save_tapes(tapes: Tapes, tape16: Array, folder: PathLike) -> list[Message]:
+    """Write the tapes into a folder, and return any warning about that."""
     label = {
         "format_version": FORMAT_VERSION,
         "cards": Deck([tapes.inputs.cards]).to_cards(),
@@ -33,7 +37,9 @@ def save_tapes(tapes: Tapes, tape16: Array, folder: PathLike) -> None:
     }
     arrays = {f"tape10/{name}": values for name, values in tapes.records.items()}
     arrays |= {f"tape16/{name}": values for name, values in zip(SMOOTHED, tape16.T, strict=True)}
-    save_archive(Path(folder) / FILE_NAME, label, arrays)
+    with Folder(folder, re.escape(FILE_NAME)) as files:
+        save_archive(files / FILE_NAME, label, arrays)
+    return files.messages
 
 
 def load_tapes(folder: PathLike) -> Tapes:
