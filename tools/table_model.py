@@ -48,6 +48,9 @@ RECOVERED = {
     "XP": {0: (-1.3, -1.3), 0.6: (-1.5, -1.4775), 18: (-1.01, -1.005, -1.0)},
 }
 _GUESSED_CA = {0: 0.795, 1.4: 1.53, 2: 1.6, 3.2: 1.62}
+# CMQ by α. Near trim the recovered damping is too weak to hold a blunt cone, whose swing grows. Such cones are damped
+# at some degrees, so that the swing stays small; these values do that for a radius of gyration of half a diameter.
+_DAMPING_OFF_TRIM = {5: -0.3, 30: -0.4}
 
 
 def _hypersonic_share(mach: float) -> float:
@@ -65,6 +68,8 @@ def _guess(name: str, alpha: float, mach: float) -> float:
         return slope * alpha - 1.3 * math.sin(math.radians(max(alpha - 6, 0))) ** 2
     if name == "CN":
         return alpha * float(np.interp(mach, (0, 0.6, 1.2, 3.2), (0, -0.0009, -0.0018, -0.00265)))
+    if name == "CMQ" and alpha in _DAMPING_OFF_TRIM and mach < 18:
+        return _DAMPING_OFF_TRIM[alpha]
     return (1 - share) * subsonic[min(int(alpha), 1)] + share * hypersonic[min(int(alpha), 2)]
 
 

@@ -10,9 +10,11 @@ import numpy as np
 
 from ltr.analysis import tables
 from ltr.analysis.pages import profile_pages
+from ltr.kit.console import encoded
 from ltr.kit.fitting import CONFIDENCE, WILD
 from ltr.kit.page import Page, column_pages
 from ltr.kit.tables.writing import structured
+from ltr.lander.cautions.truth import faults_of
 from ltr.lander.fit.fit import Fit
 from ltr.lander.ltrcon.filter import standard_deviations
 from ltr.lander.ltrcon.history import Residual, component_name
@@ -108,6 +110,11 @@ class Fitted:
                 "the data contradict the fit's model, so its error bars are too small; look at the residuals, "
                 "list the errors that the deck leaves out, or raise RR, DYN or SDALF"
             )
+        elif solution.converged and (faults := faults_of(self.profile)):
+            yield (
+                f"the fit's error bars do not hold in this run: {faults}; "
+                "list the errors that the deck leaves out, or raise DYN or SDALF"
+            )
 
     def pages(self) -> Iterator[Page]:
         page = Page()
@@ -115,7 +122,7 @@ class Fitted:
         page.wrapped(f"PROBLEM   {self.title}", indent=3)
         for text in (self.summary(), *self.warnings()):
             page.add("")
-            page.wrapped(text.upper(), indent=3)
+            page.wrapped(encoded(text, "ascii").decode().upper(), indent=3)
         yield page
         constants = self.parameters()
         heads = [("", "<9s"), ("MEANING", "<47s"), ("UNIT", "<9s")]

@@ -9,7 +9,7 @@ from dataclasses import replace
 from numbers import Real
 from typing import cast
 
-from ltr.analysis.products import Output, Reconstruction, output_of
+from ltr.analysis.products import Output, Reconstruction, output_of, reconstructions
 from ltr.api.arguments import files_among, whole_number
 from ltr.api.decks import Deck, inner_deck
 from ltr.api.result import Origin, Result
@@ -17,7 +17,8 @@ from ltr.kit.errors import InputError, Message, Place, Report, RunError, raise_e
 from ltr.kit.files import PathLike
 from ltr.kit.progress import Progress, silent
 from ltr.lander import main
-from ltr.lander.cautions import cautions
+from ltr.lander.cautions.cautions import cautions
+from ltr.lander.cautions.truth import faults_of
 from ltr.lander.engine import FIT_COMPILER, choose_engine, take_notes
 from ltr.lander.ltrcon.history import History
 from ltr.lander.mistakes import mistakes_kept
@@ -147,6 +148,10 @@ def run(
         )
         messages.append(Message(text, severity="note"))
     outputs = [output_of(product, smooth, budget) for product in products]
+    for output in reconstructions(outputs) if smooth else ():
+        if faults := faults_of(output.smoothed):
+            text = f"the smoother's error bars do not hold in this run: {faults}; --fit gives better ones"
+            messages.append(Message(text, Place(deck.name), "warning"))
     if fit:
         engine = choose_engine(main.FIT_WORK * main.steps_of_work(cards, options), FIT_COMPILER)
         try:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Polynomial
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from ltr.kit.arrays import Array
+from ltr.kit.tables.bridging import bridge
 from ltr.kit.tables.screening import flat_top, inside, misses_of_cubic, spikes
 from ltr.kit.tables.sensors import Samples, curve_through
 
@@ -35,17 +35,6 @@ def _gaps(times: Array) -> Array:
     padded = median_filter(np.pad(spacings, 3, mode="reflect"), 5)
     usual = np.maximum(padded[:-6], padded[6:])
     return np.where(spacings > _GAP * usual, usual, np.nan)
-
-
-def _bridge(good: Samples, first: float, last: float, times: Array) -> tuple[Array, Array]:
-    """Return values from a cubic through the samples on both sides, and their doubt. A rise is exponential."""
-    ends = good.times.searchsorted([first, last, 2 * first - last, 2 * last - first])
-    near = slice(max(min(ends[2], ends[0] - 2), 0), max(ends[3], ends[1] + 3))
-    known, values = good.times[near], good.values[near]
-    positive = values.min() > 0.02 * values.max() > 0
-    fits = (Polynomial.fit(known, np.log(values) if positive else values, min(k, len(known) - 1)) for k in (3, 2, 4))
-    cubic, *others = (np.exp(fit(times)) if positive else fit(times) for fit in fits)
-    return cubic, np.abs(cubic - np.array(others)).max(axis=0)
 
 
 def _smoothed(values: Array, noise: Array, widest: float) -> tuple[Array, Array]:
@@ -106,7 +95,7 @@ class Signal:
             self.bridges.append(Bridge(cause, first, last, len(times)))
             if cause == "gap":
                 times = np.linspace(first, last, min(round((last - first) / usual[k]), _MOST_INSERTED) + 1)[1:-1]
-            parts.append((times, *_bridge(good, first, last, times), np.ones(len(times))))
+            parts.append((times, *bridge(good, first, last, times), np.ones(len(times))))
         table = np.hstack(parts)
         self.times, mended, self.doubts, bridged = table[:, table[0].argsort()]
         self.bridged, self.noise = bridged > 0, np.interp(self.times, good.times, noises)

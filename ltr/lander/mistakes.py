@@ -77,6 +77,12 @@ class Mistake(Enum):
         "the manual's (II-19)",
         "the angle at which the static moment of (II-16) is zero",
     )
+    HELD_AIR = (
+        "Where the deceleration falls below AXMIN again, mode A holds ATMOSP's last density, "
+        "even one that PRPROS has blurred across a change of phase",
+        "the manual's DERIVE and ATMOSP; no page shows it",
+        "ATMOSP passes over blurred decelerations, and the gas law carries the air on at its last temperature",
+    )
 
 
 Mistakes = frozenset[Mistake]
@@ -85,8 +91,9 @@ CORRECTED: Mistakes = frozenset()
 
 # What `--corrected` keeps in each of its editions. Tapes and restart cards name theirs, and go on with it.
 EDITIONS: dict[int, Mistakes] = {
-    1: frozenset({Mistake.CONSTANT_GRAVITY, Mistake.QUASI_STATIC_WIND, Mistake.POINT_MASS_TRIM}),
-    2: CORRECTED,
+    1: frozenset({Mistake.CONSTANT_GRAVITY, Mistake.QUASI_STATIC_WIND, Mistake.POINT_MASS_TRIM, Mistake.HELD_AIR}),
+    2: frozenset({Mistake.HELD_AIR}),
+    3: CORRECTED,
 }
 LATEST = max(EDITIONS)
 

@@ -64,7 +64,5 @@ def settled_time(tapes: Tapes) -> float:
 
 def blurred(tapes: Tapes, time: float) -> bool:
     """Tell whether the smoothing at a time reaches across a change of phase, or into held registers."""
-    timeline = tapes.timeline
-    reach = REACH * timeline.step(time) / 2 - INSTANT
     held = Mistake.HELD_REGISTERS in tapes.inputs.mistakes and time > settled_time(tapes) + INSTANT
-    return held or any(abs(time - change) < reach for change in (timeline.deploy_time, timeline.release_time))
+    return held or bool(tapes.timeline.near_change_of_phase(time))

@@ -1,4 +1,4 @@
-"""Finds the samples of a smooth signal that no instrument meant: spikes, fill values, and a clipped top."""
+"""Finds the samples of a smooth signal that no instrument meant: spikes, fill values, stuck and clipped ones."""
 
 from __future__ import annotations
 
@@ -16,6 +16,9 @@ _LONGEST_SPIKE = 40  # samples, unless they are all the same
 _LEAST_SHARE = 2e-3  # of the signal's usual span: what is smaller does no harm
 _LEAST_QUANTA = 5.0
 _NOISE_SIGMAS, _NOISE_SAMPLES = 14.0, 61
+_FEWEST_REPEATS, _NEVER_BY_CHANCE = 3, 12
+_MOVING = 0.75  # the share of the steps nearby that are not zero, in a signal that moves
+_ROUNDING = 1e-12  # of the largest value: a smaller step is no quantum
 
 
 def _floor(values: Array) -> float:
@@ -118,3 +121,38 @@ def flat_top(values: Array) -> Run | None:
     drops = sizes[first] - sizes[[max(first - reach, 0), min(last + reach, len(sizes) - 1)]]
     drop = drops[0] if last == len(sizes) - 1 else drops.min()
     return (first, last + 1) if drop > max(_floor(values), 0.01 * sizes[first]) else None
+
+
+def _is_stuck(steps: Array, first: int, last: int, least_change: float) -> bool:
+    """Judge a reading that stands still from one sample to another, given the sizes of all the signal's steps."""
+    before, after = steps[max(first - _NEARBY, 0) : first], steps[last + 1 : last + 1 + _NEARBY]
+    nearby = np.concatenate((before, after))
+    if len(before) < 2 or np.mean(nearby > 0) < _MOVING or before[-1] > _ABRUPT * before[:-1].max():
+        return False  # a record may start at rest, stand still on a coarse quantum, or jump to a level
+    usual = float(np.median(nearby))
+    if last == len(steps):
+        return last - first >= _NEARBY and before.min() * (last - first) > least_change
+    # It either catches up with a jump, or stands for longer than a reading that always moves does by chance.
+    catches_up = steps[last] > max(least_change, 2 * usual)
+    return bool(
+        catches_up or (last - first >= _NEVER_BY_CHANCE and nearby.all() and usual * (last - first) > least_change)
+    )
+
+
+def stuck(values: Array) -> list[Run]:
+    """Return the runs of samples that only repeat the one before, while the signal around them moves."""
+    steps = np.abs(np.diff(values))
+    edges = np.diff(np.concatenate(([0], steps == 0, [0])))
+    firsts, lasts = np.flatnonzero(edges > 0), np.flatnonzero(edges < 0)
+    long = lasts - firsts >= _FEWEST_REPEATS
+    if not long.any() or not steps.any():
+        return []
+    least_change = _LEAST_QUANTA * steps[steps > _ROUNDING * np.abs(values).max()].min(initial=steps.max())
+    top = flat_top(values)
+    runs = []
+    for first, last in zip(firsts[long].tolist(), lasts[long].tolist(), strict=True):
+        jumps = last < len(steps) and steps[last] > 2 * steps[last + 1 : last + 1 + _NEARBY].max(initial=0)
+        clipped = top is not None and top[0] <= first and last < top[1] and not jumps
+        if not clipped and _is_stuck(steps, first, last, least_change):
+            runs.append((first + 1, last + 1))
+    return runs

@@ -47,7 +47,7 @@ def deriv1(context: tuple[World, float], node: int, x: Table) -> tuple[Rates, St
     phi, omega = x[PHI], x[OMEGA]
     stream, loads, point_mass = _flow(context, x)
     if world.quasi_static:
-        x[SPEED] = speed = terminal_speed(world, stream, loads, altitude, gamma)
+        x[SPEED] = speed = terminal_speed(world, stream, stream.density, loads.drag_area, altitude, gamma)
         if world.mended.quasi_static_wind:
             stream, loads, point_mass = _flow(context, x)
     climb, speed_rate, gamma_rate, phi_rate = translation(world, stream, loads, altitude, speed, gamma)

@@ -30,9 +30,12 @@ class Course:
         self.spans = times - starts
         pairs = zip(starts.tolist(), self.spans.tolist(), strict=True)
         steps = np.array([timeline.steps(start, span) if span else 0 for start, span in pairs])
-        sizes = self.spans / np.maximum(steps, 1)
         kinds = [(timeline.phase(time), timeline.quasi_static(time)) for time in starts.tolist()]
         self.phases, self.quasi_static = (np.array(column) for column in zip(*kinds, strict=True))
+        # The quasi-static speed lags by a step, so mode B takes the generator's own.
+        as_generator = setup.tapes is not None and setup.mode == "B"
+        steps = np.where(self.quasi_static & as_generator, 2 * steps, steps)
+        sizes = self.spans / np.maximum(steps, 1)
         # The generator's air rests under GO. Real air does not.
         constant = setup.tapes is not None and Mistake.CONSTANT_GRAVITY in setup.mistakes
         gravity = planet.air_gravity[0] * planet.gas_constant * constant
@@ -47,11 +50,21 @@ class Course:
             at_nodes.append(sensed.at_nodes)
             variances.append(sensed.variances)
             elapsed = np.concatenate((half_steps, times[part])) - setup.inputs.epoch
-            sensors = table(np.column_stack((np.vstack(sensed[:2]), elapsed)))
-            # Mode A's quasi-static speed is a circle: it comes from a density that comes from the speed.
-            model = setup.entry.model(phase, quasi_static and setup.mode == "B", setup.engine)
+            sensors = table(np.column_stack((np.vstack(sensed[:2]), elapsed, np.zeros_like(elapsed))))
+            model = setup.entry.model(phase, quasi_static, setup.engine)
+            starts_fall = bool(quasi_static and part.start and not self.quasi_static[part.start - 1])
+            reuses_rates = bool(starts_fall and as_generator and self.phases[part.start - 1] == phase)
             plain = setup.settings._replace(gyro=False)
-            leg = Leg(table(steps[part]), table(sizes[part]), len(half_steps), plain, gravity, setup.speed_limit)
+            leg = Leg(
+                table(steps[part]),
+                table(sizes[part]),
+                len(half_steps),
+                plain,
+                gravity,
+                setup.speed_limit,
+                starts_fall,
+                reuses_rates,
+            )
             self._legs.append((part, Nominal(model, setup.settings, sensors, sensors, sensors), leg))
         self.sensors, self.sensor_variances = np.vstack(at_nodes), np.vstack(variances)
         self.felt = (-self.sensors[:, 0] > setup.inputs.least_deceleration) | (setup.mode == "B")
@@ -65,11 +78,12 @@ class Course:
         rows = np.full((len(steering), 2 * self.states + len(Stream._fields + Loads._fields)), np.nan)
         x, parameters, memory = engine.table(state), engine.table(c), engine.table(derive.INITIAL_MEMORY)
         memory[derive.MACH] = float(state[1]) / _SPEED_OF_SOUND
+        last_rates = engine.table(np.zeros(len(STATE)))
         with suppress(ArithmeticError, ValueError):  # plain Python raises where compiled code gives NaN
             for part, nominal, leg in self._legs:
                 if part.start < len(rows) and not np.isnan(rows[part.start - 1, -1] if part.start else 0):
                     own = nominal._replace(c=parameters, memory=memory)
-                    engine(arc)(own, leg, x, engine.table(steering[part]), restarts, rows[part])
+                    engine(arc)(own, leg, x, last_rates, engine.table(steering[part]), restarts, rows[part])
         return rows
 
     def named(self, rows: Array) -> dict[str, Array]:

@@ -18,6 +18,8 @@ from ltr.lander.models import parameters
 from ltr.lander.setup.entry import PARACHUTE_PHASE
 
 _SPEED, _GAMMA, _PRESSURE = 1, 2, 4
+_FIRST_SPEED = 0.02  # of the terminal speed: the noise of the one density from which it is found
+_FIRST_STEP = 1 / 6  # the weight of the old rates in the generator's first quasi-static step
 
 
 class Disturbances(NamedTuple):
@@ -59,7 +61,7 @@ class Shaper:
         root = square_root(self.noise)
         self.noise_root = root[:, root.any(axis=0)]
         self.falls = self.setup.mode == "A" and bool(course.quasi_static.any())
-        own = (len(ends) + 1) * (1 + self.falls) + 3 + self.noise_root.shape[1] * len(self.durations)
+        own = (len(ends) + 1) * (1 + self.falls) + 3 + 2 * self.falls + self.noise_root.shape[1] * len(self.durations)
         self.size = priors.size + own
         self.chute = course.phases == PARACHUTE_PHASE
         self.angle, self.angle_root = priors.of(parameters.ATTITUDE)
@@ -86,6 +88,27 @@ class Shaper:
             jitter[:, _SPEED] += axial**2 / 12
             jitter[:, _GAMMA] += (normal / flow["speed"]) ** 2 / 12 * setup.settings.normal_accelerometer
             jitter[:, _PRESSURE] += (2 * mass * flow["gravity"] * climb * axial / area) ** 2 / 12 / flow["speed"] ** 4
+
+    def _fall(self, flow: dict[str, Array], count: int) -> Array:
+        """Return the shapes of mode A's quasi-static fall, by node, state and shape.
+
+        It is flown in isothermal air, so these are the lapse rate, and the errors of speed and path at its start.
+        """
+        falling, spans = self.course.quasi_static[:count], self.course.spans[:count]
+        terminal = flow["relative_speed" if self.setup.entry.mended.quasi_static_wind else "speed"]
+        descent = np.abs(flow["speed"] * np.sin(flow["gamma"])) * spans
+        compression = flow["density"] * flow["gravity"] * descent / flow["pressure"]
+        adiabatic = np.where(falling, terminal / 2 * (1 - 1 / flow["heat_ratio"]) * compression, 0.0)
+        shapes = np.zeros((count, self.course.states, 3 + self.hats.shape[1]))
+        shapes[:, _SPEED, 2] = adiabatic
+        shapes[:, _SPEED, 3:] = adiabatic[:, None] * self.hats[:count] / 2
+        if falling.any():
+            first = int(falling.argmax())
+            jump = abs(flow["speed"][first] - flow["speed"][max(first - 1, 0)])
+            shapes[first, _SPEED, 0] = _FIRST_SPEED * terminal[first]
+            turn = flow["gravity"][first] / flow["speed"][first] * spans[first]
+            shapes[first, _GAMMA, 1] = _FIRST_STEP * turn * jump / flow["relative_speed"][first]
+        return shapes
 
     def along(self, rows: Array, root: Array) -> Disturbances:
         """Return the disturbances for the nodes that a flight has, given a root of its unknowns' covariance."""
@@ -118,10 +141,9 @@ class Shaper:
         else:
             shapes[:, 1 + _SPEED, used] = drag * deceleration * spans
         used += 1
-        if self.falls:  # a quasi-static fall slows as the air thickens, and no accelerometer feels that
-            slowing = np.where(course.quasi_static[:count], flow["gravity"] * pressure / flow["pressure"] * spans, 0)
-            falling = slowing[:, None] * np.column_stack((np.ones(count), hats / 2))
-            shapes[:, 1 + _SPEED, used : (used := used + falling.shape[1])] = falling
+        if self.falls:
+            falling = self._fall(flow, count)
+            shapes[:, 1:, used : (used := used + falling.shape[2])] = falling
         blocks = self.blocks[:count]
         for k, column in enumerate(self.noise_root.T):  # DYN as a steady push from knot to knot
             pushes = np.outer(spans / np.sqrt(self.durations[blocks]), column)

@@ -27,7 +27,7 @@ from ltr.lander.units import INSTANT
 MOST_NODES = 20_000
 _DRAWS = 32
 # The other mistakes are in the generator too, so the tapes have them.
-_FILTERS_OWN = {Mistake.LEFTOVERS, Mistake.MISALIGNMENT_SIGN}
+_FILTERS_OWN = {Mistake.LEFTOVERS, Mistake.MISALIGNMENT_SIGN, Mistake.HELD_AIR}
 
 
 @dataclass

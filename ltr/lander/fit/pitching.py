@@ -7,18 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ltr.kit.arrays import Array
-from ltr.kit.kernel import PLAIN
 from ltr.lander.fit.course import Course
 from ltr.lander.fit.priors import Priors
 from ltr.lander.models import parameters
 from ltr.lander.models.motion import aerodynamic_loads, trim_angle, unit_moment
-from ltr.lander.models.world import World, build_world
+from ltr.lander.models.world import World
 from ltr.lander.setup.entry import PARACHUTE_PHASE
 from ltr.lander.units import DEGREE
 
 _MACHS = np.geomspace(0.03, 40, 24)
 _SLOWEST = 0.1  # rad/s: a slower swing is no swing
 _LARGEST = 0.3  # rad: beyond it the linear equation says nothing
+_AMPLITUDES = np.geomspace(DEGREE, _LARGEST, 12)
+# Points of a swing, as shares of its amplitude, and the square of the rate at each, by which the damping works.
+_CYCLE_PARTS = np.sin(np.pi / 16 * np.arange(-7, 8, 2)).tolist()
+_CYCLE_WORK = 1 - np.square(_CYCLE_PARTS)
 _LEAST_DOUBT = 0.003
 _SIGMAS = np.linspace(-4, 4, 17)
 _ODDS = np.exp(-(_SIGMAS**2) / 2) / np.exp(-(_SIGMAS**2) / 2).sum()
@@ -34,22 +37,35 @@ class Pitch(NamedTuple):
     drag: Array  # no angle, but the share by which the swing changes CA
 
 
+def _limit_cycle(world: World, mach: float, trim: float, least_cmq: float) -> float:
+    """Return the amplitude up to which a swing grows: where CMQ's mean over a cycle first falls below `least_cmq`."""
+    if aerodynamic_loads(world, trim, mach, 1.0).cmq < least_cmq:
+        return _LARGEST  # it is damped at trim, and has no such cycle
+    for amplitude in _AMPLITUDES.tolist():
+        cmqs = [aerodynamic_loads(world, trim + amplitude * part, mach, 1.0).cmq for part in _CYCLE_PARTS]
+        if np.average(cmqs, weights=_CYCLE_WORK) < least_cmq:
+            return float(amplitude)
+    return _LARGEST
+
+
 def _coefficients(world: World, mach: float) -> tuple[float, ...]:
-    """Return the trim; at a unit dynamic pressure, ω² and V times the damping by CMQ and by lift; and CA's slope."""
+    """Return the trim; at a unit dynamic pressure, ω² and V times the damping by CMQ and by lift; CA's slope; and
+    the largest swing."""
     vehicle, trim = world.vehicle, trim_angle(world, mach)
     here, beside = (aerodynamic_loads(world, trim + turn, mach, 1.0) for turn in (0.0, DEGREE))
     stiffness = abs(unit_moment(world, trim + DEGREE, mach) - unit_moment(world, trim, mach)) / DEGREE
-    damping = -here.cmq * vehicle.diameter**2 * vehicle.area / vehicle.inertia
+    damping_per_cmq = -(vehicle.diameter**2) * vehicle.area / vehicle.inertia
     lift = here.axial_accel - (beside.normal_accel - here.normal_accel) / DEGREE  # the normal force points down
-    return trim, stiffness / vehicle.inertia, damping, lift, abs(beside.ca - here.ca) / (here.ca or 1) / DEGREE
+    slope = abs(beside.ca - here.ca) / (here.ca or 1) / DEGREE
+    largest = _limit_cycle(world, mach, trim, -lift / damping_per_cmq)
+    return trim, stiffness / vehicle.inertia, damping_per_cmq * here.cmq, lift, slope, largest
 
 
 class Pitching:
     def __init__(self, course: Course, priors: Priors) -> None:
         self.course, setup, self._tables = course, course.setup, {}
         for phase in set(course.phases.tolist()):
-            model = setup.entry.model(phase, False, PLAIN)
-            world = build_world(model, PLAIN.table(setup.inputs.c), model.blank_layers)
+            world = setup.entry.airless_world(setup.inputs.c, phase)
             self._tables[phase] = np.array([_coefficients(world, mach) for mach in _MACHS.tolist()]).T
         self.lifts = any(table[0].any() for table in self._tables.values())
         self.point_mass_pressure = setup.inputs.fit.point_mass_pressure if setup.tapes else np.inf
@@ -69,7 +85,7 @@ class Pitching:
         """Whether the vehicle is free to swing depends on a dynamic pressure that is not known well, so take odds."""
         course, inputs, count = self.course, self.course.setup.inputs, len(pressure)
         phases, nodes = course.phases[:count], np.arange(count)
-        trim, stiffness, damping, lift, slope = coefficients = np.zeros((5, count))
+        trim, stiffness, damping, lift, slope, largest = coefficients = np.zeros((6, count))
         for phase, table in self._tables.items():
             coefficients[:, phases == phase] = [np.interp(flow["mach"][phases == phase], _MACHS, row) for row in table]
         speed, gravity = flow["relative_speed"], flow["gravity"]
@@ -88,7 +104,8 @@ class Pitching:
         free = (scaled <= self.point_mass_pressure) & (phases != PARACHUTE_PHASE) & trimmed
         were_free = np.pad(free, ((0, 0), (1, 0)))[:, :-1]
         releases = np.maximum.accumulate(np.where(free & ~were_free | first, nodes, 0), axis=1)
-        squares = np.minimum(seeds[releases] * np.exp(np.minimum(growth - growth[releases], 50)), _LARGEST) ** 2 / 2
+        amplitudes = seeds[releases] * np.exp(np.minimum(growth - growth[releases], 50))
+        squares = np.minimum(amplitudes, np.maximum(largest, seeds[releases]).clip(max=_LARGEST)) ** 2 / 2
         ends = ~free & (were_free | first) & (phases != PARACHUTE_PHASE)
         swing, frozen = np.sqrt(_ODDS @ (squares * free)), np.sqrt(_ODDS @ (squares * ends))
         return Pitch(lag * np.sqrt(_ODDS @ free), swing, frequency, frozen, slope * swing)

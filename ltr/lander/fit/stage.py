@@ -55,7 +55,7 @@ class Stage:
         """Return, for each cause, what one step of it changes in the rows and in C, and that step at each node."""
         course, priors, n, mode = self.course, self.priors, self.course.states, self.course.setup.mode
         state, steering = priors.state_and_c(z)[0], self.disturbances.steering(z, self.nodes)
-        steering[:, 2:] = rows[:, course.state_columns]
+        steering[:, 2:] += rows[:, :n]
         indices = [parameters.AXIAL_BIAS, *priors.indices]
         changes, of_c = np.zeros((n + 1 + len(indices), *rows.shape)), np.zeros((n + 1 + len(indices), len(c)))
         steps = np.ones((len(changes), 1 + len(rows)))  # the first is the initial state's

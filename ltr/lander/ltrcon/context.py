@@ -15,6 +15,7 @@ class Settings(NamedTuple):
     initial_attitude: float
     tilt_sign: float  # with which the misalignment biases count: 0 without CDEL
     leftovers: bool
+    holds_density: bool
     least_deceleration: float
 
 
@@ -22,5 +23,5 @@ class Context(NamedTuple):
     world: World
     settings: Settings
     heat_ratios: Table
-    sensors: Table  # at each half step: tape 16's row and the time since TZERO
+    sensors: Table  # at each half step: tape 16's row, the time since TZERO, and whether that row is blurred
     memory: Table  # ATMOSP's

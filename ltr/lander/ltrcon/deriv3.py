@@ -23,7 +23,7 @@ def deriv3(context: Context, x: Table) -> tuple[Rates, Stream, Loads]:
     altitude, speed, gamma = x[0] + c[ALTITUDE], x[1] + c[SPEED], x[2] + c[GAMMA]
     stream, loads = _flow(world, altitude, speed, gamma)
     if world.quasi_static:
-        x[1] = speed = terminal_speed(world, stream, loads, altitude, gamma) + c[SPEED]
+        x[1] = speed = terminal_speed(world, stream, stream.density, loads.drag_area, altitude, gamma) + c[SPEED]
         if world.mended.quasi_static_wind:
             stream, loads = _flow(world, altitude, speed, gamma)
     # The fifth rate gives the result the type of DERIVE's.

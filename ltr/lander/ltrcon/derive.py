@@ -37,7 +37,8 @@ from ltr.lander.models.parameters import (
 from ltr.lander.models.tab import tab
 from ltr.lander.models.world import World
 
-SENSOR_WORDS = 6
+SENSOR_WORDS = 7
+_BLURRED = 6
 # ATMOSP's memory. SENSED is MACHNO: 1 once the deceleration has been large enough to give a density.
 MACH, DENSITY, TEMPERATURE, CA, DYNAMIC_PRESSURE, SENSED = range(6)
 INITIAL_MEMORY = (1.0, 0.01, 300.0, 0.0, 0.0, 0.0)
@@ -104,7 +105,19 @@ def atmosp(
 
 
 @kernel
-def _flow(context: Context, node: int, x: Table, speed: float) -> tuple[Stream, Loads]:
+def _carry_on(context: Context, speed: float, pressure: float, weight: float, heat_ratio: float) -> None:
+    """Put air of the last temperature into the memory, by the gas law (IV-19)."""
+    memory = context.memory
+    pressure_over_density = context.world.planet.gas_constant * memory[TEMPERATURE] / weight
+    if pressure_over_density > 0.0:
+        memory[DENSITY] = pressure / pressure_over_density
+        memory[DYNAMIC_PRESSURE] = 0.5 * memory[DENSITY] * speed * speed
+        memory[MACH] = speed / sqrt(heat_ratio * pressure_over_density)
+
+
+@kernel
+def sensed_flow(context: Context, node: int, x: Table, speed: float) -> tuple[Stream, Loads]:
+    """Return the stream and the loads that the inertial sensors give at a speed."""
     world, settings, memory = context.world, context.settings, context.memory
     c = world.c
     altitude, gamma, pressure = x[0] + c[ALTITUDE], x[2] + c[GAMMA], x[4] + c[PRESSURE]
@@ -117,8 +130,10 @@ def _flow(context: Context, node: int, x: Table, speed: float) -> tuple[Stream, 
     layer = layer_at(world.layers, altitude)
     weight = layer[3] + layer[4] * (altitude - layer[0])
     heat_ratio = tab(context.heat_ratios, weight)
-    if axial < -settings.least_deceleration:
+    if axial < -settings.least_deceleration and not context.sensors[SENSOR_WORDS * node + _BLURRED]:
         atmosp(context, alpha, axial, relative_speed, pressure, weight, heat_ratio)
+    elif memory[SENSED] and not settings.holds_density:
+        _carry_on(context, relative_speed, pressure, weight, heat_ratio)
     density, temperature, mach, q = memory[DENSITY], memory[TEMPERATURE], memory[MACH], memory[DYNAMIC_PRESSURE]
     stream = Stream(wind, relative_speed, epsilon, gravity, pressure, density, temperature, weight, heat_ratio, mach, q)
     drag_area = -(world.vehicle.mass + c[MASS]) * axial / q if q > 0.0 else 0.0
@@ -131,10 +146,10 @@ def derive(context: Context, node: int, x: Table) -> tuple[Rates, Stream, Loads]
     world = context.world
     c = world.c
     altitude, speed, gamma = x[0] + c[ALTITUDE], x[1] + c[SPEED], x[2] + c[GAMMA]
-    stream, loads = _flow(context, node, x, speed)
+    stream, loads = sensed_flow(context, node, x, speed)
     if world.quasi_static and loads.axial_accel < -context.settings.least_deceleration:
-        x[1] = speed = terminal_speed(world, stream, loads, altitude, gamma) + c[SPEED]
+        x[1] = speed = terminal_speed(world, stream, stream.density, loads.drag_area, altitude, gamma) + c[SPEED]
         if world.mended.quasi_static_wind:
-            stream, loads = _flow(context, node, x, speed)
+            stream, loads = sensed_flow(context, node, x, speed)
     climb, speed_rate, gamma_rate, phi_rate = translation(world, stream, loads, altitude, speed, gamma)
     return (climb, speed_rate, gamma_rate, phi_rate, -stream.gravity * stream.density * climb), stream, loads

@@ -80,6 +80,8 @@ def air(setup: Setup, now: Snapshot) -> Air:
                 else:
                     estimate, sigma = _in_full(setup, now)
                     deviation = estimate - nominal
+                    if setup.holds_air(now):  # no error of today moves it, so its σ would come out as zero
+                        sigma[1:] = np.nan
         except (ArithmeticError, ValueError):
             pass  # an estimate so far off that it has no atmosphere
     if setup.mode == "A":
@@ -90,9 +92,9 @@ def air(setup: Setup, now: Snapshot) -> Air:
 
 
 def trusted_air(setup: Setup, now: Snapshot) -> Air:
-    """As `air`, but with no density and temperature where mode A's smoothed deceleration is known to be false."""
+    """As `air`, but with no density and temperature where mode A holds old ones, or its smoothing is false."""
     found = air(setup, now)
-    if setup.mode == "A" and setup.tapes and blurred(setup.tapes, now.time):
+    if setup.mode == "A" and ((setup.tapes and blurred(setup.tapes, now.time)) or setup.holds_air(now)):
         for values in found:
             values[1:] = np.nan
     return found

@@ -52,6 +52,7 @@ class Setup:
             initial_attitude=inputs.initial_attitude,
             tilt_sign=tilt_sign if inputs.apply_tilts else 0.0,
             leftovers=leftovers,
+            holds_density=Mistake.HELD_AIR in self.mistakes,
             least_deceleration=inputs.least_deceleration,
         )
         # Only the listing shows the original nominal, but in mode A it leaves its density behind.
@@ -94,7 +95,8 @@ class Setup:
         sensors = self._no_sensors
         if self.settings.mode_a:
             times = now.time + h / 2 * np.arange(2 * steps + 1)
-            sensors = table(np.column_stack((self.source.sensors(times), times - self.inputs.epoch)))
+            passed_over = np.zeros(len(times)) if self.settings.holds_density else timeline.near_change_of_phase(times)
+            sensors = table(np.column_stack((self.source.sensors(times), times - self.inputs.epoch, passed_over)))
         return ntm.Nominal(self._models[key], self.settings, self._c[1], sensors, table(now.memory))
 
     def flight(self, now: Snapshot, indices: Indices, deltas: Array) -> tuple[dict[str, Reals], Array]:
@@ -113,6 +115,14 @@ class Setup:
     def senses_air(self, now: Snapshot) -> bool:
         """Tell whether there is a density and temperature to speak of: in mode A, MACHNO."""
         return self.mode == "B" or bool(now.memory[derive.SENSED])
+
+    def holds_air(self, now: Snapshot) -> bool:
+        """Tell whether mode A's density and temperature are left from an earlier time, as ATMOSP cannot find them."""
+        if self.mode != "A" or not self.senses_air(now):
+            return False
+        if not self.settings.holds_density and self.source.timeline.near_change_of_phase(now.time):
+            return True
+        return self.flow(now)["axial_accel"] >= -self.settings.least_deceleration
 
     def actual_deviation(self, now: Snapshot) -> Array | None:
         """Return how far the actual state and solve-for parameters lie from nominal, if they are known."""

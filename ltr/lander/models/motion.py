@@ -148,16 +148,33 @@ def trim_angle(world: World, mach: float) -> float:
 
 
 @kernel
-def terminal_speed(world: World, stream: Stream, loads: Loads, altitude: float, gamma: float) -> float:
+def _weight_along(world: World, stream: Stream, gamma: float) -> float:
+    return float((world.vehicle.mass + world.c[MASS]) * stream.gravity * abs(sin(gamma)))
+
+
+@kernel
+def terminal_speed(
+    world: World, stream: Stream, density: float, drag_area: float, altitude: float, gamma: float
+) -> float:
     """Return the speed at which drag balances the weight's part along the path: in 1971, as if in still air (II-18)."""
-    weight = (world.vehicle.mass + world.c[MASS]) * stream.gravity
-    square = 2.0 * weight * abs(sin(gamma)) / (stream.density * loads.drag_area)
+    square = 2.0 * _weight_along(world, stream, gamma) / (density * drag_area)
     if not world.mended.quasi_static_wind:
         return sqrt(square)
     # With u and w the relative velocity's parts along and across the path, u √(u² + w²) equals that square.
     air = air_speed(world, altitude, stream.wind)
     half = 0.5 * (air * sin(gamma)) ** 2
     return square / sqrt(half + sqrt(half * half + square * square)) + air * cos(gamma)
+
+
+@kernel
+def terminal_density(
+    world: World, stream: Stream, drag_area: float, altitude: float, speed: float, gamma: float
+) -> float:
+    """Return the density in which a speed is the terminal one."""
+    square = speed * speed
+    if world.mended.quasi_static_wind:
+        square = (speed - air_speed(world, altitude, stream.wind) * cos(gamma)) * stream.relative_speed
+    return 2.0 * _weight_along(world, stream, gamma) / (square * drag_area)
 
 
 @kernel

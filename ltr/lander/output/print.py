@@ -147,7 +147,7 @@ class _Moment:
         outpp.outpp(self.page, self.layout, self.now.covariance)
         if update:
             outpp.gains(self.page, self.layout, update)
-        if self.air and self.setup.senses_air(self.now):
+        if self.air and self.setup.senses_air(self.now) and np.isfinite(self.air.sigma[1:]).any():
             self.page.heading("STANDARD DEVIATIONS ON DENSITY AND TEMPERATURE")
             self.page.add(f"   DENSITY {cell(self.air.sigma[1])}      TEMPERATURE {cell(self.air.sigma[2])}")
 

@@ -29,8 +29,6 @@ def _planet(check: Checker, takes_go: bool) -> None:
         )
     if check.ok("IYR", "IMO", "IDAY") and eran["IDAY"] > calendar.monthrange(eran["IYR"], eran["IMO"])[1]:
         check.error("IDAY", f"month {eran['IMO']} of {eran['IYR']} has no day {eran['IDAY']}")
-    if "IYR" not in eran:
-        check.warn("IYR", f"no date is given, so the tracking geometry is that of {eran['IYR']}")
     if check.ok("MU", "GO", "RM") and (takes_go or "GO" in eran):
         expected = eran["GO"] * eran["RM"] * eran["RM"]
         if abs(eran["MU"] - expected) > _GRAVITY_TOLERANCE * expected:
@@ -153,6 +151,11 @@ def check_entry(check: Checker, program: str, mistakes: Mistakes) -> None:
             check.warn("TF", "this restart ends where it starts; raise TF to go on")
 
 
+def check_date_given(check: Checker) -> None:
+    if "IYR" not in check.values:
+        check.warn("IYR", f"no date is given, so the tracking geometry is that of {check.values['IYR']}")
+
+
 def check_steps(check: Checker, step: str) -> None:
     eran = check.values
     if check.ok("TC", "TF", step) and (steps := (eran["TF"] - eran["TC"]) / eran[step]) > MOST_STEPS:
@@ -165,6 +168,7 @@ def check_generator(check: Checker, mistakes: Mistakes) -> None:
     eran = check.values
     check.ranges()
     check_entry(check, "G", mistakes)
+    check_date_given(check)
     check_steps(check, "DT")
     if check.ok("TC", "TF", "DT", "ICNTR") and (eran["TF"] - eran["TC"]) / eran["DT"] / eran["ICNTR"] > MOST_PAGES:
         check.error("ICNTR", f"the generator would print more than the limit of {MOST_PAGES:,} pages; raise ICNTR")

@@ -16,7 +16,7 @@ from ltr.lander.models import parameters as j
 from ltr.lander.models.atmset import GASES
 from ltr.lander.setup import augmentation
 from ltr.lander.setup.augmentation import CLASSES, Layout
-from ltr.lander.setup.check_entry import check_entry, check_steps
+from ltr.lander.setup.check_entry import check_date_given, check_entry, check_steps
 from ltr.lander.setup.checker import Checker, is_multiple
 from ltr.lander.setup.entry import DATE, PARACHUTE_PHASE
 from ltr.lander.setup.jobs import Job, ScheduleCard, occurrences
@@ -298,6 +298,7 @@ def check_reconstructor(job: Job, setting: Setting, report: Report) -> None:
     if setting.generator:
         _against_generator(check, setting.generator, mode)
     else:
+        check_date_given(check)
         check_steps(check, "SDT")
     if (check.table("GAMTBL") <= 1).any():
         check.error("GAMTBL", "the ratios of specific heats in GAMTBL must be above 1")

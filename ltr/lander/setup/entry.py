@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ltr.kit.arrays import Array
 from ltr.kit.cards.namelist import Namelist
-from ltr.kit.kernel import Engine
+from ltr.kit.kernel import PLAIN, Engine
 from ltr.lander.astro.ephem import mean_elements
 from ltr.lander.astro.plane import Orientation, plane
 from ltr.lander.astro.time import days_since_1900
@@ -19,8 +20,8 @@ from ltr.lander.mistakes import Mistake, Mistakes
 from ltr.lander.models import arotbl, parameters
 from ltr.lander.models.atmset import LAYER_TABLE_WORDS
 from ltr.lander.models.instruments import Instruments
-from ltr.lander.models.tab import merge_partitions
-from ltr.lander.models.world import Mended, Model, Planet, Vehicle
+from ltr.lander.models.tab import merge_partitions, split_partition
+from ltr.lander.models.world import Mended, Model, Planet, Vehicle, World, build_world
 from ltr.lander.units import DEGREE
 
 PARACHUTE_PHASE = 2
@@ -67,6 +68,13 @@ def _merged(*partitions: bytes) -> Array:
     return table
 
 
+class Grid(NamedTuple):
+    """The breakpoints of one aerodynamic table."""
+
+    alphas: Array  # in degrees
+    machs: Array
+
+
 @dataclass(frozen=True)
 class Entry:
     """Everything that the equations need but the state and C."""
@@ -77,10 +85,16 @@ class Entry:
     instruments: Instruments
     tracking: Tracking
     mended: Mended
+    grids: dict[str, Grid]  # by the name of the coefficient
 
     def model(self, phase: int, quasi_static: bool, engine: Engine) -> Model:
         tables = {name: engine.table(table) for name, table in self.tables.items()}
         return Model(self.planet, self.vehicles[phase - 1], quasi_static, self.mended, **tables)
+
+    def airless_world(self, c: Array, phase: int) -> World:
+        """Return a world that serves for the vehicle's coefficients alone, in plain Python."""
+        model = self.model(phase, False, PLAIN)
+        return build_world(model, PLAIN.table(c), model.blank_layers)
 
     def speed_limit(self, altitude: float, speed: float) -> float:
         """Return a speed beyond any that free fall and the fastest air can give from a state."""
@@ -99,11 +113,12 @@ def build_entry(eran: Namelist, start_time: float, mistakes: Mistakes) -> Entry:
     tracking = Tracking(eran["NTP"], elements, eran["RM"], ecliptic, start_time, date, stations)
 
     built_in, own = arotbl.built_in(), own_partitions(eran)
+    partitions = {name: own.get(k, built_in[name]) for k, name in enumerate(arotbl.COEFFICIENTS)}
     tables = {
         "temperatures": temperature_table(eran),
         "gases": gas_table(eran),
         "winds": eran["WDTBL"],
-        "aerodynamics": _merged(*(own.get(k, built_in[name]).tobytes() for k, name in enumerate(arotbl.COEFFICIENTS))),
+        "aerodynamics": _merged(*(words.tobytes() for words in partitions.values())),
         "blank_layers": np.full(LAYER_TABLE_WORDS, np.inf),
         "chute_drag": eran["CDTBL"],
         "heat_ratios": eran["GAMTBL"] if "GAMTBL" in eran.variables else np.array([1, 0, eran["AGAM"]]),
@@ -122,4 +137,5 @@ def build_entry(eran: Namelist, start_time: float, mistakes: Mistakes) -> Entry:
     density_ratios = eran["EPSM"] if "EPSM" in eran else built_in["EPSM"]
     instruments = Instruments(eran["RM"], spin, terrain, eran["ETA"], density_ratios, tracking)
     mended = Mended(Mistake.QUASI_STATIC_WIND not in mistakes, Mistake.POINT_MASS_TRIM not in mistakes)
-    return Entry(planet, vehicles, tables, instruments, tracking, mended)
+    grids = {name: Grid(*split_partition(words)[:2]) for name, words in partitions.items()}
+    return Entry(planet, vehicles, tables, instruments, tracking, mended, grids)

@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from ltr.kit.arrays import Reals
 from ltr.lander.units import INSTANT
 
 
@@ -33,6 +36,13 @@ class Timeline(NamedTuple):
     def steps(self, time: float, span: float) -> int:
         """Return in how many steps the reconstructor crosses an interval that starts at a time."""
         return max(1, math.ceil(span / self.step(time) - INSTANT))
+
+    def near_change_of_phase(self, times: Reals) -> Reals:
+        """Tell which times lie within a step of a change of phase, across which the accelerations are blurred."""
+        near = np.zeros(np.shape(times), dtype=bool)
+        for change in {self.deploy_time, self.release_time} - {math.inf}:
+            near |= np.abs(times - change) < self.step(change) - INSTANT
+        return near
 
     @property
     def changes(self) -> list[float]:

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ltr.kit.arrays import Array
-from ltr.kit.errors import Message, Report
+from ltr.kit.errors import Message, Place, Report, listed
 from ltr.kit.files import PathLike
+from ltr.kit.tables.bridging import bridge
 from ltr.kit.tables.measured import read_table
+from ltr.kit.tables.screening import inside, stuck
 from ltr.kit.tables.sensors import SENSORS, Samples, samples_of
 from ltr.kit.tables.writing import structured
 from ltr.lander.models import codes
@@ -44,10 +46,30 @@ def channels_of(code: int, sensors: Sensors) -> list[str]:
     return ["normal_accel" if code == codes.ANGLE_OF_ATTACK else codes.MEASUREMENTS[code].name]
 
 
+def _without_stuck(channel: str, samples: Samples, file: Place, report: Report) -> Samples:
+    """Bridge what an inertial sensor repeats while it is stuck, and leave out what another does."""
+    times, values = samples.times, samples.values.copy()
+    if not (runs := stuck(values)):
+        return samples
+    kept = ~inside(runs, len(times))
+    good, inertial = Samples(times[kept], values[kept]), channel in SMOOTHED
+    for first, end in runs:
+        if inertial and end < len(times):
+            values[first:end] = bridge(good, times[first - 1], times[end], times[first:end])[0]
+            kept[first:end] = True
+    name = next(column.names[0] for column in SENSORS if column.channel == channel)
+    spans = listed([f"from {times[first - 1]:.12g} to {times[end - 1]:.12g} s" for first, end in runs], 3)
+    done = "bridged by a curve, for which the error bars do not allow" if kept.all() else "left out"
+    report.warn(f"{name} is stuck at one value {spans}; those samples are {done}", file)
+    return Samples(times[kept], values[kept])
+
+
 def read_flight_file(path: PathLike) -> FlightFile:
     report = Report()
     table = read_table(path, SENSORS, report)
     channels = samples_of(table, report)
+    for channel, samples in channels.items():
+        channels[channel] = _without_stuck(channel, samples, Place(table.name), report)
     return FlightFile(table.name, channels, report.messages)
 
 

@@ -1,0 +1,71 @@
+"""Gathers the warnings about one job."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from ltr.lander.cautions import assumptions, mode_a, truth
+from ltr.lander.cautions.sampling import thinned
+from ltr.lander.ltrcon.history import History
+from ltr.lander.tapes.tapes import Tapes
+
+_WILD_RESIDUAL = 6.0  # σ
+_BURIED = 0.002  # of the planet's radius: deeper than any terrain
+
+
+def _of_residuals(history: History) -> Iterator[str]:
+    ratios = [(abs(one.estimated - one.actual) / one.sigma, one) for one in history.residuals()]
+    if wild := [pair for pair in ratios if pair[0] > _WILD_RESIDUAL]:
+        size, worst = max(wild)
+        others = f" ({len(wild)} are beyond {_WILD_RESIDUAL:g} σ, from {wild[0][1].time:.10g} s on)"
+        yield (
+            f"the {worst.name.replace('_', ' ')} at {worst.time:.10g} s is {size:,.0f} σ from what the filter expects"
+            f"{others if len(wild) > 1 else ''}, and is used all the same; "
+            "check the data, their units and the variances"
+        )
+
+
+def _of_depth(history: History) -> Iterator[str]:
+    altitude = history.final.nominal[0] + history.final.estimate[0]
+    if altitude < -_BURIED * history.setup.entry.planet.radius:
+        yield f"the estimate ends {-altitude:.0f} km below the surface: the filter has lost the flight"
+
+
+def _of_nominal(history: History) -> Iterator[str]:
+    """Without tapes there is no generator whose flight was judged, so judge the nominal."""
+    setup = history.setup
+    snapshots = [now for now in history.snapshots() if setup.senses_air(now)]
+    switch = sum(not now.quasi_static for now in snapshots)
+    chosen = [
+        *thinned(snapshots[: max(switch - 1, 0)]),
+        *snapshots[max(switch - 1, 0) : switch],
+        *thinned(snapshots[switch:]),
+    ]
+    if flows := [setup.flow(now) | {"phase": now.phase} for now in chosen]:
+        flow = {name: np.array([one[name] for one in flows]) for name in flows[0]}
+        yield from assumptions.of_flight(setup.entry, flow, np.array([now.quasi_static for now in chosen]))
+
+
+def _checks(product: Tapes | History) -> list[Callable[[], Iterator[str]]]:
+    if isinstance(product, Tapes):
+        quasi_static = product.records["time"] > product.timeline.quasi_static_time
+        return [
+            partial(assumptions.of_flight, product.inputs.entry, product.records, quasi_static),
+            partial(assumptions.of_point_mass, product),
+        ]
+    checks = [mode_a.of_tapes, truth.of_filter] if product.setup.tapes else [_of_residuals, _of_nominal]
+    checks += [_of_depth, mode_a.of_air, mode_a.of_attitude]
+    return [partial(check, product) for check in checks]
+
+
+@np.errstate(all="ignore")
+def cautions(product: Tapes | History) -> list[str]:
+    found: list[str] = []
+    for check in _checks(product):
+        with suppress(ArithmeticError, ValueError):  # a diverged run may have no flow to judge
+            found.extend(check())
+    return found
