@@ -11,7 +11,7 @@ from ltr.lander.cautions.sampling import is_felt
 from ltr.lander.models.motion import trim_angle
 from ltr.lander.setup.entry import PARACHUTE_PHASE, Entry
 from ltr.lander.tapes.tapes import Tapes
-from ltr.lander.units import DEGREE, METRE
+from ltr.lander.units import DEGREE, INSTANT, METRE
 
 Flow = Mapping[str, Array]  # the columns of tape 10, by name
 
@@ -94,13 +94,14 @@ def _of_quasi_static_wind(entry: Entry, flow: Flow, rows: np.ndarray) -> Iterato
         )
 
 
-def of_flight(entry: Entry, flow: Flow, quasi_static: np.ndarray) -> Iterator[str]:
-    """Judge a flight, given which of its rows are of the quasi-static model."""
+def of_flight(entry: Entry, flow: Flow, quasi_static_time: float) -> Iterator[str]:
+    """Judge a flight, whose rows must include any at which the quasi-static model starts."""
     yield from _of_tables(entry, flow)
-    if quasi_static.any():
-        first = int(quasi_static.argmax())
-        too_soon = list(_of_quasi_static_start(flow, first - 1)) if first else []
-        yield from too_soon or _of_quasi_static_wind(entry, flow, quasi_static)
+    falling = flow["time"] >= quasi_static_time - INSTANT
+    if falling.any():
+        first = int(falling.argmax())
+        too_soon = list(_of_quasi_static_start(flow, first)) if first else []
+        yield from too_soon or _of_quasi_static_wind(entry, flow, falling)
 
 
 def of_point_mass(tapes: Tapes) -> Iterator[str]:

@@ -12,6 +12,7 @@ from ltr.lander.cautions import assumptions, mode_a, truth
 from ltr.lander.cautions.sampling import thinned
 from ltr.lander.ltrcon.history import History
 from ltr.lander.tapes.tapes import Tapes
+from ltr.lander.units import INSTANT
 
 _WILD_RESIDUAL = 6.0  # σ
 _BURIED = 0.002  # of the planet's radius: deeper than any terrain
@@ -39,22 +40,20 @@ def _of_nominal(history: History) -> Iterator[str]:
     """Without tapes there is no generator whose flight was judged, so judge the nominal."""
     setup = history.setup
     snapshots = [now for now in history.snapshots() if setup.senses_air(now)]
-    switch = sum(not now.quasi_static for now in snapshots)
+    switch = setup.source.timeline.quasi_static_time
     chosen = [
-        *thinned(snapshots[: max(switch - 1, 0)]),
-        *snapshots[max(switch - 1, 0) : switch],
-        *thinned(snapshots[switch:]),
+        *thinned([now for now in snapshots if now.time < switch - INSTANT]),
+        *thinned([now for now in snapshots if now.time >= switch - INSTANT]),
     ]
     if flows := [setup.flow(now) | {"phase": now.phase} for now in chosen]:
         flow = {name: np.array([one[name] for one in flows]) for name in flows[0]}
-        yield from assumptions.of_flight(setup.entry, flow, np.array([now.quasi_static for now in chosen]))
+        yield from assumptions.of_flight(setup.entry, flow, switch)
 
 
 def _checks(product: Tapes | History) -> list[Callable[[], Iterator[str]]]:
     if isinstance(product, Tapes):
-        quasi_static = product.records["time"] > product.timeline.quasi_static_time
         return [
-            partial(assumptions.of_flight, product.inputs.entry, product.records, quasi_static),
+            partial(assumptions.of_flight, product.inputs.entry, product.records, product.timeline.quasi_static_time),
             partial(assumptions.of_point_mass, product),
         ]
     checks = [mode_a.of_tapes, truth.of_filter] if product.setup.tapes else [_of_residuals, _of_nominal]

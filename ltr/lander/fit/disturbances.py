@@ -150,10 +150,10 @@ class Shaper:
             shapes[np.arange(count), 1:, used + k * len(self.durations) + blocks] = pushes
 
         jitter = np.zeros((count, n + 2))
-        jitter[:, _GAMMA], jitter[:, n] = (
-            (deceleration * swing / frequency / flow["speed"]) ** 2,
-            swing**2 + envelope**2,
-        )
+        sideways = deceleration * swing / frequency  # across the path through the air, which a wind turns by ε
+        jitter[:, _SPEED] = (sideways * np.sin(flow["epsilon"])) ** 2
+        jitter[:, _GAMMA] = (sideways / flow["speed"]) ** 2
+        jitter[:, n] = swing**2 + envelope**2
         jitter[:, n + 1] = (drag * deceleration) ** 2
         if setup.mode == "A":
             self._quanta(flow, jitter)

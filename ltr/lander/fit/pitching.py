@@ -9,6 +9,7 @@ import numpy as np
 from ltr.kit.arrays import Array
 from ltr.lander.fit.course import Course
 from ltr.lander.fit.priors import Priors
+from ltr.lander.ltrcon.flight import Flight
 from ltr.lander.models import parameters
 from ltr.lander.models.motion import aerodynamic_loads, trim_angle, unit_moment
 from ltr.lander.models.world import World
@@ -68,7 +69,9 @@ class Pitching:
             world = setup.entry.airless_world(setup.inputs.c, phase)
             self._tables[phase] = np.array([_coefficients(world, mach) for mach in _MACHS.tolist()]).T
         self.lifts = any(table[0].any() for table in self._tables.values())
-        self.point_mass_pressure = setup.inputs.fit.point_mass_pressure if setup.tapes else np.inf
+        # A real vehicle is never a point mass. An error analysis foretells a run on tapes.
+        real = isinstance(setup.source, Flight)
+        self.point_mass_pressure = np.inf if real else setup.inputs.fit.point_mass_pressure
         ca_scale, ca_bias, mass, attitude = (
             priors.of(j)[1] for j in (parameters.CA_SCALE, parameters.CA_BIAS, parameters.MASS, parameters.ATTITUDE)
         )
