@@ -25,6 +25,7 @@ import ltr
 from ltr.analysis.montecarlo.cases import Plan, run_cases
 from ltr.analysis.montecarlo.workers import cores
 from ltr.api.decks import inner_deck, inner_job
+from ltr.lander.astro.tracking import remembered
 from ltr.lander.datgen.datgen import datgen
 from ltr.lander.engine import COMPILED
 from ltr.lander.main import compile_kernels
@@ -88,11 +89,11 @@ def whole_runs(amat: str, folder: Path) -> None:
         return float(np.load(folder / "amat.npz")["seconds"].min())
 
     def generator_seconds() -> float:
-        return min(
-            timeit.repeat(
-                lambda: datgen(generator_inputs(inner_job(deck.generator), AS_IN_1971), COMPILED), number=1, repeat=30
-            )
-        )
+        def generate() -> None:
+            datgen(generator_inputs(inner_job(deck.generator), AS_IN_1971), COMPILED)
+
+        # Each run computes its ephemeris anew.
+        return min(timeit.repeat(generate, remembered.cache_clear, number=1, repeat=30))
 
     rounds = [(generator_seconds(), amat_seconds("constant"), amat_seconds("mach")) for _ in range(ROUNDS)]
     generator, *others = np.min(rounds, axis=0)

@@ -47,12 +47,31 @@ def factor_band(values: Array, band: Array) -> tuple[Array, Array]:
 
 @contextmanager
 def figure(
-    path: Path, heading: str, title: str, panels: int, across: int = 2, height: float = 3.0, legend_across: int = 4
+    path: Path,
+    heading: str,
+    title: str,
+    panels: int,
+    across: int = 2,
+    height: float = 3.0,
+    legend_across: int = 4,
+    short_labels: bool = False,
 ) -> Iterator[list[Axes]]:
-    """Yield the axes of a figure, then write it. The job's title is plain text, whatever it holds."""
+    """Yield the axes of a figure, then write it. The job's title is plain text, whatever it holds.
+
+    Panels with `short_labels` get fixed margins, which halves the time of drawing them.
+    """
     across = min(across, panels)
     rows = math.ceil(panels / across)
-    sheet = Figure(figsize=(max(8.0, min(12.0, 5.0 * across)), 0.8 + height * rows), layout="constrained")
+    width, total_height = max(8.0, min(12.0, 5.0 * across)), 0.8 + height * rows
+    sheet = Figure(figsize=(width, total_height), layout=None if short_labels else "constrained")
+    if short_labels:  # in inches: 0.9 beside each panel and 0.8 between rows
+        sides = {
+            "left": 0.9 / width,
+            "right": 1 - 0.15 / width,
+            "top": 1 - 0.8 / total_height,
+            "bottom": 0.85 / total_height,
+        }
+        sheet.subplots_adjust(**sides, wspace=0.9 / (width / across - 0.9), hspace=0.8 / (height - 0.8))
     text, style = lettering(f"{heading}\n{textwrap.shorten(title, 90)}".strip())
     sheet.suptitle(text, fontsize=11, **style)
     axes = [sheet.add_subplot(rows, across, k + 1) for k in range(panels)]
@@ -67,6 +86,7 @@ def figure(
             label: line for panel in axes for line, label in zip(*panel.get_legend_handles_labels(), strict=True)
         }
         if labelled:
-            sheet.legend(labelled.values(), labelled, loc="outside lower center", ncols=legend_across, frameon=False)
+            place: Any = "lower center" if short_labels else "outside lower center"
+            sheet.legend(labelled.values(), labelled, loc=place, ncols=legend_across, frameon=False)
         with atomic_writer(path) as file:
-            sheet.savefig(file, format="png", dpi=110)
+            sheet.savefig(file, format="png", dpi=110, pil_kwargs={"compress_level": 3})

@@ -128,7 +128,9 @@ def test_a_case_that_coasts_is_the_run_of_its_deck(corrected):
     deck = inner_deck(tuned(DYN=np.diag([1e-4, 1e-8, 1e-9, 1e-9]), both={"HD": 68, "SDP": 5e-6}))
     options = main.Options(mistakes_kept(corrected), engine=choose_engine(1e5))
     run, case = (main.execute(deck, replace(options, original_nominal=flag))[-1] for flag in (True, False))
-    for ours, theirs in zip(case.snapshots(), run.snapshots(), strict=True):
-        sigmas = np.sqrt(theirs.covariance.diagonal())
-        assert ours[:3] == theirs[:3] and np.abs((ours.estimate - theirs.estimate) / sigmas).max() < 1e-6
-        assert np.abs((ours.covariance - theirs.covariance) / np.outer(sigmas, sigmas)).max() < 1e-6
+    ours, theirs = case.estimates(), run.estimates()
+    sigmas = np.sqrt(theirs.covariances.diagonal(axis1=1, axis2=2))
+    assert np.array_equal(ours.times, theirs.times) and np.abs((ours.values - theirs.values) / sigmas).max() < 1e-6
+    assert np.abs((ours.covariances - theirs.covariances) / sigmas[:, None] / sigmas[..., None]).max() < 1e-6
+    whole = np.sqrt(run.final.covariance.diagonal())
+    assert np.abs((case.final.covariance - run.final.covariance) / np.outer(whole, whole)).max() < 1e-6

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from ltr.kit.tables.screening import flat_top, spikes
+from ltr.kit.tables.screening import flat_top, spikes, stuck
 
 
 def pulse(rate, noise=0.0, quantum=0.0, seed=0, chute=False):
@@ -22,7 +22,7 @@ RATES, NOISES = st.sampled_from([0.5, 1, 4, 32]), st.sampled_from([0, 1e-3, 0.1,
 @given(RATES, NOISES, st.sampled_from([0, 0.01, 1]), st.integers(0, 1000), st.booleans())
 def test_a_clean_record_is_left_alone(rate, noise, quantum, seed, chute):
     times, values = pulse(rate, noise, quantum, seed, chute)
-    assert (spikes(times, values), flat_top(values)) == ([], None)
+    assert (spikes(times, values), flat_top(values), stuck(values)) == ([], None, [])
 
 
 @given(RATES, NOISES, st.floats(0, 1), st.integers(1, 12), st.sampled_from([9999.0, -999.0, 1e35]))
@@ -49,4 +49,17 @@ def test_a_fault_on_the_pulse_is_found(rate, time, length, factor):
 def test_clipping_is_found(rate, noise, limit):
     times, values = pulse(rate, noise)
     first, end = flat_top(-np.minimum(values, limit))
-    assert times[first] < 50 < times[end]
+    assert times[first] < 50 < times[end] and not stuck(-np.minimum(values, limit))
+
+
+@given(st.sampled_from([4, 32]), st.sampled_from([0, 1e-3, 0.05]), st.integers(35, 62), st.sampled_from([1, 5]))
+def test_a_stuck_reading_is_found(rate, noise, start, seconds):
+    _, values = pulse(rate, noise)
+    first, end = start * rate + 1, (start + seconds) * rate + 1
+    harm = np.abs(values[first:end] - values[first - 1]).max()
+    values[first:end] = values[first - 1]
+    assert stuck(values) == [(first, end)] or harm < 3
+
+
+def test_samples_that_are_each_written_four_times_are_not_stuck():
+    assert stuck(np.repeat(pulse(1, 0.01)[1], 4)) == []

@@ -284,8 +284,7 @@ def test_the_filters_terminal_speed(mode, corrected):
     nominal = setup.nominal(setup.initial)
     x = [list(setup.initial.nominal) for _ in range(2)]
     for state, index, delta in zip(x, *cases, strict=True):
-        layers = ntm.build_layers(nominal.model, nominal.c, math.inf)
-        rates = ntm.derivative(ntm._perturbed(nominal, layers, 99, index, delta), 0, state)[0]
+        rates = ntm.derivative(ntm._perturbed(nominal, ntm._unperturbed(nominal), 99, index, delta), 0, state)[0]
         assert (state[1], rates[0]) == close((speed, -speed * sin(0.9)), 1e-7)
     assert x[1][1] - x[0][1] > 0.5e-9
 

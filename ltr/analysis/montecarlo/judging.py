@@ -55,24 +55,21 @@ def _rows(own_times: Array, times: Array) -> np.ndarray:
 def _truth(setup: Setup, times: Array) -> Array:
     """Return rows of the state, the solve-for parameters, density and temperature."""
     assert setup.tapes
-    truth, solved = setup.tapes.at(times), setup.tapes.actual_c[setup.layout.lists["Q"]]
+    truth, solved = setup.tapes.at(times, (*STATE, *AIR)), setup.tapes.actual_c[setup.layout.lists["Q"]]
     states, air = ([truth[name] for name in names] for names in (STATE[: setup.layout.states], AIR[1:]))
     return np.column_stack((*states, np.tile(solved, (len(times), 1)), *air))
 
 
 @np.errstate(all="ignore")
 def of_filter(history: History, times: Array) -> Judged:
-    setup, snapshots, estimated = history.setup, history.snapshots(), history.setup.layout.estimated
-    snapshots = [snapshots[k] for k in _rows(np.array([now.time for now in snapshots]), times).tolist()]
-    truth, solved = _truth(setup, np.array([now.time for now in snapshots])), np.array(setup.layout.lists["Q"], int)
-    nominal, c, deviation = (
-        np.array([getattr(now, name) for now in snapshots]) for name in ("nominal", "c", "estimate")
-    )
-    errors = np.hstack((nominal, c[:, solved])) - truth[:, :estimated] + deviation[:, :estimated]
-    covariance = np.array([now.covariance[:estimated, :estimated] for now in snapshots])
+    setup, estimates, estimated = history.setup, history.estimates(), history.setup.layout.estimated
+    rows = _rows(estimates.times, times)
+    truth = _truth(setup, estimates.times[rows])
+    errors, covariance = estimates.values[rows] - truth[:, :estimated], estimates.covariances[rows]
     sigmas, nees = standard_deviations(covariance), _nees(errors, covariance)
     if setup.mode == "A":
-        derived = np.array([trusted_air(setup, now) for now in snapshots])[:, :, 1:]
+        snapshots = history.snapshots()
+        derived = np.array([trusted_air(setup, snapshots[row]) for row in rows.tolist()])[:, :, 1:]
         errors = np.hstack((errors, derived[:, 0] + derived[:, 1] - truth[:, estimated:]))
         sigmas = np.hstack((sigmas, derived[:, 2]))
     innovations = {

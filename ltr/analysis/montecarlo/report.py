@@ -94,6 +94,7 @@ def _scale(panel: Axes, *values: np.ndarray) -> None:
         panel.yaxis.set_major_formatter(lambda value, _: "10" + f"{round(np.log10(value))}".translate(_RAISED))
     else:
         panel.set_ylim(0, 1.15 * shown[np.isfinite(shown)].max(initial=0) or 1)
+        panel.ticklabel_format(axis="y", scilimits=(-2, 4))
 
 
 def _plot(folder: Folder, plan: Plan, cases: int, times: np.ndarray, measurements: np.ndarray) -> None:
@@ -101,15 +102,19 @@ def _plot(folder: Folder, plan: Plan, cases: int, times: np.ndarray, measurement
 
     title, t = plan.reconstructor.title, times["time_s"]
     heading = f"Errors of {cases} cases against the {plan.estimator}'s σ"
-    with figure(folder / "errors.png", heading, title, len(plan.quantities), across=3, height=2.6) as axes:
+    with figure(
+        folder / "errors.png", heading, title, len(plan.quantities), across=3, height=2.6, short_labels=True
+    ) as axes:
         for panel, quantity in zip(axes, plan.quantities, strict=True):
             errors, sigmas = times[quantity.column("rms_error")], times[quantity.column("sigma")]
             panel.plot(t, errors, color=ESTIMATE, label="RMS error")
             panel.plot(t, sigmas, color=TRUTH, linestyle="--", linewidth=1, label=f"{plan.estimator}'s σ")
             panel.set(xlabel=TIME, ylabel=quantity.axis)
-            panel.set_title(quantity.meaning, fontsize=9)
+            panel.set_title(quantity.meaning, fontsize=9, y=1.0)
             _scale(panel, errors, sigmas)
-    with figure(folder / "consistency.png", f"Consistency of {cases} cases", title, 2, height=3.6) as (nees, nis):
+    with figure(
+        folder / "consistency.png", f"Consistency of {cases} cases", title, 2, height=3.6, short_labels=True
+    ) as (nees, nis):
         bounds = f"{statistics.CONFIDENCE:.1%} chi-square bounds"
         nees.fill_between(t, times["nees_lower"], times["nees_upper"], color=BAND, linewidth=0, label=bounds)
         nees.plot(t, times["nees"], color=ESTIMATE, label="mean over the cases")

@@ -21,14 +21,20 @@ from ltr.kit.errors import RunError
 _BATCH = 4
 _BATCHES_AHEAD = 4  # for each worker: enough to keep it busy, and a bound on the results that wait
 _MOST_ON_WINDOWS = 61  # the handles that one process can wait for there
+_plans: list[Plan] = []  # in a worker process, the one that it was started with
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _start_worker() -> None:
+def _run_batch(cases: range) -> list[Outcome]:
+    return run_cases(_plans[0], cases)
+
+
+def _start_worker(plan: Plan) -> None:
     """Leave Ctrl-C to the parent, and end with it however it ends."""
+    _plans.append(plan)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     for number in signal.valid_signals():
         if callable(signal.getsignal(number)):
@@ -46,9 +52,9 @@ def _start_worker() -> None:
 
 @contextmanager
 def _processes(plan: Plan, workers: int) -> Iterator[Pool]:
-    pool = ProcessPoolExecutor(workers, initializer=_start_worker)
+    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(plan,))
     try:
-        yield (lambda cases: pool.submit(run_cases, plan, cases).result), (lambda: workers)
+        yield (lambda cases: pool.submit(_run_batch, cases).result), (lambda: workers)
     except BrokenProcessPool:
         raise RunError(f"a worker process was killed; {RESUME}") from None
     finally:

@@ -7,7 +7,8 @@ import difflib
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from numbers import Real
 from typing import Any, cast
 
@@ -39,9 +40,19 @@ class Variable:
     preset: tuple[Value, ...]
     meaning: str
 
-    @property
+    @cached_property
     def size(self) -> int:
         return math.prod(self.shape)
+
+    @cached_property
+    def presets(self) -> np.ndarray:
+        """Every element's preset, in storage order."""
+        values = np.zeros(self.size, dtype=self.kind)
+        values[: len(self.preset)] = self.preset
+        return values
+
+    def __getstate__(self) -> dict[str, object]:
+        return {one.name: getattr(self, one.name) for one in fields(self)}  # without what is cached
 
     @property
     def declared(self) -> str:
@@ -59,6 +70,8 @@ class Variable:
             return 0, self.size
         if not self.shape:
             raise InputError(f"{self.name} is not an array; drop the subscript")
+        if subscripts.isascii() and subscripts.isdecimal() and len(subscripts) < 9 and 0 < int(subscripts) <= self.size:
+            return int(subscripts) - 1, self.size - int(subscripts) + 1  # the usual case, and quicker
         leading, *others = subscripts.split(",")
         shape = self.shape if others else (self.size,)
         section = re.fullmatch(r"\s*(\d{0,9})\s*:\s*(\d{0,9})\s*", leading, re.ASCII)
@@ -81,7 +94,7 @@ class Variable:
             raise InputError(f"{self.name} takes {wanted}, not {value}")
         if self.kind is bool:
             return bool(value)
-        if not isinstance(value, Real) or not abs(cast(float, value)) < 1e300:
+        if not isinstance(value, float | Real) or not abs(cast(float, value)) < 1e300:
             raise InputError(f"{self.name} takes a finite number below 1E+300, not {value}")
         number = float(value)
         if self.kind is int and not (number.is_integer() and abs(number) <= LARGEST_INTEGER):
@@ -127,10 +140,9 @@ class Namelist:
         variable, subscripts = (self.variables[key], None) if key in self.variables else self._reference(key)
         if not variable.shape and subscripts is None:
             return self.given.get(variable.name, {}).get(0, variable.preset[0] if variable.preset else variable.kind())
-        values = np.zeros(variable.size, dtype=variable.kind)
-        values[: len(variable.preset)] = variable.preset
-        given = self.given.get(variable.name, {})
-        values[list(given)] = list(given.values())
+        values = variable.presets.copy()
+        if given := self.given.get(variable.name):
+            values.put(list(given), list(given.values()))
         values.flags.writeable = False  # writing to this copy would change nothing
         start, room = variable.locate(subscripts)
         if subscripts is not None and ":" in subscripts:

@@ -146,15 +146,16 @@ def plane_axes(inclination: Reals, node: Reals, angle: Reals) -> tuple[Reals, Re
 
 def ephem(elements: MeanElements, date: Reals) -> tuple[Reals, Reals]:
     """Return a planet's position (km) and velocity (km/s)."""
+    centuries = date / CENTURY
     inclination, node, perihelion, e, axis = (
-        _polynomial(polynomial, date / CENTURY) for polynomial in (*elements[1:5], elements.axis_au)
+        _polynomial(polynomial, centuries) for polynomial in (*elements[1:5], elements.axis_au)
     )
     mean_anomaly = _polynomial(elements.mean_anomaly, date / 1e4) % (2 * np.pi)
     anomaly = mean_anomaly + e * np.sin(mean_anomaly)
     for _ in range(_KEPLER_ITERATIONS):
         correction = (anomaly - e * np.sin(anomaly) - mean_anomaly) / (1 - e * np.cos(anomaly))
         anomaly = anomaly - correction
-        if np.max(np.abs(correction)) < 1e-8:  # Newton's next correction is its square
+        if np.abs(correction).max() < 1e-8:  # Newton's next correction is its square
             break
     major, minor = axis * AU, axis * AU * np.sqrt(1 - e * e)
     cos_anomaly, sin_anomaly = np.cos(anomaly), np.sin(anomaly)

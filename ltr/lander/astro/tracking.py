@@ -17,7 +17,7 @@ from ltr.lander.units import DAY
 
 EARTH_RADIUS = 6378.165
 EARTH_SPIN = 7.292115e-5  # the same rate as in GHA
-_REMEMBERED = 256
+_REMEMBERED, _LONGEST_REMEMBERED = 96, 6000  # lists of dates, and dates in each: 32 MB at most
 
 
 class Auxiliary(NamedTuple):
@@ -41,7 +41,7 @@ def _seen(elements: MeanElements, date: Reals) -> tuple[Reals, Reals]:
 
 
 @lru_cache(maxsize=_REMEMBERED)
-def _remembered(elements: MeanElements, dates: bytes, shape: tuple[int, ...]) -> tuple[Reals, Reals]:
+def remembered(elements: MeanElements, dates: bytes, shape: tuple[int, ...]) -> tuple[Reals, Reals]:
     """The cases of a study, and the iterations of a fit, all measure at the same times."""
     return _seen(elements, np.frombuffer(dates).reshape(shape))
 
@@ -62,8 +62,8 @@ class Tracking:
         """Return the date, the vehicle's state from the planet, and the planet's from the Earth."""
         date = self.start_date + (flight["time"] - self.start_time) / DAY
         vehicle = eclip(self.entry, self.radius + flight["altitude"], flight["speed"], flight["gamma"], flight["phi"])
-        remember = isinstance(date, np.ndarray) and date.size <= _REMEMBERED
-        planet = _remembered(self.elements, date.tobytes(), date.shape) if remember else _seen(self.elements, date)
+        remember = isinstance(date, np.ndarray) and date.size <= _LONGEST_REMEMBERED
+        planet = remembered(self.elements, date.tobytes(), date.shape) if remember else _seen(self.elements, date)
         return date, vehicle, planet
 
     def from_earth(self, flight: Mapping[str, Reals]) -> tuple[Reals, Reals]:

@@ -94,12 +94,10 @@ def _air_worth_judging(setup: Setup, snapshots: list[Snapshot]) -> list[Snapshot
     return [now for now, is_off in zip(chosen, np.any(off, axis=0), strict=True) if is_off]
 
 
-def _filtered_states(history: History, snapshots: list[Snapshot]) -> list[Estimate]:
+def _filtered_states(history: History) -> list[Estimate]:
     assert history.setup.tapes
-    times = np.array([now.time for now in snapshots])
-    truth = history.setup.tapes.at(times)
-    values = np.array([now.nominal + now.estimate[: len(now.nominal)] for now in snapshots])
-    sigmas = np.array([standard_deviations(now.covariance) for now in snapshots])
+    times, values, covariances = history.estimates()
+    truth, sigmas = history.setup.tapes.at(times), standard_deviations(covariances)
     return [
         Estimate(quantity, times, values[:, k], sigmas[:, k], truth[name])
         for k, (name, quantity) in enumerate(TRAJECTORY.items())
@@ -124,8 +122,7 @@ def _filtered_air(setup: Setup, snapshots: list[Snapshot]) -> list[Estimate]:
 
 
 def of_filter(history: History) -> Iterator[str]:
-    snapshots = history.snapshots()
-    if faults := _faults(_filtered_states(history, snapshots), _filtered_air(history.setup, snapshots)):
+    if faults := _faults(_filtered_states(history), _filtered_air(history.setup, history.snapshots())):
         yield f"the 1971 filter's error bars do not hold in this run: {faults}; --fit gives better ones"
 
 

@@ -17,11 +17,11 @@ from ltr.lander.models import codes
 from ltr.lander.setup.entry import Entry
 from ltr.lander.setup.inputs import GeneratorInputs
 from ltr.lander.setup.timeline import Timeline
-from ltr.lander.tapes.record import ALTITUDE, FLOWN, RECORD, RECORDED, SPEED, STATE
+from ltr.lander.tapes.record import ALTITUDE, COLUMNS, FLOWN, RECORD, RECORDED, SPEED, STATE
 from ltr.lander.tapes.tapes import Tapes
 
 _STEPS_PER_CALL = 2000
-_LEADING = len(FLOWN) - len(RECORD)
+_INTEGRATED = slice(len(FLOWN) - len(RECORD), len(FLOWN))  # the rows that RKUTDG fills
 
 _TRANSLATION_REMEDY = "take a smaller DT, or raise QSALT so that the quasi-static model takes over at terminal speed"
 _FAILURES = {
@@ -50,7 +50,7 @@ class _Flight:
         self.entry, self.c, self.phase = inputs.entry, inputs.c, inputs.first_phase
         self.start, self.dt, self.slow_ticks = inputs.start, inputs.dt, inputs.quasi_static_ticks
         self.last_tick = math.floor((inputs.end - self.start) / self.dt + 1e-6)
-        self.records = np.empty((len(FLOWN), self.last_tick + 2))  # of which `count` columns are filled
+        self.records = np.empty((len(COLUMNS), self.last_tick + 2))  # of which `count` columns are filled
         self.x = self.engine.table(inputs.state)
         self.rates, *work = (self.engine.table(np.zeros(len(STATE))) for _ in range(4))
         self.work = (work[0], work[1], work[2])
@@ -100,13 +100,13 @@ class _Flight:
     def fly(self, progress: Progress) -> int:
         """Fly to the ground, or one step past TF as 1971 did; return why the flight ended."""
         self.switch()
-        self.records[_LEADING:, 0] = self.evaluate()
+        self.records[_INTEGRATED, 0] = self.evaluate()
         self.keep(1, 0, self.leg())
         reason, c = rkutdg.SWITCH, self.engine.table(self.c)
         while reason in (rkutdg.FLYING, rkutdg.SWITCH) and self.tick <= self.last_tick:
             leg, model = self.leg(), self.entry.model(self.phase, self.quasi_static, self.engine)
             steps = min(_STEPS_PER_CALL, (self.last_tick - self.tick) // leg.ticks_per_step + 1)
-            block, done = self.records[_LEADING:, self.count : self.count + steps], np.zeros(1)
+            block, done = self.records[_INTEGRATED, self.count : self.count + steps], np.zeros(1)
             try:
                 start = reason == rkutdg.SWITCH
                 reason = self.engine(rkutdg.rkutdg)(
@@ -137,14 +137,15 @@ def datgen(inputs: GeneratorInputs, engine: Engine, progress: Progress = silent)
         except (ArithmeticError, ValueError):  # plain Python raises where compiled code gives NaN
             reason = rkutdg.BAD_SPEED
         records = flight.records[:, : flight.count]
-        columns = dict(zip(FLOWN, records, strict=True))
+        columns = dict(zip(COLUMNS, records, strict=True))
         if records.size:
-            columns |= measured_columns(inputs.entry, columns, inputs.c)
-            columns |= sensor(columns, inputs.c, inputs.quanta)
+            measured = measured_columns(inputs.entry, columns, inputs.c) | sensor(columns, inputs.c, inputs.quanta)
+            for name, values in measured.items():
+                columns[name][:] = values
 
     failure = _FAILURES.get(reason)
     good = records.shape[1]
-    for name, values in columns.items():
+    for name, values in () if np.isfinite(records).all() else columns.items():
         if not np.isfinite(values[:good]).all():
             good = int(np.argmin(np.isfinite(values)))
             remedy = _TRANSLATION_REMEDY if name in STATE else "check the magnitudes of the deck's values"

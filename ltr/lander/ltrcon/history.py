@@ -12,6 +12,7 @@ from ltr.lander.ltrcon.sched import Event
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.ltrcon.snapshot import Snapshot
 from ltr.lander.models.codes import ACCELEROMETER, MEASUREMENTS
+from ltr.lander.setup.augmentation import Layout
 
 
 class Update(NamedTuple):
@@ -74,6 +75,25 @@ def component_name(code: int, component: int) -> str:
     return ("axial_accel", "normal_accel")[component] if code == ACCELEROMETER else MEASUREMENTS[code].name
 
 
+class Estimates(NamedTuple):
+    """The state and the solve-for parameters at some times, and their covariances."""
+
+    times: Array
+    values: Array
+    covariances: Array
+
+
+def estimates_of(
+    layout: Layout, times: Array, nominal: Array, c: Array, deviations: Array, covariances: Array
+) -> Estimates:
+    """Gather what snapshots hold, given by time; `c` may be one for all times."""
+    count = layout.estimated
+    values = deviations[:, :count].copy()
+    values[:, : layout.states] += nominal
+    values[:, layout.states :] += c[..., layout.lists["Q"]]
+    return Estimates(times, values, covariances[:, :count, :count].copy())
+
+
 @dataclass
 class History:
     """A whole reconstruction."""
@@ -83,6 +103,7 @@ class History:
     seed: int | None  # of the noise; None for the stream of 1971
     steps: list[Step] = field(default_factory=list)
     failure: str = ""  # why it stopped, in a run that went on to the fit
+    coasted: list[Estimates] = field(default_factory=list)  # between the steps, in a case of a study
 
     @property
     def final(self) -> Snapshot:
@@ -96,6 +117,17 @@ class History:
     def snapshots(self) -> list[Snapshot]:
         """Return the last snapshot at each time."""
         return [self.steps[k].after if k >= 0 else self.setup.initial for k in self.last_at_each_time()]
+
+    def estimates(self) -> Estimates:
+        """Return the last estimate at each time."""
+        snapshots = self.snapshots()
+        fields = ("time", "nominal", "c", "estimate", "covariance")
+        stepped = estimates_of(
+            self.setup.layout, *(np.array([getattr(now, name) for now in snapshots]) for name in fields)
+        )
+        times, values, covariances = map(np.concatenate, zip(stepped, *self.coasted, strict=True))
+        order = times.argsort()
+        return Estimates(times[order], values[order], covariances[order])
 
     def residuals(self) -> list[Residual]:
         found = []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
@@ -127,12 +128,14 @@ def ltrcon(setup: Setup, noise: Normnz, progress: Progress = silent) -> History:
     start, end = now.time, max(now.time, setup.source.last_time(inputs.end))
     history = History(setup, sched(inputs, setup.source, start, end), noise.seed)
     counters, measured = Counters(inputs.print_every, inputs.since_print, noise.count), None
-    for propagating, group in groupby(history.schedule, lambda event: event.code == codes.PROPAGATE):
+    for code, group in groupby(history.schedule, attrgetter("code")):
         events = list(group)
-        coasted = coast(setup, now, events, counters) if propagating else []
-        history.steps += coasted
-        now = history.final
-        for event in events[len(coasted) :]:
+        if code == codes.PROPAGATE and (coasted := coast(setup, now, events, counters)):
+            history.coasted.append(coasted[0])
+            history.steps.append(coasted[1])
+            now = history.final
+            continue
+        for event in events:
             try:
                 step = _execute(setup, now, event, noise, counters, same_group=event.time == measured)
             except (_Divergence, ArithmeticError, ValueError) as error:

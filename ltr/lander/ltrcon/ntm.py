@@ -14,10 +14,11 @@ from ltr.lander.ltrcon.context import Context, Settings
 from ltr.lander.ltrcon.deriv3 import deriv3
 from ltr.lander.ltrcon.derive import DENSITY, calibrate, derive
 from ltr.lander.ltrcon.jacobn import jacobn
+from ltr.lander.models.atmset import starts_as
 from ltr.lander.models.chai import step
 from ltr.lander.models.motion import Loads, Stream
-from ltr.lander.models.parameters import CA_BIAS, MOLE_ALTITUDE, WIND_PROFILE
-from ltr.lander.models.world import Model, build_layers, build_world
+from ltr.lander.models.parameters import CA_BIAS, MOLE_ALTITUDE, PHI, WIND_PROFILE
+from ltr.lander.models.world import Model, World, build_layers, build_world, with_layers
 
 FLOW = (*Stream._fields, *Loads._fields, "theta_change", "omega")
 
@@ -37,14 +38,34 @@ def derivative(context: Context, node: int, x: Table) -> tuple[Rates, Stream, Lo
     return derive(context, node, x) if context.settings.mode_a else deriv3(context, x)
 
 
+@kernel
+def _shapes_the_air(index: int) -> bool:
+    return 0 < index < CA_BIAS or MOLE_ALTITUDE <= index < WIND_PROFILE
+
+
 @building_kernel
-def _perturbed(nominal: Nominal, layers: Table, ceiling: float, index: int, delta: float) -> Context:
-    c = nominal.c.copy()
-    c[index] += delta
-    if 0 < index < CA_BIAS or MOLE_ALTITUDE <= index < WIND_PROFILE:
-        layers = build_layers(nominal.model, c, ceiling)
-    world = build_world(nominal.model, c, layers)
+def _perturbed(nominal: Nominal, unperturbed: World, ceiling: float, index: int, delta: float) -> Context:
+    """Return one case. To save a copy it changes the world's C, which the caller must put back."""
+    world = unperturbed
+    world.c[index] += delta
+    if _shapes_the_air(index):
+        world = with_layers(world, build_layers(nominal.model, world.c, ceiling))
+    elif index >= WIND_PROFILE:
+        world = build_world(nominal.model, world.c, world.layers)
     return Context(world, nominal.settings, nominal.model.heat_ratios, nominal.sensors, nominal.memory.copy())
+
+
+@building_kernel
+def _unperturbed(nominal: Nominal) -> World:
+    return build_world(nominal.model, nominal.c.copy(), build_layers(nominal.model, nominal.c, inf))
+
+
+@kernel
+def _flies_as_nominal(context: Context, nominal_layers: Table, index: int) -> bool:
+    """Tell whether a case of mode B changes nothing that its equations see, such as the air far above."""
+    if context.settings.mode_a:
+        return False
+    return index == PHI or (_shapes_the_air(index) and starts_as(context.world.layers, nominal_layers))
 
 
 @building_kernel
@@ -53,12 +74,18 @@ def fly(interval: tuple[Nominal, Table, float, int], indices: Any, deltas: Array
     nominal, x0, h, steps = interval
     n = len(x0)
     rows = np.empty((len(indices), 2 * n + len(nominal.memory)))
-    layers = build_layers(nominal.model, nominal.c, inf)
+    world = _unperturbed(nominal)
     # A perturbed atmosphere is built only as high as the vehicle could climb, which in a descent saves most of it.
     density, ceiling = nominal.memory[DENSITY], x0[0] + (2.0 * x0[1] + 1.0) * h * steps
     x, total, work = x0.copy(), x0.copy(), (x0.copy(), x0.copy(), x0.copy())
     for case in range(len(indices)):
-        context = _perturbed(nominal, layers, ceiling, int(indices[case]), float(deltas[case]))
+        index = int(indices[case])
+        context = _perturbed(nominal, world, ceiling, index, float(deltas[case]))
+        if indices[0] == 0 and _flies_as_nominal(context, world.layers, index):
+            for k in range(rows.shape[1]):
+                rows[case, k] = rows[0, k]
+            world.c[index] = nominal.c[index]
+            continue
         if nominal.settings.leftovers:  # until ATMOSP runs, each case has the density of the case before it
             context.memory[DENSITY] = density
         for k in range(n):
@@ -76,6 +103,7 @@ def fly(interval: tuple[Nominal, Table, float, int], indices: Any, deltas: Array
         for k in range(len(context.memory)):
             rows[case, 2 * n + k] = context.memory[k]
         density = context.memory[DENSITY]
+        world.c[index] = nominal.c[index]
     return rows
 
 
@@ -89,13 +117,15 @@ def ntm(
 def flows(nominal: Nominal, x: Table, indices: Any, deltas: Array) -> Array:
     """Return a row of FLOW for each case, leaving x as it is."""
     rows = np.empty((len(indices), len(FLOW)))
-    layers = build_layers(nominal.model, nominal.c, inf)
+    world = _unperturbed(nominal)
     for case in range(len(indices)):
-        context = _perturbed(nominal, layers, x[0] + 1.0, int(indices[case]), float(deltas[case]))
+        index = int(indices[case])
+        context = _perturbed(nominal, world, x[0] + 1.0, index, float(deltas[case]))
         _, stream, loads = derivative(context, 0, x.copy())
         for k in range(len(stream)):
             rows[case, k] = stream[k]
         for k in range(len(loads)):
             rows[case, len(stream) + k] = loads[k]
         _, _, rows[case, -2], rows[case, -1] = calibrate(context, 0)
+        world.c[index] = nominal.c[index]
     return rows

@@ -108,3 +108,14 @@ def layer_at(layers: Table, altitude: float) -> Layer:
     while altitude > layers[k + _LAYER_WORDS]:
         k += _LAYER_WORDS
     return layers[k], layers[k + 1], layers[k + 2], layers[k + 3], layers[k + 4], layers[k + 5]
+
+
+@kernel
+def starts_as(layers: Table, others: Table) -> bool:
+    """Tell whether some layers, as far up as they were built, are the same as others."""
+    k = 0
+    while k % _LAYER_WORDS or layers[k] < inf:
+        if layers[k] != others[k]:
+            return False
+        k += 1
+    return True

@@ -101,3 +101,9 @@ def build_world(model: Model, c: Table, layers: Table) -> World:
         model.aerodynamics,
         model.chute_drag,
     )
+
+
+@building_kernel
+def with_layers(world: World, layers: Table) -> World:
+    planet, vehicle, quasi_static, mended, c, _, winds, aerodynamics, chute_drag = world
+    return World(planet, vehicle, quasi_static, mended, c, layers, winds, aerodynamics, chute_drag)

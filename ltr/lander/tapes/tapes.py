@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -49,10 +50,10 @@ class Tapes:
     def record(self, row: int) -> dict[str, float]:
         return {name: float(values[row]) for name, values in self.records.items()}
 
-    def at(self, times: Array) -> dict[str, Array]:
-        """Return the records at some of their own times."""
+    def at(self, times: Array, names: Iterable[str] = ()) -> dict[str, Array]:
+        """Return the records at some of their own times: all columns, or those named."""
         rows = self.records["time"].searchsorted(times - INSTANT)
-        return {name: values[rows] for name, values in self.records.items()}
+        return {name: self.records[name][rows] for name in names or self.records}
 
     def last_time(self, limit: float) -> float:
         """Return the last time up to `limit` that is an even number of steps from the start."""

@@ -20,7 +20,7 @@ def ratios(table, names=STATE):
 
 
 def warnings(result):
-    return [message.text for message in result.messages if message.severity == "warning" and "fit" in message.text]
+    return [message.text for message in result.messages if message.severity == "warning" and "the fit" in message.text]
 
 
 def options(**more):
@@ -176,3 +176,13 @@ def test_a_study_of_the_fit_is_consistent_and_keeps_a_checkpoint_of_its_own(tmp_
     assert study.innovations["nis_expected"].tolist() == [13]
     with pytest.raises(ltr.InputError, match="--fit"):
         ltr.montecarlo(tuned(), 40, workers=1, out=tmp_path)
+
+
+@pytest.mark.parametrize(("mode", "corrected"), [("B", False), ("B", True), ("A", True)])
+def test_the_quasi_static_fall_in_a_wind_keeps_its_error_bars(mode, corrected):
+    both = {"TF": 130, "WDTBL": [2, 50, 70, 0.01, 0.02]}
+    schedule = [(30, 130, 10, 3), (40, 130, 10, 4), (40, 130, 10, 5), (2, 130, 10, 21)]
+    deck = tuned(mode, schedule, both, {"QSALT": 64, "QSDT": 0.5, "ODB": 1.0}, ODB=1.0, DYN=np.zeros(36))
+    study = ltr.montecarlo(deck, 6, fit=True, corrected=corrected, workers=1)
+    falling = study.statistics[study.statistics["time_s"] > 80]
+    assert not study.diverged and (falling["nees"] < falling["nees_upper"]).all()
