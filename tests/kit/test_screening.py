@@ -58,7 +58,7 @@ def test_a_stuck_reading_is_found(rate, noise, start, seconds):
     first, end = start * rate + 1, (start + seconds) * rate + 1
     harm = np.abs(values[first:end] - values[first - 1]).max()
     values[first:end] = values[first - 1]
-    assert stuck(values) == [(first, end)] or harm < 3
+    assert stuck(values) == [(first, end)] or flat_top(values) or harm < 3
 
 
 def test_samples_that_are_each_written_four_times_are_not_stuck():

@@ -134,7 +134,8 @@ def _is_stuck(steps: Array, first: int, last: int, least_change: float) -> bool:
         return last - first >= _NEARBY and before.min() > least_change / 2
     # It either catches up with a jump, or stands for longer than a reading that always moves does by chance.
     on_its_way = before.max() * (last - first + 1) * _ABRUPT  # a true step, such as a parachute's, is larger
-    catches_up = max(least_change, 2 * usual) < steps[last] < on_its_way
+    moves = nearby.all() or usual > least_change / 2  # by more than the flicker of its last digit
+    catches_up = moves and max(least_change, 2 * usual) < steps[last] < on_its_way
     return bool(
         catches_up or (last - first >= _NEVER_BY_CHANCE and nearby.all() and usual * (last - first) > least_change)
     )
