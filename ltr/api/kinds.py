@@ -10,7 +10,9 @@ _MARKS = {
     "flight": r"^\s*\[(body|entry|vehicle)\]",
     "sunblazer": r"^\s*[$&]SPADAF\b|^(\.\d{6}){3}",
     "relative": r"^( +-?\d+\.\d{4}){3} *\n( +-?\d+\.\d{4}){3} *$",
-    "secor": r"^ *-?0?\.\d{10}E[-+]\d\d +-?0?\.\d{10}E|^(?=[ \d]{5})( {1,4}\d{1,4}){10}",
+    "secor": r"\A( +\d{1,2}){2}$|^ *-?0?\.\d{10}E[-+]\d\d +-?0?\.\d{10}E|^(?=[ \d]{5})( {1,4}\d{1,4}){10}",
+    "secor locate": r"^pass,time_s,|^name,latitude_deg,",
+    "shuttle DECK --truth": r"^time_s,x_m,y_m,z_m",
     "run DECK --data": r"^#? *time_m?s\b.*\b(axial|range|altimeter)",
 }
 

@@ -6,6 +6,7 @@ import sweep_decks
 from helpers import change, generator_deck, tuned
 
 import ltr
+from ltr.lander.tapes.flightfile import read_flight_file
 
 MARS = """\
          1
@@ -87,6 +88,14 @@ def test_a_stuck_accelerometer_is_bridged(tmp_path):
     result = ltr.run(deck, data=path)
     assert "stuck at one value from 13.6 to 15 s" in warnings(result)
     assert result.reconstruction["velocity_km_s"][-1] == pytest.approx(clean, abs=0.002)
+
+
+@pytest.mark.parametrize("sample", ["case_a", "case_b", "mars_lander", "venus_descent"])
+def test_smoothed_quanta_are_not_taken_for_a_stuck_sensor(sample, tmp_path):
+    deck = ltr.sample_deck(sample)
+    del deck.jobs[1:]
+    ltr.run(deck).export_data(tmp_path / "own.csv")
+    assert read_flight_file(tmp_path / "own.csv").messages == []
 
 
 def test_a_heading_of_whole_numbers_in_a_noise_file_draws_a_note(tmp_path):

@@ -9,8 +9,10 @@ from ltr.kit.arrays import Array
 from ltr.kit.tables.sensors import Samples
 
 _LEAST_POSITIVE = 0.02  # of the largest value nearby: above it, a logarithm is not mostly noise
+_WILDEST = 30.0  # times the largest value nearby: a curve that goes beyond has too few samples to hold it
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def bridge(good: Samples, first: float, last: float, times: Array) -> tuple[Array, Array]:
     """Return values between two good samples, and their σ.
 
@@ -31,4 +33,8 @@ def bridge(good: Samples, first: float, last: float, times: Array) -> tuple[Arra
         return np.array(Polynomial.fit(known, values, degree)(times))
 
     cubic = fitted(3)
-    return cubic, np.maximum(np.abs(cubic - fitted(2)), np.abs(cubic - fitted(4)))
+    if not np.abs(cubic).max(initial=0) <= _WILDEST * np.abs(values).max():
+        return np.interp(times, known, values), np.full(len(times), np.ptp(values))
+    return cubic, np.fmin(
+        np.maximum(np.abs(cubic - fitted(2)), np.abs(cubic - fitted(4))), _WILDEST * np.abs(values).max()
+    )

@@ -18,6 +18,7 @@ _LEAST_QUANTA = 5.0
 _NOISE_SIGMAS, _NOISE_SAMPLES = 14.0, 61
 _FEWEST_REPEATS, _NEVER_BY_CHANCE = 3, 12
 _MOVING = 0.75  # the share of the steps nearby that are not zero, in a signal that moves
+_MANY_PLATEAUS = 5  # so many are no fault, but show how coarse the quantum is
 _ROUNDING = 1e-12  # of the largest value: a smaller step is no quantum
 
 
@@ -123,9 +124,21 @@ def flat_top(values: Array) -> Run | None:
     return (first, last + 1) if drop > max(_floor(values), 0.01 * sizes[first]) else None
 
 
-def _is_stuck(steps: Array, first: int, last: int, least_change: float) -> bool:
+def _steps_around(steps: Array, first: int, last: int) -> tuple[Array, Array]:
+    """Return the steps before a plateau, and those after the one that ends it."""
+    return steps[max(first - _NEARBY, 0) : first], steps[last + 1 : last + 1 + _NEARBY]
+
+
+def _quantum(steps: Array, plateaus: list[Run], values: Array) -> float:
+    """Return the least step of an instrument. Smoothing spreads it over several samples, between the plateaus."""
+    if len(plateaus) < _MANY_PLATEAUS:
+        return float(steps[steps > _ROUNDING * np.abs(values).max()].min(initial=steps.max()))
+    return float(np.median([np.concatenate(_steps_around(steps, *plateau)).max(initial=0) for plateau in plateaus]))
+
+
+def _is_stuck(steps: Array, first: int, last: int, least_change: float, often_still: bool) -> bool:
     """Judge a reading that stands still from one sample to another, given the sizes of all the signal's steps."""
-    before, after = steps[max(first - _NEARBY, 0) : first], steps[last + 1 : last + 1 + _NEARBY]
+    before, after = _steps_around(steps, first, last)
     nearby = np.concatenate((before, after))
     if len(before) < 2 or np.mean(nearby > 0) < _MOVING or before[-1] > _ABRUPT * before[:-1].max():
         return False  # a record may start at rest, stand still on a coarse quantum, or jump to a level
@@ -136,9 +149,8 @@ def _is_stuck(steps: Array, first: int, last: int, least_change: float) -> bool:
     on_its_way = before.max() * (last - first + 1) * _ABRUPT  # a true step, such as a parachute's, is larger
     moves = nearby.all() or usual > least_change / 2  # by more than the flicker of its last digit
     catches_up = moves and max(least_change, 2 * usual) < steps[last] < on_its_way
-    return bool(
-        catches_up or (last - first >= _NEVER_BY_CHANCE and nearby.all() and usual * (last - first) > least_change)
-    )
+    too_long = last - first >= _NEVER_BY_CHANCE and nearby.all() and usual * (last - first) > least_change
+    return bool(catches_up or (too_long and not often_still))
 
 
 def stuck(values: Array) -> list[Run]:
@@ -149,12 +161,14 @@ def stuck(values: Array) -> list[Run]:
     long = lasts - firsts >= _FEWEST_REPEATS
     if not long.any() or not steps.any():
         return []
-    least_change = _LEAST_QUANTA * steps[steps > _ROUNDING * np.abs(values).max()].min(initial=steps.max())
+    plateaus = list(zip(firsts[long].tolist(), lasts[long].tolist(), strict=True))
+    least_change = _LEAST_QUANTA * _quantum(steps, plateaus, values)
     top = flat_top(values)
     runs = []
-    for first, last in zip(firsts[long].tolist(), lasts[long].tolist(), strict=True):
+    for first, last in plateaus:
         jumps = last < len(steps) and steps[last] > 2 * steps[last + 1 : last + 1 + _NEARBY].max(initial=0)
         clipped = top is not None and top[0] <= first and last < top[1] and not jumps
-        if not clipped and _is_stuck(steps, first, last, least_change):
+        at_rest = values[first] == 0
+        if not (clipped or at_rest) and _is_stuck(steps, first, last, least_change, len(plateaus) >= _MANY_PLATEAUS):
             runs.append((first + 1, last + 1))
     return runs

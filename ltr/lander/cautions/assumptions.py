@@ -20,7 +20,7 @@ _SUBSONIC, _HYPERSONIC = 0.8, 5.0  # beyond these Mach numbers a blunt body's co
 _LOST_TRIM = 0.5 * DEGREE
 _STRONG_WIND = 0.35  # of the speed through the air: the fall is then some 3 % too slow or fast
 _UNBALANCED = 0.2  # of the weight: the speed then jumps by 10 % as the quasi-static model starts
-_SHALLOWEST_FALL = 60 * DEGREE
+_SHALLOWEST_FALL = 80 * DEGREE  # the model drops the horizontal speed through the air, a sixth of the whole
 
 
 def _of_angle_of_attack(entry: Entry, flow: Flow, felt: np.ndarray) -> Iterator[str]:

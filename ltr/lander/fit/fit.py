@@ -137,4 +137,7 @@ def fit(filters: Setup, noise: Normnz, engine: Engine, progress: Progress = sile
     try:
         return _with_error_bars(solve(route, route.shaper.size))
     except RunError as error:
-        raise RunError(f"the fit failed: {error}; check the initial state, the covariances and the data") from None
+        advice = "check the initial state, the covariances and the data"
+        if not setup.entry.mended.quasi_static_wind and setup.source.timeline.quasi_static_time < times[-1]:
+            advice = f"the quasi-static model of 1971 cannot follow a strong wind, so try --corrected; or {advice}"
+        raise RunError(f"the fit failed: {error}; {advice}") from None

@@ -18,6 +18,7 @@ from ltr.lander.models import codes
 from ltr.lander.setup.inputs import Sensors
 from ltr.lander.tapes.record import SMOOTHED
 from ltr.lander.tapes.tapes import Tapes
+from ltr.lander.units import METRE
 
 
 @dataclass
@@ -53,13 +54,17 @@ def _without_stuck(channel: str, samples: Samples, file: Place, report: Report) 
         return samples
     kept = ~inside(runs, len(times))
     good, inertial = Samples(times[kept], values[kept]), channel in SMOOTHED
+    doubts = np.zeros(len(times))
     for first, end in runs:
         if inertial and end < len(times):
-            values[first:end] = bridge(good, times[first - 1], times[end], times[first:end])[0]
+            values[first:end], doubts[first:end] = bridge(good, times[first - 1], times[end], times[first:end])
             kept[first:end] = True
     name = next(column.names[0] for column in SENSORS if column.channel == channel)
     spans = listed([f"from {times[first - 1]:.12g} to {times[end - 1]:.12g} s" for first, end in runs], 3)
     done = "bridged by a curve, for which the error bars do not allow" if kept.all() else "left out"
+    if kept.all() and channel.endswith("accel"):
+        lost_speed = float(doubts @ np.gradient(times)) / METRE
+        done += f": the speed may be off by {lost_speed:,.1f} m/s or more from there on"
     report.warn(f"{name} is stuck at one value {spans}; those samples are {done}", file)
     return Samples(times[kept], values[kept])
 
