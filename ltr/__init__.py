@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 __version__ = "1.1.0"
 
 if TYPE_CHECKING:
+    from ltr.api.comparing import Comparison, diff
     from ltr.api.decks import Deck, Job, ScheduleCard, parse_deck, read_deck, sample_deck
     from ltr.api.flight import run_flight
     from ltr.api.outcome import Outcome
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from ltr.kit.errors import InputError, LtrError, Message, RunError
 
 __all__ = [
+    "Comparison",
     "Deck",
     "InputError",
     "Job",
@@ -32,6 +34,7 @@ __all__ = [
     "ScheduleCard",
     "Study",
     "check",
+    "diff",
     "montecarlo",
     "parse_deck",
     "read_deck",
@@ -47,6 +50,7 @@ __all__ = [
 _HOMES = {
     "kit.errors": "InputError LtrError Message RunError",
     "api.decks": "Deck Job ScheduleCard parse_deck read_deck sample_deck",
+    "api.comparing": "Comparison diff",
     "api.run": "check run",
     "api.result": "Result",
     "api.routines": "Routines",

@@ -74,6 +74,26 @@ def _draws(noise: PathLike | Sequence[float] | None, messages: list[Message]) ->
     return [float(draw) for draw in draws]
 
 
+def checked_options(
+    deck: Deck,
+    corrected: bool = False,
+    seed: int | None = None,
+    noise: PathLike | Sequence[float] | None = None,
+    tapes: PathLike | None = None,
+    data: PathLike | None = None,
+    error_analysis: bool = False,
+    fit: bool = False,
+) -> tuple[main.Options, list[Message]]:
+    """Return all that a run needs besides its deck, and the messages of its check; or raise their errors."""
+    cards = inner_deck(deck)
+    options = replace(_options(deck, corrected, tapes, data, error_analysis), fitting=fit)
+    messages = main.check(cards, options)
+    raise_errors(messages)
+    options = replace(options, seed=None if seed is None else whole_number("the seed", seed, 0))
+    options = replace(options, noise=_draws(noise, messages))
+    return replace(options, engine=choose_engine(main.steps_of_work(cards, options))), messages
+
+
 def _remarks(products: list[main.Product], name: str) -> list[Message]:
     texts = dict.fromkeys(text for product in products for text in cautions(product))
     return take_notes() + [Message(text, Place(name), "warning") for text in texts]
@@ -121,12 +141,8 @@ def run(
 
     Raises InputError before anything runs, or RunError, whose `result` is the Result so far.
     """
-    cards, options = inner_deck(deck), replace(_options(deck, corrected, tapes, data, error_analysis), fitting=fit)
-    messages = main.check(cards, options)
-    raise_errors(messages)
-    options = replace(options, seed=None if seed is None else whole_number("the seed", seed, 0))
-    options = replace(options, noise=_draws(noise, messages))
-    options = replace(options, engine=choose_engine(main.steps_of_work(cards, options)))
+    cards = inner_deck(deck)
+    options, messages = checked_options(deck, corrected, seed, noise, tapes, data, error_analysis, fit)
     origin = Origin(_restart_flags(options), files_among(deck.name, data, noise))
     try:
         products = main.execute(cards, options, progress)

@@ -16,13 +16,13 @@ from ltr.cli.common import BAD_INPUT, CLOSED_PIPE, DIVERGED, INTERRUPTED
 from ltr.kit.console import spell_what_the_console_lacks
 from ltr.kit.errors import InputError, RunError
 
-_COMMANDS = ("run", "check", "sample", "convert", "verify", "diff", "montecarlo", "flight", "compile")
+_COMMANDS = ("run", "check", "sample", "convert", "verify", "diff", "vectors", "montecarlo", "flight", "compile")
 _COMMANDS_OF_COMPANIONS = ("shuttle", "sunblazer", "secor", "relative")
 
 # A run makes many small objects and almost no cycles; with Python's usual 700, collecting takes a fifth of its time.
 _ALLOCATIONS_PER_COLLECTION = 200_000
 
-_EXIT_CODES = "exit codes: 0 success, 1 listings differ, 2 bad input, 3 the run failed numerically"
+_EXIT_CODES = "exit codes: 0 success, 1 a comparison fails, 2 bad input, 3 the run failed numerically"
 
 
 def _parser() -> argparse.ArgumentParser:

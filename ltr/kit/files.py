@@ -26,7 +26,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_CONTROLS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20))]
 # What word processors put for a minus and a blank, and the characters that they hide.
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2013", "-")
@@ -68,12 +68,15 @@ def split_lines(source: bytes | str, name: str) -> list[str]:
     except UnicodeDecodeError:
         text = "\0"
     text = text.rstrip("\x1a\r\n ")  # DOS ends a file with Ctrl-Z
-    if _CONTROL.search(text):
+    if any(control in text for control in _CONTROLS):
         raise InputError("this is a binary file, not text; save it as plain text", Place(name))
     if not text.isascii():
         text = text.translate(_TYPOGRAPHY)
     if not text.strip():
         raise InputError("the file is empty", Place(name))
+    text = text.replace("\r\n", "\n")
+    if text.isascii() and "\r" not in text:  # many times quicker
+        return text.split("\n")
     return re.split(r"\r*\n|[\r\x85\u2028]", text)
 
 

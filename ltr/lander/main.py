@@ -63,7 +63,7 @@ def edition(deck: Deck, mounted: Tapes | None) -> int:
     return min((job["IEDIT"] for job in punched if job["IEDIT"] in EDITIONS), default=LATEST)
 
 
-def _complete_jobs(deck: Deck, options: Options) -> Iterator[tuple[Job, Job | None]]:
+def complete_jobs(deck: Deck, options: Options) -> Iterator[tuple[Job, Job | None]]:
     """Yield a copy of each job with all that it inherits, and the generator job that it follows."""
     generator = options.mounted.inputs.cards if options.mounted else None
     for job in deck.jobs:
@@ -98,7 +98,7 @@ def check(deck: Deck, options: Options) -> list[Message]:
     report = Report()
     report.extend(deck.messages)
     source = unused.TAPES if options.on_tapes else unused.DATA if options.data else unused.NOTHING
-    for own, (job, generator) in zip(deck.jobs, _complete_jobs(deck, options), strict=True):
+    for own, (job, generator) in zip(deck.jobs, complete_jobs(deck, options), strict=True):
         if options.on_tapes or job.runno != GENERATE:
             unused.note_unused(own, job, source, options.mistakes, options.fitting, report)
         if job.eran.opener is None and job.eran.faulty:
@@ -124,10 +124,21 @@ def check(deck: Deck, options: Options) -> list[Message]:
     return report.messages
 
 
+def check_values(deck: Deck, mistakes: Mistakes) -> list[Message]:
+    """Judge a deck whatever it is to run on."""
+    report = Report()
+    for job, generator in complete_jobs(deck, Options(mistakes)):
+        if job.runno == GENERATE:
+            check_generator(Checker(job.eran, report), mistakes)
+        else:
+            check_reconstructor(job, Setting(generator, mistakes), report)
+    return report.messages
+
+
 def steps_of_work(deck: Deck, options: Options) -> float:
     """Return about how many evaluations of the equations of motion a checked deck takes."""
     total = 0.0
-    for job, generator in _complete_jobs(deck, options):
+    for job, generator in complete_jobs(deck, options):
         if job.runno == GENERATE:
             total += 3 * (job["TF"] - job["TC"]) / job["DT"] * options.on_tapes
         else:
@@ -171,14 +182,14 @@ def set_up(job: Job, tapes: Tapes | None, options: Options) -> Setup:
     return Setup(inputs, _source(inputs, tapes, options), options.engine, options.original_nominal)
 
 
-def _noise(setup: Setup, options: Options) -> Normnz:
+def noise_of(setup: Setup, options: Options) -> Normnz:
     seed = DEFAULT_SEED if options.seed is None and setup.inputs.seeded else options.seed
     return Normnz(seed, options.noise, setup.inputs.draws_used)
 
 
 def _filter(setup: Setup, options: Options, progress: Progress) -> History:
     try:
-        return ltrcon(setup, _noise(setup, options), progress)
+        return ltrcon(setup, noise_of(setup, options), progress)
     except RunError as error:
         if not options.fitting:
             raise
@@ -188,7 +199,7 @@ def _filter(setup: Setup, options: Options, progress: Progress) -> History:
 def fit_job(setup: Setup, options: Options, progress: Progress = silent) -> Fit:
     from ltr.lander.fit.fit import fit
 
-    return fit(setup, _noise(setup, options), options.fit_engine, progress)
+    return fit(setup, noise_of(setup, options), options.fit_engine, progress)
 
 
 def fit_alone(deck: Deck, options: Options) -> Fit:
@@ -202,7 +213,7 @@ def execute(deck: Deck, options: Options, progress: Progress = silent) -> list[P
     products: list[Product] = []
     tapes = options.mounted
     try:
-        for job, _ in _complete_jobs(deck, options):
+        for job, _ in complete_jobs(deck, options):
             if job.runno != GENERATE:
                 products.append(_filter(set_up(job, tapes, options), options, progress))
             elif options.on_tapes:

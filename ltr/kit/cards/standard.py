@@ -2,6 +2,8 @@
 
 from ltr.kit.cards.namelist import Namelist
 
+_LONGEST_SPELLED_OUT = 100  # values in one run; a group with more has repeat counts, such as 40*0.0
+
 
 def standard_group(namelist: Namelist, width: int) -> list[str]:
     """Return the lines of `&GROUP ... /`.
@@ -19,5 +21,6 @@ def standard_group(namelist: Namelist, width: int) -> list[str]:
         group[target] = values
     text = f90nml.Namelist({namelist.name: group})
     text.uppercase, text.end_comma, text.indent = True, True, 2
+    text.repeat_counter = any(len(values) > _LONGEST_SPELLED_OUT for values in group.values())
     text.column_width = width - 26  # f90nml breaks a line after the value that passes this column
     return [f" {line}".rstrip() for line in str(text).splitlines()]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ltr.kit.listing.comparison import Comparison, Difference
-from ltr.kit.listing.number import Number, agree, gap_beyond
+from ltr.kit.listing.number import Number, agree, all_plain, gap_beyond
 from ltr.kit.listing.pages import PageName, Printout, plain_lines
 
 _MISSING = Number("missing")
@@ -16,12 +16,20 @@ _TELLING_DIGITS = 3  # fewer than these draw a warning, whatever was asked for
 _FURNITURE = re.compile(r".*\bPAGE \d+$|[\W_]*$|\d+$|[#!](?!\d)|\.\.\.")
 
 
-def _pairs(first: dict[str, Number], second: dict[str, Number]) -> Iterator[tuple[str, Number, Number]]:
-    """Yield the fields of both pages. A page may lack whole lines, but a value that is gone from its line differs."""
+def _pairs(first: dict[str, Number], second: dict[str, Number]) -> tuple[int, list[tuple[str, Number, Number]]]:
+    """Return how many fields of two pages are plainly identical, and the others.
+
+    A page may lack whole lines, but a value that is gone from its line differs.
+    """
+    if first.keys() == second.keys() and all_plain(first.values()):
+        pairs = [(name, one, second[name]) for name, one in first.items() if one.text != second[name].text]
+        return len(first) - len(pairs), pairs
     lines = [{side[name].line for name in first.keys() & second.keys()} for side in (first, second)]
-    for name in max(first, second, key=len) | first | second:
-        if any(name in side and side[name].line in shared for side, shared in zip((first, second), lines, strict=True)):
-            yield name, first.get(name, _MISSING), second.get(name, _MISSING)
+    return 0, [
+        (name, first.get(name, _MISSING), second.get(name, _MISSING))
+        for name in max(first, second, key=len) | first | second
+        if any(name in side and side[name].line in shared for side, shared in zip((first, second), lines, strict=True))
+    ]
 
 
 def _stray_line(part: Printout, whole: Printout) -> tuple[int, str] | None:
@@ -91,16 +99,19 @@ def compare(
     found = Comparison(strict, totals=(sum(map(len, sides[0].values())), sum(map(len, sides[1].values()))))
     for names, own, other in zip(found.unmatched, sides, sides[::-1], strict=True):
         for page, fields in own.items():
-            names += (
-                [f"{name} on {page}" for name in fields if name not in other[page]] if page in other else [str(page)]
-            )
+            if page not in other:
+                names.append(str(page))
+            elif fields.keys() != other[page].keys():
+                names += [f"{name} on {page}" for name in fields if name not in other[page]]
     short: list[tuple[PageName, str, Number]] = []
     for page in max(sides, key=len):
         if not all(page in side for side in sides):
             continue
         found.pages += 1
         fields = sides[0][page] | sides[1][page]
-        for name, a, b in _pairs(sides[0][page], sides[1][page]):
+        identical, pairs = _pairs(sides[0][page], sides[1][page])
+        found.compared += identical
+        for name, a, b in pairs:
             if a.illegible or b.illegible or a.text[0] == b.text[0] == "*":
                 found.illegible += 1
                 continue
@@ -109,7 +120,8 @@ def compare(
                 found.differences.append(Difference(page, name, a, b, first.dialect.routine(page, name, fields)))
             elif "?" not in a.text + b.text and _too_short(a, b, digits or _TELLING_DIGITS, rtol, atol):
                 short.append((page, name, min(a, b, key=lambda number: number.digits)))
-    found.faults += _faults(first, second)
+    if any(found.unmatched):
+        found.faults += _faults(first, second)
     for page, name, number in short[:1]:
         text = f"{len(short)} field(s) are printed with fewer than {digits or _TELLING_DIGITS} digits, "
         (found.faults if strict and digits else found.warnings).append(f"{text}from {name} = {number.text} on {page}")

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
 
 # A number, a lone ? for one that is lost, or what a program prints in place of one.
 _NUMBER = re.compile(
@@ -18,34 +19,40 @@ _NUMBER = re.compile(
 )
 NO_VALUE = "-"  # what a table prints where there is none
 _COUNTED = re.compile(r"\b(PAGE|STATION|BREAKPOINT|GAS|TABLE)$")
+_PLAIN = re.compile(r"[-+]?\d+\.?\d*(?:E[-+]?\d+)?", re.ASCII)  # as Python reads it too
+_EXPONENT = re.compile(r"([-+]?\d+)?")
 _PARTS = re.compile(r"([-+?]?)([\d?]*)\.?([\d?]*)(?:[EDQ] ?|(?=[-+])|$)(.*)")
 
 
-@dataclass(frozen=True)
-class Number:
+@lru_cache(maxsize=256)
+def _parts(text: str) -> tuple[str, str, int | None]:
+    """Return a number's sign, its digits, and the power of ten of the last digit."""
+    parts = _PARTS.fullmatch(text)
+    if not parts or not _EXPONENT.fullmatch(parts[4]) or not (parts[2] + parts[3]):
+        return "", "?", None
+    return parts[1], parts[2] + parts[3], int(parts[4] or 0) - len(parts[3])
+
+
+class Number(NamedTuple):
     """A number as printed."""
 
     text: str
     line: int = 0
 
-    @cached_property
-    def _parts(self) -> tuple[str, str, int | None]:
-        """Sign, digits, and the power of ten of the last digit."""
-        parts = _PARTS.fullmatch(self.text)
-        if not parts or not re.fullmatch(r"([-+]?\d+)?", parts[4]) or not (parts[2] + parts[3]):
-            return "", "?", None
-        return parts[1], parts[2] + parts[3], int(parts[4] or 0) - len(parts[3])
-
     @property
     def illegible(self) -> bool:
         """Tell whether too much is missing for it to have a value."""
-        sign, digits, power = self._parts
-        return "?" in self.text and (power is None or sign == "?" or digits[0] == "?")
+        if "?" not in self.text:
+            return False
+        sign, digits, power = _parts(self.text)
+        return power is None or sign == "?" or digits[0] == "?"
 
-    @cached_property
+    @property
     def value(self) -> float:
         """Its value, as far as it is legible; NaN if it has none."""
-        sign, digits, power = self._parts
+        if _PLAIN.fullmatch(self.text):
+            return float(self.text)
+        sign, digits, power = _parts(self.text)
         if power is None or self.illegible:
             return math.nan
         known = digits.partition("?")[0]
@@ -54,12 +61,12 @@ class Number:
     @property
     def digits(self) -> int:
         """The number of legible significant digits; none for zero."""
-        return len(self._parts[1].partition("?")[0].lstrip("0"))
+        return len(_parts(self.text)[1].partition("?")[0].lstrip("0"))
 
     @property
     def last_place(self) -> float:
         """The size of the last legible digit."""
-        _, digits, power = self._parts
+        _, digits, power = _parts(self.text)
         return 0.0 if power is None else float(f"1E{power + len(digits) - len(digits.partition('?')[0])}")
 
     @property
@@ -70,14 +77,24 @@ class Number:
 
 def gap_beyond(first: Number, second: Number, rtol: float, atol: float) -> float:
     """Return by how much two numbers differ beyond the tolerances."""
-    return abs(first.value - second.value) - atol - rtol * max(abs(first.value), abs(second.value))
+    one, other = first.value, second.value
+    return abs(one - other) - atol - rtol * max(abs(one), abs(other))
 
 
 def agree(first: Number, second: Number, rtol: float, atol: float) -> bool:
     """Tell whether two numbers agree within the tolerances, beyond the rounding of the one with fewer digits."""
-    if not (math.isfinite(first.value) and math.isfinite(second.value)):
+    gap = gap_beyond(first, second, rtol, atol)
+    if not math.isfinite(gap):
         return first.text == second.text == NO_VALUE
-    return gap_beyond(first, second, rtol, atol) <= 0.505 * max(first.resolution, second.resolution)
+    return gap <= 0 or gap <= 0.505 * max(first.resolution, second.resolution)
+
+
+def all_plain(numbers: Iterable[Number]) -> bool:
+    """Tell quickly whether some numbers are all legible, finite and written as Python would."""
+    try:
+        return math.isfinite(sum([float(number.text) for number in numbers]))
+    except ValueError:
+        return False
 
 
 def split_numbers(text: str, line: int) -> list[tuple[str, Number]]:

@@ -55,16 +55,20 @@ class Printout(NamedTuple):
     lines: list[str]
 
 
-def plain_lines(lines: list[str]) -> Iterator[tuple[int, str]]:
-    """Yield each line's number and its text: in capitals, with single blanks, and without carriage control."""
+def plain_texts(lines: list[str]) -> list[str]:
+    """Return each line in capitals, with single blanks, and without carriage control."""
     lines = [raw.lstrip("\f") for raw in lines]
-    starts = Counter(raw[0] for raw in lines if raw.strip())
+    starts = Counter([raw[0] for raw in lines if raw and not raw.isspace()])
     # Most lines decide whether column 1 holds carriage control: a banner or the runtime's last word has none.
     controlled = starts[" "] and sum(starts[mark] for mark in _CONTROLS) > 0.6 * starts.total()
-    for number, raw in enumerate(lines, 1):
-        raw = raw[1:] if controlled and raw[:1] in _CONTROLS else raw
-        text = " ".join(raw[:_LONGEST_LINE].upper().replace("Ø", "O").split())
-        yield number, _DECIMAL_COMMA.sub(r"\1\2.", text) if "," in text else text
+    if controlled and any(starts[mark] for mark in _CONTROLS.strip()):
+        lines = [raw[1:] if raw[:1] in _CONTROLS else raw for raw in lines]
+    whole = "\n".join([" ".join(raw[:_LONGEST_LINE].split()) for raw in lines]).upper().replace("Ø", "O")
+    return [_DECIMAL_COMMA.sub(r"\1\2.", text) if "," in text else text for text in whole.split("\n")]
+
+
+def plain_lines(lines: list[str]) -> Iterator[tuple[int, str]]:
+    return enumerate(plain_texts(lines), 1)
 
 
 def read_listing(lines: list[str], name: str, dialects: Sequence[Dialect]) -> Printout:

@@ -123,7 +123,7 @@ def _filtered_air(setup: Setup, snapshots: list[Snapshot]) -> list[Estimate]:
 
 def of_filter(history: History) -> Iterator[str]:
     if faults := _faults(_filtered_states(history), _filtered_air(history.setup, history.snapshots())):
-        yield f"the 1971 filter's error bars do not hold in this run: {faults}; the fit (--fit) does not share its faults"
+        yield f"the 1971 filter's error bars do not hold in this run: {faults}; prefer the fit (--fit)"
 
 
 @np.errstate(all="ignore")

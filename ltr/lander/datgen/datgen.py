@@ -34,6 +34,25 @@ _FAILURES = {
 }
 
 
+_PHASE_STARTS = {2: "deploy_time", 3: "release_time"}
+
+
+def last_tick(inputs: GeneratorInputs) -> int:
+    """Return the last count of DT from which a step sets out."""
+    return math.floor((inputs.end - inputs.start) / inputs.dt + 1e-6)
+
+
+def next_change(
+    inputs: GeneratorInputs, phase: int, quasi_static: bool, altitude: float, tick: int
+) -> tuple[int, bool] | None:
+    """Return the phase and the model after the next change that is due at an even step, if one is."""
+    if altitude <= inputs.phase_altitudes[phase - 1]:
+        return phase + 1, quasi_static
+    if not quasi_static and altitude <= inputs.quasi_static_altitude and tick % (2 * inputs.quasi_static_ticks) == 0:
+        return phase, True
+    return None
+
+
 @dataclass
 class _Flight:
     """The generator between legs."""
@@ -49,7 +68,7 @@ class _Flight:
         inputs = self.inputs
         self.entry, self.c, self.phase = inputs.entry, inputs.c, inputs.first_phase
         self.start, self.dt, self.slow_ticks = inputs.start, inputs.dt, inputs.quasi_static_ticks
-        self.last_tick = math.floor((inputs.end - self.start) / self.dt + 1e-6)
+        self.last_tick = last_tick(inputs)
         self.records = np.empty((len(COLUMNS), self.last_tick + 2))  # of which `count` columns are filled
         self.x = self.engine.table(inputs.state)
         self.rates, *work = (self.engine.table(np.zeros(len(STATE))) for _ in range(4))
@@ -81,14 +100,12 @@ class _Flight:
 
     def switch(self) -> None:
         """Make the changes of phase and model that are due."""
-        altitude = self.x[ALTITUDE]
-        while altitude <= self.leg().chute_altitude:
-            self.changes["deploy_time" if self.phase == 1 else "release_time"] = self.time
-            self.phase += 1
-            self.evaluate()
-        if altitude <= self.leg().quasi_static_altitude and self.tick % (2 * self.slow_ticks) == 0:
-            self.changes["quasi_static_time"] = self.time
-            self.quasi_static = True
+        while changed := next_change(self.inputs, self.phase, self.quasi_static, self.x[ALTITUDE], self.tick):
+            new_phase = changed[0] != self.phase
+            self.phase, self.quasi_static = changed
+            self.changes[_PHASE_STARTS[self.phase] if new_phase else "quasi_static_time"] = self.time
+            if new_phase:
+                self.evaluate()
 
     def keep(self, count: int, first_tick: int, leg: rkutdg.Leg) -> None:
         """Take in some new records, and give them their times, step and phase."""

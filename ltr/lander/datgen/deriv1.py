@@ -22,11 +22,17 @@ from ltr.lander.tapes.record import ALTITUDE, GAMMA, OMEGA, PHI, SPEED, THETA
 
 
 @kernel
+def is_point_mass(context: tuple[World, float], stream: Stream) -> bool:
+    world, point_mass_pressure = context
+    return world.vehicle.parachute or stream.dynamic_pressure > point_mass_pressure
+
+
+@kernel
 def _flow(context: tuple[World, float], x: Table) -> tuple[Stream, Loads, bool]:
     """Return the stream, the loads, and whether the vehicle is a point mass."""
-    world, point_mass_pressure = context
+    world = context[0]
     stream = free_stream(world, x[ALTITUDE], x[SPEED], x[GAMMA])
-    point_mass = world.vehicle.parachute or stream.dynamic_pressure > point_mass_pressure
+    point_mass = is_point_mass(context, stream)
     alpha = 0.0
     if not point_mass:
         alpha = x[THETA] - (x[GAMMA] - x[PHI] + stream.epsilon)  # (II-5)

@@ -45,6 +45,12 @@ def _record(row: Array, x: Table, derived: tuple[Rates, Stream, Loads, float]) -
     row[-1] = moment
 
 
+@kernel
+def is_on_ground(terrain: Table, planet_turn: float, x: Table) -> bool:
+    summit = terrain[0] + abs(terrain[1]) + abs(terrain[4])
+    return bool(x[ALTITUDE] <= summit and x[ALTITUDE] <= terrain_height(terrain, x[PHI] - planet_turn))
+
+
 def record_at(model: Model, c: Table, point_mass_pressure: float, x: Table) -> Array:
     """Return the record of one state, overwriting x as DERIV1 does."""
     row = np.empty(len(RECORD))
@@ -71,7 +77,7 @@ def rkutdg(
     """
     world = build_world(model, c, build_layers(model, c, inf))
     context, change = (world, leg.point_mass_pressure), work[0]
-    h, summit = leg.dt * leg.ticks_per_step, leg.terrain[0] + abs(leg.terrain[1]) + abs(leg.terrain[4])
+    h = leg.dt * leg.ticks_per_step
     for count in range(records.shape[1]):
         # The call that recorded the last step serves again, even where the quasi-static model starts.
         step(deriv1, context, 0, x, h, rates, work, start and count == 0)
@@ -88,9 +94,7 @@ def rkutdg(
         for k in range(len(x)):
             rates[k] = derived[0][k]
         done[0] = count + 1
-        if x[ALTITUDE] <= summit and x[ALTITUDE] <= terrain_height(
-            leg.terrain, x[PHI] - world.planet.spin * tick * leg.dt
-        ):
+        if is_on_ground(leg.terrain, world.planet.spin * tick * leg.dt, x):
             return GROUND
         if x[ALTITUDE] <= leg.chute_altitude and tick % (2 * leg.ticks_per_step) == 0:
             return SWITCH

@@ -24,8 +24,8 @@ class Update(NamedTuple):
     added_noise: Array | None
     partials: Array
     noise: Array  # R
-    residual_covariance: Array  # J
-    gain: Array
+    residual_covariance: Array = np.zeros(0)  # J. It and the gain are empty until the filter has taken the measurement
+    gain: Array = np.zeros(0)
 
     @property
     def innovation(self) -> Array:

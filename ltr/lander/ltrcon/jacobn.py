@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ltr.kit.arrays import Array, Table
-from ltr.kit.kernel import building_kernel
+from ltr.kit.kernel import building_kernel, kernel
 from ltr.lander.setup.augmentation import Indices
 
 SIGMAS_PER_STEP = 0.5
@@ -18,6 +18,11 @@ _FALLBACK_STEP = 1e-7
 Cases = Callable[[Any, Indices, Array], Array]
 
 
+@kernel
+def step_size(variance: float) -> float:
+    return SIGMAS_PER_STEP * sqrt(variance) if variance > 0.0 else _FALLBACK_STEP
+
+
 @building_kernel
 def jacobn(function: Cases, context: Any, indices: Indices, variances: Table, central: bool, partials: Array) -> Array:
     """Add to `partials` a column for each index but 0, of as many values as it has rows; return the nominal values."""
@@ -25,7 +30,7 @@ def jacobn(function: Cases, context: Any, indices: Indices, variances: Table, ce
     perturbed, deltas = np.zeros(1 + sides * len(indices), np.int64), np.zeros(1 + sides * len(indices))
     for k in range(len(indices)):
         for side in range(sides if indices[k] else 0):
-            step = SIGMAS_PER_STEP * sqrt(variances[k]) if variances[k] > 0.0 else _FALLBACK_STEP
+            step = step_size(variances[k])
             perturbed[count], deltas[count] = indices[k], -step if side else step
             count += 1
     rows, case = function(context, perturbed[:count], deltas[:count]), 1

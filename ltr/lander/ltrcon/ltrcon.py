@@ -29,7 +29,7 @@ _STEP_REMEDY = (
 )
 
 
-class _Divergence(Exception):
+class Divergence(Exception):
     """Holds the quantity that failed, and the remedy."""
 
 
@@ -39,6 +39,13 @@ def _usable(setup: Setup, now: Snapshot, code: int) -> bool:
         return setup.flow(now)["axial_accel"] < -setup.settings.least_deceleration
     needs_air = code in (codes.PRESSURE, codes.TEMPERATURE) and Mistake.LEFTOVERS not in setup.mistakes
     return not needs_air or setup.senses_air(now)
+
+
+def updated(setup: Setup, now: Snapshot, measured: Update) -> tuple[Snapshot, Update]:
+    """Return the filter after a measurement (III-13, III-14), and the measurement with its J and gain filled in."""
+    j, gain, covariance = film(now.covariance, measured.partials, measured.noise, setup.layout.estimated)
+    update = measured._replace(residual_covariance=j, gain=gain)
+    return now._replace(estimate=now.estimate + gain @ update.innovation, covariance=covariance), update
 
 
 def meazur(setup: Setup, now: Snapshot, code: int, noise: Normnz) -> tuple[Snapshot, Update]:
@@ -53,13 +60,11 @@ def meazur(setup: Setup, now: Snapshot, code: int, noise: Normnz) -> tuple[Snaps
             actual = actual + added
     r = obsm.noise_covariance(setup, now, code, nominal)
     try:
-        j, gain, covariance = film(now.covariance, partials, r, setup.layout.estimated)
+        return updated(setup, now, Update(nominal, nominal + partials @ now.estimate, actual, added, partials, r))
     except np.linalg.LinAlgError:
-        raise _Divergence(
+        raise Divergence(
             f"the residual covariance J of the {codes.heading(code)} is singular", "give it a variance in RR"
         ) from None
-    update = Update(nominal, nominal + partials @ now.estimate, actual, added, partials, r, j, gain)
-    return now._replace(estimate=now.estimate + gain @ update.innovation, covariance=covariance), update
 
 
 def quasi(setup: Setup, now: Snapshot) -> Snapshot:
@@ -79,16 +84,17 @@ def predic(setup: Setup, now: Snapshot, time: float) -> Snapshot:
 
 def _sound(setup: Setup, now: Snapshot, remedy: str) -> Snapshot:
     if not 0 < now.nominal[1] < setup.speed_limit:
-        raise _Divergence("the nominal velocity V left its physical range", remedy)
+        raise Divergence("the nominal velocity V left its physical range", remedy)
     vectors = (now.nominal, now.original, now.memory, now.estimate, now.covariance.diagonal())
     if not all(map(math.isfinite, np.concatenate(vectors).tolist())):
         names = ("nominal state", "original nominal", "density", "estimate", "covariance")
         quantity = next(name for name, vector in zip(names, vectors, strict=True) if not np.isfinite(vector).all())
-        raise _Divergence(f"the {quantity} is no longer finite", remedy)
+        raise Divergence(f"the {quantity} is no longer finite", remedy)
     return now
 
 
-def _execute(setup: Setup, now: Snapshot, event: Event, noise: Normnz, counters: Counters, same_group: bool) -> Step:
+def execute(setup: Setup, now: Snapshot, event: Event, noise: Normnz, counters: Counters, same_group: bool) -> Step:
+    """Propagate to an event, and carry it out. Measurements at one time are the `same_group`, and print together."""
     before, transition, dynamic_noise = propagate(setup, now, event.time)
     after, update, prediction = _sound(setup, before, _STEP_REMEDY), None, None
     every, since, _ = counters
@@ -113,7 +119,7 @@ def _diverged(history: History, event: Event, error: Exception) -> RunError:
     setup = history.setup
     # Plain Python raises where compiled code gives NaN.
     plain = ("the nominal state is no longer finite", _STEP_REMEDY)
-    cause, remedy = error.args if isinstance(error, _Divergence) else plain
+    cause, remedy = error.args if isinstance(error, Divergence) else plain
     if setup.mode == "A" and history.final.quasi_static:
         remedy = "mode A's velocity drifts in the quasi-static model, so set QSALT=0, or use mode B"
     if not isinstance(setup.source, Mounted | NoData):
@@ -137,8 +143,8 @@ def ltrcon(setup: Setup, noise: Normnz, progress: Progress = silent) -> History:
             continue
         for event in events:
             try:
-                step = _execute(setup, now, event, noise, counters, same_group=event.time == measured)
-            except (_Divergence, ArithmeticError, ValueError) as error:
+                step = execute(setup, now, event, noise, counters, same_group=event.time == measured)
+            except (Divergence, ArithmeticError, ValueError) as error:
                 raise _diverged(history, event, error) from None
             history.steps.append(step)
             now, counters, measured = step.after, step.counters, event.time if step.update else measured

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from ltr.kit.arrays import Reals
 from ltr.kit.cards.namelist import Namelist, Value, write_group
 from ltr.kit.page import COLUMNS, Item, Page
 from ltr.lander.setup.entry import Entry
@@ -53,7 +56,7 @@ def constants(page: Page, eran: Namelist, entry: Entry) -> None:
     page.pairs([("INITIAL TIME", eran["TC"], "SECONDS"), ("FINAL TIME", eran["TF"], "SECONDS")])
 
 
-def flow_items(flow: dict[str, float]) -> list[Item]:
+def flow_items(flow: Mapping[str, Reals]) -> list[tuple[str, Reals, str]]:
     """Return the entry parameters that PRINT1 and OUTPHI both print."""
     force = "KG-KM/SEC**2"
     return [

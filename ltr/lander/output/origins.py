@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from ltr.kit.listing.number import Number
 from ltr.kit.listing.pages import PageName
@@ -50,11 +51,16 @@ _WHOLE_PAGES = {
 }
 
 
+@lru_cache(maxsize=4096)
+def _routines(of_generator: bool, field: str) -> str:
+    table = _GENERATOR if of_generator else _RECONSTRUCTOR
+    return next(names for pattern, names in table.items() if re.match(pattern, field))
+
+
 def routine(page: PageName, field: str, fields: Mapping[str, Number]) -> str:
     for heading, name in _WHOLE_PAGES.items():
         if page.heading.startswith(heading):
             return name
-    table = _GENERATOR if page.heading == GENERATOR_PAGE else _RECONSTRUCTOR
-    names = next(names for pattern, names in table.items() if re.match(pattern, field))
+    names = _routines(page.heading == GENERATOR_PAGE, field)
     mode_a = "PRESSURE NOMINAL" in fields or "PP(5,5)" in fields
     return names.split("/")[0 if mode_a else -1]

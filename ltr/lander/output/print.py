@@ -18,6 +18,7 @@ from ltr.lander.output.inputs import STATE_ROWS, flow_items
 from ltr.lander.output.setup import input_pages, schedule_page
 from ltr.lander.units import DEGREE
 
+INITIAL_PAGE = "INITIAL CONDITIONS"
 _TRAJECTORY_ROWS = STATE_ROWS[:4]
 _AIR_ROWS = (STATE_ROWS[4], ("DENSITY", 1.0, "KG/KM**3"), ("TEMP", 1.0, "DEGREE K"), ("MOL. WT", 1.0, ""))
 _SENSOR_ROWS = (
@@ -214,7 +215,7 @@ def reconstruction_pages(history: History) -> Iterator[Page]:
     setup = history.setup
     yield from input_pages(setup)
     if history.steps:  # otherwise not even the initial state could be evaluated
-        yield snapshot_page(setup, "INITIAL CONDITIONS", setup.initial)
+        yield snapshot_page(setup, INITIAL_PAGE, setup.initial)
     yield schedule_page(history)
     for step in history.steps:
         if step.printed:

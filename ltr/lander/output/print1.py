@@ -12,7 +12,7 @@ from ltr.lander.models import codes, parameters
 from ltr.lander.models.atmset import biased_profile, molecular_weights
 from ltr.lander.output.inputs import constants, flow_items, namelist_echo
 from ltr.lander.setup.entry import Entry
-from ltr.lander.setup.inputs import GENERATOR_UNITS
+from ltr.lander.setup.inputs import GENERATOR_UNITS, GeneratorInputs
 from ltr.lander.tapes.record import STATE
 from ltr.lander.tapes.tapes import Tapes
 from ltr.lander.units import DEGREE, MILLIBAR
@@ -33,12 +33,12 @@ _STATE_UNITS = (
 )
 STATE_SCALES = np.where(np.array(STATE) == "aru", DEGREE, GENERATOR_UNITS)
 RATE_LABELS = (*(f"{label} DOT" for label in STATE_LABELS[:6]), "DVX", "DVZ", "DTHT", "DPRES2")
-_RATE_SCALES = (*GENERATOR_UNITS[:6], 1, 1, 1, 1)
+RATE_SCALES = (*GENERATOR_UNITS[:6], 1, 1, 1, 1)
 
 
-def _titled(tapes: Tapes) -> Page:
+def _titled(inputs: GeneratorInputs) -> Page:
     page = Page()
-    page.wrapped(f"DATA GENERATOR PROBLEM   {tapes.inputs.cards.title}")
+    page.wrapped(f"DATA GENERATOR PROBLEM   {inputs.cards.title}")
     return page
 
 
@@ -48,13 +48,13 @@ def _state(page: Page, values: list[float]) -> None:
     page.across((items[k : k + 3] for k in range(0, len(items), 3)), 8)
 
 
-def _first_page(tapes: Tapes) -> Page:
-    page, eran, entry = _titled(tapes), tapes.inputs.cards.eran, tapes.inputs.entry
+def input_page(inputs: GeneratorInputs) -> Page:
+    page, eran, entry = _titled(inputs), inputs.cards.eran, inputs.entry
     namelist_echo(page, eran)
     page.heading("INITIAL ACTUAL STATE")
-    _state(page, tapes.inputs.state.tolist())
+    _state(page, inputs.state.tolist())
     constants(page, eran, entry)
-    c, model = PLAIN.table(tapes.inputs.c), entry.model(1, False, PLAIN)
+    c, model = PLAIN.table(inputs.c), entry.model(1, False, PLAIN)
     page.heading("ACTUAL PLANET ATMOSPHERE")
     page.pairs(
         [("SURFACE PRESSURE", (entry.planet.surface_pressure + c[parameters.SURFACE_PRESSURE]) / MILLIBAR, "MILLIBARS")]
@@ -102,7 +102,7 @@ def _auxil(page: Page, entry: Entry, record: dict[str, float]) -> None:
 
 
 def state_page(tapes: Tapes, record: dict[str, float]) -> Page:
-    page, entry, phase = _titled(tapes), tapes.inputs.entry, int(record["phase"])
+    page, entry, phase = _titled(tapes.inputs), tapes.inputs.entry, int(record["phase"])
     if entry.vehicles[phase - 1].parachute:
         page.add(" PARACHUTE DEPLOYED")
     page.heading(
@@ -114,7 +114,7 @@ def state_page(tapes: Tapes, record: dict[str, float]) -> Page:
     page.add("")
     rates = [
         (label, record[f"{name}_rate"] / scale, "")
-        for label, name, scale in zip(RATE_LABELS, STATE, _RATE_SCALES, strict=True)
+        for label, name, scale in zip(RATE_LABELS, STATE, RATE_SCALES, strict=True)
     ]
     page.across((rates[k : k + 3] for k in range(0, len(rates), 3)), 12)
     page.add("")
@@ -134,7 +134,7 @@ def state_page(tapes: Tapes, record: dict[str, float]) -> Page:
 
 
 def generator_pages(tapes: Tapes) -> Iterator[Page]:
-    yield _first_page(tapes)
+    yield input_page(tapes.inputs)
     last = len(tapes.records["time"]) - 1
     for row in sorted({*range(0, last + 1, tapes.inputs.print_every), last * tapes.hit_ground}):
         page = state_page(tapes, tapes.record(row))

@@ -7,16 +7,20 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ltr.kit.files import PathLike
 from ltr.kit.listing import pages
+from ltr.kit.listing.layouts import Layouts
 from ltr.kit.listing.number import Number, split_numbers
-from ltr.kit.listing.pages import Dialect, Listing, PageName, plain_lines
+from ltr.kit.listing.pages import Dialect, Listing, PageName, plain_texts
 from ltr.lander.output import vocabulary
 from ltr.lander.output.origins import routine
 
 _PER_LINE = 8
+_GROUP_OPENER, _GROUP_CLOSER = re.compile(r"[$&](ERAN|PLTVAR)$"), re.compile(r"([$&]END|\$|/)$")
 
 
 @dataclass
@@ -105,32 +109,49 @@ class _PageReader:
         self.last_label = groups[0][0]
 
 
-def read_pages(lines: list[str]) -> Listing:
-    listing: Listing = {}
-    seen: Counter[tuple[str, float | None]] = Counter()
-    page: _PageReader | None = None
-    pending, in_group = "", False
-    for line, text in plain_lines(lines):
-        if in_group or re.match(r"[$&](ERAN|PLTVAR)$", text):  # the echo of a namelist
-            in_group = not re.match(r"([$&]END|\$|/)$", text) and not vocabulary.page_named(text, "")
-            if in_group or not vocabulary.page_named(text, ""):
-                continue
-        if start := vocabulary.page_named(text, pending):
-            heading, time, text = start
-            if page:
-                page.close_matrix()
-            page = None
-            if heading:
-                page = _PageReader(listing.setdefault(PageName(heading, time, seen[heading, time]), {}))
-                seen[heading, time] += 1
-        pending = text or pending
-        if page and text and not vocabulary.is_title(text):
+def _read_page(texts: list[str], first_line: int) -> dict[str, Number]:
+    """Name the numbers of one page, line by line."""
+    page, in_group = _PageReader({}), False
+    for line, text in enumerate(texts, first_line):
+        if in_group or _GROUP_OPENER.match(text):  # the echo of a namelist
+            in_group = not _GROUP_CLOSER.match(text)
+        elif text and not vocabulary.is_title(text):
             if found := split_numbers(text, line):
                 page.numbers(text, found)
             else:
                 page.heading(text)
-    if page:
-        page.close_matrix()
+    page.close_matrix()
+    return page.fields
+
+
+def _page_starts(texts: list[str]) -> Iterator[tuple[int, str, float | None, str]]:
+    """Yield the index of each line that starts a page, its heading and time, and the rest of the line."""
+    whole, places = "\n".join(texts), []
+    for phrase in vocabulary.PAGE_PHRASES:
+        place = whole.find(phrase)
+        while place >= 0:
+            places.append(place)
+            place = whole.find(phrase, place + 1)
+    index, counted, last = 0, 0, -1
+    for place in sorted(places):
+        index += whole.count("\n", counted, place)
+        counted = place
+        previous = next((texts[k] for k in range(index - 1, -1, -1) if texts[k]), "")
+        if index != last and (start := vocabulary.page_named(texts[index], previous)):
+            yield index, *start
+        last = index
+
+
+def read_pages(lines: list[str]) -> Listing:
+    texts, layouts = plain_texts(lines), Layouts(_read_page)
+    listing: Listing = {}
+    seen: Counter[tuple[str, float | None]] = Counter()
+    for (first, heading, time, rest), (end, *_) in pairwise([*_page_starts(texts), (len(texts), "", None, "")]):
+        if heading:
+            listing[PageName(heading, time, seen[heading, time])] = layouts.read(
+                [rest, *texts[first + 1 : end]], first + 1
+            )
+            seen[heading, time] += 1
     return listing
 
 

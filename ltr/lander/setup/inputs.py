@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +48,10 @@ class GeneratorInputs:
     quanta: tuple[float, float, float]
     earlier_registers: Array | None
     print_every: int
+
+    def with_spin(self, spin: float) -> GeneratorInputs:
+        """Return the same job on a planet with another spin normal to the entry plane."""
+        return replace(self, entry=replace(self.entry, planet=self.entry.planet._replace(spin=spin)))
 
 
 @np.errstate(all="ignore")

@@ -79,6 +79,7 @@ class Job:
     pltvar: Namelist = field(default_factory=new_pltvar, repr=False)
     schedule: list[ScheduleCard] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
+    astro: Namelist | None = field(default=None, repr=False)  # only written, for a port
 
     def _group(self, key: str) -> Namelist:
         name = REFERENCE.match(keypunch(str(key)).strip())
@@ -95,6 +96,7 @@ class Job:
         cards = [f"{self.runno:{WIDTH}d}", *(f"C {comment}".rstrip() for comment in self.comments)]
         cards += [" ".join(self.title.splitlines())]
         cards += group(self.eran, DATA_COLUMNS)
+        cards += group(self.astro, DATA_COLUMNS) if self.astro else []
         if self.runno == RECONSTRUCT:
             cards += group(self.pltvar, DATA_COLUMNS)
             cards += [(standard and card.on_columns()) or card.image() for card in self.schedule] + [

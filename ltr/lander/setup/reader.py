@@ -20,6 +20,7 @@ from ltr.lander.setup.jobs import (
     ScheduleCard,
     new_job,
 )
+from ltr.lander.setup.variables import ASTRONOMY
 
 MOST_BYTES = 2_000_000
 MOST_JOBS = 1000
@@ -98,6 +99,9 @@ class _Reader:
         self.heading(job, self.cards[first:opener], runno_card)
         self.index = opener
         self.group(job.eran)
+        if (card := self.peek()) and _opens(card) == "ASTRO":
+            self.group(Namelist("ASTRO", ASTRONOMY))
+            self.report.note("this group is for a port; LTR derives its values anew", card)
         card = self.peek()
         if card and _opens(card) == "PLTVAR" and runno == RECONSTRUCT:
             self.group(job.pltvar)

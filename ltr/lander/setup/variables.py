@@ -235,6 +235,21 @@ SECTIONS: dict[str, list[Declared]] = {
             "MASS", "DIA", "RI", "SA", "MWTM", "YG", "YM", "ACCDT", "AQUANT", "GQUANT", "GYRODT", "BTBL(50)")),
     ],
 }
+# What `ltr convert --complete` derives for a port, at the deck's date. LTR passes over this group.
+ASTRONOMY = {variable.name: variable for variable in (
+    _real("SPIN", "rad/s", (), "the planet's rotation normal to the entry plane"),
+    _real("DAYS", "days", (), "the date, from 1900 January 0.5"),
+    _real("PLINC", "rad", (), "the entry plane's inclination to the ecliptic"),
+    _real("PLNODE", "rad", (), "the ecliptic longitude of its ascending node"),
+    _real("PLREF", "rad", (), "the angle from that node to the line φ = 0"),
+    _real("GHANG", "rad", (), "the Greenwich hour angle"),
+    _real("OBLIQ", "rad", (), "the obliquity of the ecliptic"),
+    _real("XPLAN(6)", "km, km/s", (), "the planet's heliocentric ecliptic position and velocity"),
+    _real("XEARTH(6)", "km, km/s", (), "the Earth's"),
+    _real("TSUB(3,3)", "", (), "the matrix from ecliptic components to subsolar ones"),
+    _real("TEQU(3,3)", "", (), "to those of the planet's equator"),
+    _real("TGEO(3,3)", "", (), "to those of its equator and prime meridian"),
+)}
 # fmt: on
 
 _ALL = [variable for section in SECTIONS.values() for variable in section]

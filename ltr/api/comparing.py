@@ -1,0 +1,116 @@
+"""`ltr.diff`."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any, Protocol
+
+from ltr.api.arguments import whole_number
+from ltr.api.decks import Deck, inner_deck
+from ltr.kit.errors import InputError
+from ltr.kit.files import PathLike, display_name
+from ltr.kit.listing.diff import compare
+from ltr.kit.listing.pages import Dialect, load_listing
+from ltr.lander.output.reader import DIALECT
+
+
+class _Found(Protocol):
+    @property
+    def same(self) -> bool: ...
+
+    def as_text(self) -> str: ...
+
+    def as_json(self) -> str: ...
+
+
+class Comparison:
+    """What `ltr.diff` found. `same` is the verdict, and `first` the first difference, as in the JSON; or None."""
+
+    def __init__(self, found: _Found) -> None:
+        self._text, self._json = found.as_text(), found.as_json()
+        self.same: bool = found.same
+        self.first: dict[str, Any] | None = json.loads(self._json)["first"]
+
+    def text(self) -> str:
+        """Return the report that `ltr diff` prints."""
+        return self._text
+
+    def json(self) -> str:
+        """Return the report of `ltr diff --json`."""
+        return self._json
+
+    def __repr__(self) -> str:
+        return f"<ltr.Comparison: {self._text.splitlines()[-1]}>"
+
+
+def _dialects() -> list[Dialect]:
+    """Return every program's, those that have no headings last."""
+    from ltr.companions.relative import listing as relative
+    from ltr.companions.secor import sheets as secor
+    from ltr.companions.shuttle import listing as shuttle
+    from ltr.companions.sunblazer import listing as spadaf
+    from ltr.companions.sunblazer import reader as sunblazer
+
+    headed = [DIALECT, shuttle.DIALECT, secor.DIALECT, spadaf.SPADAF_DIALECT, relative.ROUND_OFF_DIALECT]
+    return [*headed, sunblazer.DIALECT, relative.DIALECT]
+
+
+def _of_port(
+    listing: PathLike, deck: Deck, corrected: bool, seed: int | None, noise: PathLike | Sequence[float] | None
+) -> _Found:
+    from ltr.api.run import checked_options
+    from ltr.porting.diff import diff_port
+
+    options, _ = checked_options(deck, corrected=corrected, seed=seed, noise=noise)
+    return diff_port(inner_deck(deck), options, load_listing(listing, [DIALECT]), display_name(listing))
+
+
+def diff(
+    listing: PathLike,
+    other: PathLike | None = None,
+    *,
+    deck: Deck | None = None,
+    corrected: bool = False,
+    seed: int | None = None,
+    noise: PathLike | Sequence[float] | None = None,
+    rtol: float = 0.0,
+    atol: float = 0.0,
+    digits: int | None = None,
+    strict: bool = False,
+) -> Comparison:
+    """Judge a port's listing by its deck, or compare two listings of any of the programs.
+
+    Args:
+        listing: the file of a port's listing; or the first of two.
+        other: the second listing, if there is no deck.
+        deck: the deck that the port ran. LTR runs it too, and names the first routine that is wrong.
+        corrected: with a deck, the port mends the mistakes of 1971.
+        seed: with a deck, the seed of the port's measurement noise; by default it has the noise of 1971.
+        noise: with a deck, the port's unit noise draws, as a file or a list.
+        rtol: of two listings, the relative difference to allow beyond the printed digits.
+        atol: of two listings, the absolute difference to allow, in printed units.
+        digits: of two listings, the significant digits to require, in place of `rtol`.
+        strict: of two listings, also fail on a page or field that only one has.
+    """
+    if (deck is None) == (other is None):
+        raise InputError("give either two listings, or one listing and its deck")
+    if deck is not None:
+        if rtol or atol or digits or strict:
+            raise InputError(
+                "with a deck the tolerances follow from the printed digits; leave out rtol, atol, digits and strict"
+            )
+        return Comparison(_of_port(listing, deck, corrected, seed, noise))
+    if corrected or seed is not None or noise is not None:
+        raise InputError("corrected, seed and noise say how to run a deck, and two listings need none")
+    if not all(isinstance(value, Real) and 0 <= value < math.inf for value in (rtol, atol)):
+        raise InputError("rtol and atol must be numbers that are not negative")
+    if listing == other == "-":
+        raise InputError("only one listing can come from standard input")
+    assert other is not None
+    first = load_listing(listing, _dialects())
+    second = load_listing(other, [first.dialect])
+    digits = None if digits is None else whole_number("digits", digits, 1)
+    return Comparison(compare(first, second, rtol, atol, strict, digits))

@@ -1,0 +1,1 @@
+"""Judges another program's port of LTR: from its listing to its faulty routine, and by test vectors."""

@@ -1,0 +1,134 @@
+"""`ltr diff --deck`: runs a deck beside a port's listing of it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+
+from ltr.kit.errors import InputError, Place, RunError
+from ltr.kit.listing.pages import Listing, Printout
+from ltr.kit.page import Page, bind
+from ltr.lander import main
+from ltr.lander.datgen.datgen import datgen
+from ltr.lander.ltrcon.history import History
+from ltr.lander.ltrcon.pstore import pstore
+from ltr.lander.ltrcon.summry import summry
+from ltr.lander.output.print1 import input_page
+from ltr.lander.output.reader import read_pages
+from ltr.lander.output.setup import input_pages
+from ltr.lander.output.summry import summary_pages
+from ltr.lander.setup.inputs import GeneratorInputs, generator_inputs
+from ltr.lander.setup.jobs import GENERATE, Deck, Job
+from ltr.lander.tapes.tapes import Tapes
+from ltr.porting import filter_stages, generator_stages
+from ltr.porting.filter import judge_filter
+from ltr.porting.generator import judge_generator
+from ltr.porting.jobs import PrintedJob, check_numbers, jobs_in, short_pages
+from ltr.porting.report import JobReport, PortReport
+from ltr.porting.stages import Call, Cause, Judgement, Mismatch, Stage, rounding
+
+_OF_INPUT = 1e-11
+_OF_TABLE = 1e-4  # of a column's largest value: its rows lie between the pages, where nothing is taken over
+_ON_INPUT_PAGE = {
+    "NORMAL TO PLANE": Stage(("PLANE",), "", "the manual's PLANE", "start"),
+    r"(TEMPERATURE|MOLECULAR WEIGHT) (ALTITUDE|VALUE)\(\d+\)": Stage(("ATMSET", "SETUP1"), "", "II-27", "start"),
+}
+
+
+def _compare_whole(theirs: Listing, pages: Iterable[Page], stage: Stage, judgement: Judgement) -> list[Cause]:
+    """Compare pages that hold no step with ours, field by field."""
+    ours, by_stage = read_pages(bind(pages).replace("\f", "").splitlines()), dict[Stage, list[Mismatch]]()
+    for page in (page for page in theirs if page in ours):
+        shared = [name for name in theirs[page] if name in ours[page]]
+        judgement.pages += 1
+        judgement.compared += len(shared)
+        judgement.available += len(ours[page])
+        scales: dict[str, float] = {}
+        for name in shared:
+            column = name.partition(",")[2]
+            scales[column] = max(scales.get(column, 0.0), abs(ours[page][name].value))
+        for name in shared:
+            number, own = theirs[page][name], ours[page][name]
+            tolerance = rounding(number) + rounding(own) + _OF_INPUT * abs(own.value)
+            if stage is filter_stages.SUMMRY:
+                tolerance += _OF_TABLE * scales[name.partition(",")[2]]
+            if not (number.illegible or abs(number.value - own.value) <= tolerance):
+                blamed = next((one for pattern, one in _ON_INPUT_PAGE.items() if re.fullmatch(pattern, name)), stage)
+                by_stage.setdefault(blamed, []).append(
+                    Mismatch(blamed, page, name, number, own.value, tolerance, Call({}))
+                )
+    return [Cause(blamed, found, list(blamed.routines)) for blamed, found in by_stage.items()]
+
+
+def _with_inputs(judgement: Judgement, of_inputs: list[Cause]) -> Judgement:
+    """Whatever is wrong after a wrong input is only an effect."""
+    if of_inputs:
+        judgement.effects += sum(len(cause.mismatches) for cause in judgement.causes)
+        judgement.causes = of_inputs
+    return judgement
+
+
+def _judge_generator(inputs: GeneratorInputs, printed: PrintedJob) -> Judgement:
+    judgement = judge_generator(inputs, list(printed.steps.items()))
+    return _with_inputs(
+        judgement, _compare_whole(printed.inputs, [input_page(inputs)], generator_stages.SETUP1, judgement)
+    )
+
+
+def _summary_pages(history: History) -> Iterable[Page]:
+    setup = history.setup
+    profile = pstore(setup, history.snapshots())
+    for number, choice in enumerate(setup.inputs.tables, 1):
+        if choice.printed:
+            yield from summary_pages(summry(history, profile, number), setup.inputs.cards.title)
+
+
+def _judge_filter(job: Job, tapes: Tapes, options: main.Options, printed: PrintedJob) -> Judgement:
+    setup = main.set_up(job, tapes, options)
+    judgement, history = judge_filter(setup, main.noise_of(setup, options), printed.steps)
+    if printed.tables and not (judgement.causes or judgement.faults):
+        judgement.causes = _compare_whole(printed.tables, _summary_pages(history), filter_stages.SUMMRY, judgement)
+    return _with_inputs(judgement, _compare_whole(printed.inputs, input_pages(setup), filter_stages.SETUP, judgement))
+
+
+def _paired(deck: Deck, printout: Printout, file: str) -> Mapping[int, PrintedJob]:
+    """Return the port's jobs by the position of the deck's that each prints."""
+    paired: dict[int, PrintedJob] = {}
+    position = 0
+    for job in jobs_in(printout.pages):
+        later = (k for k in range(position, len(deck.jobs)) if (deck.jobs[k].runno == GENERATE) == job.generates)
+        if (found := next(later, None)) is None:
+            page, fields = next(iter((job.inputs | job.steps | job.tables).items()))
+            line = min(number.line for number in fields.values())
+            kind = "generator job" if job.generates else "reconstruction"
+            fault = f"the page {page} is out of order, or starts a {kind} that {deck.name} does not have"
+            raise InputError(fault, Place(file, line, printout.lines[line - 1]))
+        paired[found], position = job, found + 1
+    return paired
+
+
+def diff_port(deck: Deck, options: main.Options, printout: Printout, file: str) -> PortReport:
+    """Judge each job of a checked deck that a listing prints."""
+    paired, reports = _paired(deck, printout, file), []
+    inputs: GeneratorInputs | None = None
+    for position, (job, _) in enumerate(main.complete_jobs(deck, options)):
+        generates, printed = job.runno == GENERATE, paired.get(position)
+        if generates:
+            inputs = generator_inputs(job, options.mistakes)
+        assert inputs  # the deck's check has made sure of a generator
+        judgement = None
+        if printed and printed.steps:
+            try:
+                judgement = (
+                    _judge_generator(inputs, printed)
+                    if generates
+                    else _judge_filter(job, datgen(inputs, options.engine), options, printed)
+                )
+            except RunError as error:
+                raise RunError(f"{deck.name}: {error}") from None
+            check_numbers(printout, printed, judgement, file)
+            judgement.faults += short_pages(printed, judgement)
+        elif printed:
+            judgement = Judgement(faults=[("MAIN", f"job {position + 1} stops before the page of its first step")])
+        reports.append(JobReport(position + 1, generates, judgement))
+    return PortReport(reports)

@@ -1,0 +1,93 @@
+"""Cuts a port's listing into its jobs, and checks its shape."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from ltr.kit.errors import InputError, Place
+from ltr.kit.listing.pages import Listing, PageName, Printout
+from ltr.lander.output.vocabulary import GENERATOR_PAGE
+from ltr.porting.stages import Judgement
+
+GENERATOR_INPUT, RECONSTRUCTOR_INPUT = "GENERATOR INPUT", "RECONSTRUCTOR INPUT"
+# A label of ours and its equals sign, before something that starts no number.
+_NO_NUMBER = re.compile(r"\b[A-Z][A-Z0-9]* ?= *+(?![-+.\d?*]|NAN|INF|$)", re.IGNORECASE)
+_RUN_ON = re.compile(r"\d\.\d+(?:[ED][-+]\d+)?(?![ED][-+]?\d|[ED] \d)[A-Z][\w.+-]*\d|\d\.\d+\.\d", re.IGNORECASE)
+
+
+@dataclass
+class PrintedJob:
+    """The pages of one job, counted as if it stood alone."""
+
+    generates: bool
+    inputs: Listing = field(default_factory=dict)
+    steps: Listing = field(default_factory=dict)
+    tables: Listing = field(default_factory=dict)
+    last_time: float = float("-inf")
+    _seen: Counter[tuple[str, float | None]] = field(default_factory=Counter)
+
+    def takes(self, page: PageName) -> bool:
+        """Tell whether a page can go on this job, and starts no other."""
+        if page.heading in (GENERATOR_INPUT, RECONSTRUCTOR_INPUT) or self.generates != (page.heading == GENERATOR_PAGE):
+            return False
+        if page.time is None or page.heading.startswith("PREDICTION FROM"):
+            return True
+        return page.time >= self.last_time
+
+    def name_for(self, page: PageName) -> PageName:
+        self._seen[page.heading, page.time] += 1
+        return page._replace(repeat=self._seen[page.heading, page.time] - 1)
+
+
+def jobs_in(listing: Listing) -> list[PrintedJob]:
+    jobs: list[PrintedJob] = []
+    for page, fields in listing.items():
+        if not (jobs and jobs[-1].takes(page)):
+            jobs.append(PrintedJob(page.heading in (GENERATOR_INPUT, GENERATOR_PAGE)))
+        job = jobs[-1]
+        if page.time is None:
+            part = job.inputs if page.heading in (GENERATOR_INPUT, RECONSTRUCTOR_INPUT) else job.tables
+            part[job.name_for(page)] = fields
+        else:
+            job.steps[job.name_for(page)] = fields
+            if not page.heading.startswith("PREDICTION FROM"):
+                job.last_time = page.time
+    return jobs
+
+
+def check_numbers(printout: Printout, job: PrintedJob, judgement: Judgement, file: str) -> None:
+    """Refuse a line whose value is garbled, since the field would drop out of the comparison without a word."""
+    fullest = max(map(len, job.steps.values()), default=0)
+    for position, (page, fields) in enumerate(job.steps.items()):
+        if position and len(fields) == fullest and not judgement.unknown & fields.keys() and job.generates:
+            continue  # it is laid out as the first
+        lines = [number.line for number in fields.values()]
+        for line in range(min(lines), max(lines) + 1):
+            text = printout.lines[line - 1]
+            if "PROBLEM" not in text.upper() and (found := _NO_NUMBER.search(text) or _RUN_ON.search(text)):
+                place = Place(file, line, text, found.start(), len(found[0]))
+                raise InputError(f"a value on the page {page} is not a number", place)
+
+
+def short_pages(job: PrintedJob, judgement: Judgement) -> Iterator[tuple[str, str]]:
+    """Yield a fault for the first page that lacks a field which the port prints on its other pages of that kind."""
+    printed: dict[str, set[str]] = {}
+    for page, fields in job.steps.items():
+        printed.setdefault(page.heading, set()).update(fields.keys() - judgement.unknown)
+    if len({page.heading for page in job.steps if "MEASUREMENT" in page.heading}) > 1:
+        of_any = set().union(*(names for heading, names in printed.items() if "MEASUREMENT" in heading))
+        printed |= {
+            heading: names | {name for name in of_any if "MEASUREMENT" not in name}
+            for heading, names in printed.items()
+            if "MEASUREMENT" in heading
+        }
+    for page, fields in job.steps.items():
+        wanted = printed[page.heading] if job.generates else printed[page.heading] & judgement.offered.get(page, set())
+        if lacking := wanted - fields.keys():
+            line = max(number.line for number in fields.values())
+            text = f"line {line}: the page {page} lacks {min(lacking)}, which the port prints on others"
+            yield "PRINT1" if job.generates else "PRINT", text
+            return
