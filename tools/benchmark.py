@@ -141,13 +141,29 @@ def growth(folder: Path) -> None:
         print(f"  TF = {final:4}{seconds:7.1f} s{memory:6.0f} MB")
 
 
+def listings(folder: Path) -> None:
+    print("ltr diff, on case A's listing of every step")
+    deck, paths = ltr.sample_deck("case_a"), [folder / "every.deck", folder / "every.lst"]
+    deck.generator["ICNTR"] = deck.reconstructor["ICNTR"] = 1
+    deck.write(paths[0])
+    paths[1].write_text(ltr.run(deck).listing())
+    size = paths[1].stat().st_size / 1e6
+    forms = {"two listings": ([paths[1], paths[1]], 2 * size), "--deck": (["--deck", *paths], size)}
+    for name, (arguments, megabytes) in forms.items():
+        seconds, memory = min(process([*LTR, "diff", *map(str, arguments)]) for _ in range(3))
+        print(
+            f"  {name:14}{megabytes:5.0f} MB read{seconds:6.1f} s{memory:6.0f} MB{megabytes / seconds:6.1f} MB a second"
+        )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--amat", metavar="PYTHON", help="the Python of an environment that has AMAT")
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"lander, {', '.join(PARTS)}; by default all")
+    others = {"diff": listings, **PARTS}
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"lander, {', '.join(others)}; by default all")
     options = parser.parse_args()
-    parts = options.parts or ["lander", *PARTS]
-    if not set(parts) <= {"lander", *PARTS} or ("lander" in parts and not options.amat):
+    parts = options.parts or ["lander", *others]
+    if not set(parts) <= {"lander", *others} or ("lander" in parts and not options.amat):
         parser.error("name known parts; lander needs --amat")
     compileall.compile_dir(Path(ltr.__file__).parent, quiet=1)  # as an installation does
     with tempfile.TemporaryDirectory() as name:
@@ -157,8 +173,8 @@ def main() -> None:
             monte_carlo(Path(name))
             cases()
             growth(Path(name))
-        for part in (part for part in parts if part in PARTS):
-            PARTS[part](Path(name))
+        for part in (part for part in parts if part in others):
+            others[part](Path(name))
 
 
 if __name__ == "__main__":

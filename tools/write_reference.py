@@ -13,7 +13,7 @@ from ltr.kit.tables.sensors import SENSORS
 from ltr.lander.mistakes import Mistake
 from ltr.lander.models import codes
 from ltr.lander.models.parameters import PARAMETERS
-from ltr.lander.setup.variables import SECTIONS, Declared
+from ltr.lander.setup.variables import ASTRONOMY, SECTIONS, Declared
 
 DOCS = Path(__file__).parent.parent / "docs"
 _READ_BY = {"GR": "both", "G": "RUNNO 1", "R": "RUNNO 2", "P": "RUNNO 2"}
@@ -50,6 +50,12 @@ def variables() -> str:
         )
         text += table(("Name", "Read by", "Unit", "Preset", "Meaning"), rows)
     return text.lstrip()
+
+
+def astronomy() -> str:
+    return table(
+        ("Name", "Unit", "Meaning"), ((f"`{one.declared}`", one.unit, one.meaning) for one in ASTRONOMY.values())
+    )
 
 
 def schedule_codes() -> str:
@@ -105,7 +111,16 @@ def refreshed(text: str) -> str:
     """Fill in each stretch between <!-- table: NAME --> and <!-- end -->."""
     makers = {
         maker.__name__: maker
-        for maker in (variables, schedule_codes, parameters, mistakes, data_columns, flight_keys, flight_presets)
+        for maker in (
+            variables,
+            astronomy,
+            schedule_codes,
+            parameters,
+            mistakes,
+            data_columns,
+            flight_keys,
+            flight_presets,
+        )
     }
     return re.sub(
         r"(?s)(<!-- table: (\w+) -->\n).*?(<!-- end -->)", lambda found: found[1] + makers[found[2]]() + found[3], text

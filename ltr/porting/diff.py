@@ -23,14 +23,14 @@ from ltr.lander.tapes.tapes import Tapes
 from ltr.porting import filter_stages, generator_stages
 from ltr.porting.filter import judge_filter
 from ltr.porting.generator import judge_generator
-from ltr.porting.jobs import PrintedJob, check_numbers, jobs_in, short_pages
+from ltr.porting.jobs import PrintedJob, check_numbers, few_digits, jobs_in, short_pages
 from ltr.porting.report import JobReport, PortReport
-from ltr.porting.stages import Call, Cause, Judgement, Mismatch, Stage, rounding
+from ltr.porting.stages import BY_VECTORS, Call, Cause, Judgement, Mismatch, Stage, rounding
 
 _OF_INPUT = 1e-11
 _OF_TABLE = 1e-4  # of a column's largest value: its rows lie between the pages, where nothing is taken over
 _ON_INPUT_PAGE = {
-    "NORMAL TO PLANE": Stage(("PLANE",), "", "the manual's PLANE", "start"),
+    "NORMAL TO PLANE": Stage(("PLANE", "EPHEM"), "", "the manual's PLANE", "start", advice=BY_VECTORS),
     r"(TEMPERATURE|MOLECULAR WEIGHT) (ALTITUDE|VALUE)\(\d+\)": Stage(("ATMSET", "SETUP1"), "", "II-27", "start"),
 }
 
@@ -128,6 +128,7 @@ def diff_port(deck: Deck, options: main.Options, printout: Printout, file: str) 
                 raise RunError(f"{deck.name}: {error}") from None
             check_numbers(printout, printed, judgement, file)
             judgement.faults += short_pages(printed, judgement)
+            judgement.warnings += few_digits(printed)
         elif printed:
             judgement = Judgement(faults=[("MAIN", f"job {position + 1} stops before the page of its first step")])
         reports.append(JobReport(position + 1, generates, judgement))

@@ -226,7 +226,8 @@ class _Judge:
 
     def _compare(self, name: PageName, page: _Page) -> None:
         judgement = self.judgement
-        for field, tolerance in page.wrong_fields():
+        order = stages.stages_of(self.setup.mode)
+        for field, tolerance in sorted(page.wrong_fields(), key=lambda one: order.index(page.stage_of(one[0]))):
             stage = page.stage_of(field)
             found = (page.fields[field], page.expected[field], tolerance, page.call(stage), 0.0, self._suspects(stage))
             self.mismatches.append(Mismatch(stage, name, field, *found))
@@ -307,6 +308,26 @@ def _narrow(setup: Setup, cause: Cause) -> None:
         cause.advice = f"{_PRINT_EVERY}, and a page (event 17) at each interval before {first.when}"
 
 
+def _without_wrong_steps(found: list[Mismatch]) -> list[Mismatch]:
+    """JACOBN steps by the σ, so a covariance that is wrong on an earlier page moves the partials, though by less."""
+    of_partials = [one for one in found if one.stage in (stages.STM, stages.HMM)]
+    of_covariance = [one for one in found if one.stage in (stages.PREM, stages.UPDATE)]
+    if not (of_partials and of_covariance) or of_partials[0].page == of_covariance[0].page:
+        return found
+    is_later = of_partials[0].printed.line > of_covariance[0].printed.line
+    is_less = np.median([one.relative for one in of_partials]) < max(one.relative for one in of_covariance)
+    return [one for one in found if one.stage not in (stages.STM, stages.HMM)] if is_later and is_less else found
+
+
+def _without_wrong_updates(found: list[Mismatch], hides_measurements: bool) -> list[Mismatch]:
+    """A wrong update spoils what is carried on, through the measurements and the consider block that no page has."""
+    others = [one for one in found if one.stage.group not in ("carried", "quasi")]
+    if hides_measurements and any(stages.is_of_measurement(one.stage) for one in found):
+        return others
+    first = next((one for one in found if one.stage.group in ("gain", "carried", "quasi")), None)
+    return others if first and first.stage.group == "gain" else found
+
+
 @np.errstate(all="ignore")
 def judge_filter(setup: Setup, noise: Normnz, pages: Mapping[PageName, Fields]) -> tuple[Judgement, History]:
     """Return what is found of a job's pages, and the history of the replay that followed them."""
@@ -325,10 +346,8 @@ def judge_filter(setup: Setup, noise: Normnz, pages: Mapping[PageName, Fields]) 
             line = min(number.line for number in fields.values())
             judgement.faults.append(("SCHED", f"line {line}: the schedule has no event for the page {name}"))
 
-    found = judge.mismatches
-    if judge.hides_measurements and any(stages.is_of_measurement(mismatch.stage) for mismatch in found):
-        found = [mismatch for mismatch in found if mismatch.stage.group not in ("carried", "quasi")]
-    judgement.causes = causes_among(found, stages.stages_of(setup.mode, judge.hides_measurements))
+    found = _without_wrong_updates(_without_wrong_steps(judge.mismatches), judge.hides_measurements)
+    judgement.causes = causes_among(found, stages.stages_of(setup.mode, judge.hides_measurements), hides_much=True)
     for cause in judgement.causes:
         _narrow(setup, cause)
     judgement.effects = len(judge.mismatches) - sum(len(cause.mismatches) for cause in judgement.causes)

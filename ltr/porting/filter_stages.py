@@ -69,6 +69,7 @@ QUASI = Stage(
 PREDIC = Stage(("PREDIC",), "", "III-2 and III-5", "prediction", (*_CARRYING, _CARRIED))
 _EVERYTHING = (*_CARRYING, _CARRIED, *_MEASURING, _QUASI)
 SUMMRY = Stage(("PSTORE", "SUMMRY"), "", "docs/running.md", "summary", (*_EVERYTHING, "print"))
+UPDATE = Stage(("FILTER (update)",), f"{_COVARIANCE} after", "III-14", _GAIN)
 _MEASUREMENT = (
     OBSM,
     HMM,
@@ -80,7 +81,7 @@ _MEASUREMENT = (
     Stage(("FILTER (gain, J)",), r"J\(.*\)( after)?", "III-9", _GAIN),
     Stage(("FILTER (gain)",), r"K[12]\(.*\)( after)?", "III-10 to III-12", _GAIN),
     Stage(("FILTER (update)",), f"({_ESTIMATE}) after", "III-13", _GAIN, (_DATA,)),
-    Stage(("FILTER (update)",), f"{_COVARIANCE} after", "III-14", _GAIN),
+    UPDATE,
 )
 _PRINTED = (
     Stage(("PRINT (CONVRT)",), "SIGMA .*|DEVIATION (DENSITY|TEMP) .*", "IV-25 to IV-33", "print", (_TAPE, _FLOW)),

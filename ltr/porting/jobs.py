@@ -13,6 +13,7 @@ from ltr.lander.output.vocabulary import GENERATOR_PAGE
 from ltr.porting.stages import Judgement
 
 GENERATOR_INPUT, RECONSTRUCTOR_INPUT = "GENERATOR INPUT", "RECONSTRUCTOR INPUT"
+_ENOUGH_DIGITS = 9  # for an error of 1e-7
 # A label of ours and its equals sign, before something that starts no number.
 _NO_NUMBER = re.compile(r"\b[A-Z][A-Z0-9]* ?= *+(?![-+.\d?*]|NAN|INF|$)", re.IGNORECASE)
 _RUN_ON = re.compile(r"\d\.\d+(?:[ED][-+]\d+)?(?![ED][-+]?\d|[ED] \d)[A-Z][\w.+-]*\d|\d\.\d+\.\d", re.IGNORECASE)
@@ -91,3 +92,11 @@ def short_pages(job: PrintedJob, judgement: Judgement) -> Iterator[tuple[str, st
             text = f"line {line}: the page {page} lacks {min(lacking)}, which the port prints on others"
             yield "PRINT1" if job.generates else "PRINT", text
             return
+
+
+def few_digits(job: PrintedJob) -> Iterator[str]:
+    """Yield a warning if the port prints so few digits that a pass says little."""
+    last_page = next(reversed(job.steps.values()))
+    digits = [number.digits for number in last_page.values() if number.value and not number.illegible]
+    if digits and (most := max(digits)) < _ENOUGH_DIGITS:
+        yield f"the port prints {most} digits at most, so small errors cannot show; 1971 printed 14"

@@ -13,6 +13,12 @@ from ltr.kit.listing.pages import PageName
 Fields = Mapping[str, Number]
 BY_VECTORS = "`ltr vectors` tests each of them alone"
 
+# The groups whose results gather over the stretch between two pages, and so show any fault on the way.
+_ACROSS_PAGES = ("step", "nominal", "original", "transition", "carried", "quasi", "prediction")
+_PLAINLY_WRONG = 1e-6  # relative: more than a cause could do that is itself too small for its printed digits
+_MANY_PAGES = 3
+_SLIGHT = 30.0  # tolerances
+
 
 class Stage(NamedTuple):
     """One block of the computation.
@@ -93,18 +99,41 @@ def rounding(number: Number) -> float:
     return 0.0
 
 
-def causes_among(mismatches: Iterable[Mismatch], stages: Sequence[Stage]) -> list[Cause]:
-    """Return the stages whose mismatches no earlier stage explains, in the order given."""
+def _pages(mismatches: Iterable[Mismatch]) -> set[PageName]:
+    return {mismatch.page for mismatch in mismatches}
+
+
+def _is_aftereffect(own: Sequence[Mismatch], other: Sequence[Mismatch], hides_much: bool) -> bool:
+    """Tell whether a stage went wrong only through what another had done before to values that no page shows."""
+    first = min(own, key=lambda mismatch: mismatch.printed.line)
+    earlier = [one for one in other if one.printed.line < first.printed.line and one.page != first.page]
+    plainly_earlier = _pages(one for one in earlier if one.relative > _PLAINLY_WRONG)
+    if other[0].stage.group not in _ACROSS_PAGES and len(plainly_earlier) >= _MANY_PAGES:
+        return True
+    is_rare = _MANY_PAGES * len(_pages(own)) <= len(_pages(other))
+    is_slight = all(abs(one.printed.value - one.expected) < _SLIGHT * one.tolerance for one in own)
+    return is_rare and ((hides_much and bool(earlier)) or (is_slight and bool(earlier or first.page in _pages(other))))
+
+
+def causes_among(mismatches: Iterable[Mismatch], stages: Sequence[Stage], hides_much: bool = False) -> list[Cause]:
+    """Return the stages whose mismatches no other stage explains, in the order given.
+
+    A reconstruction `hides_much`: ATMOSP's memory, and every interval and measurement between two pages.
+    """
     by_stage: dict[Stage, list[Mismatch]] = {}
     for mismatch in mismatches:
         by_stage.setdefault(mismatch.stage, []).append(mismatch)
     causes: list[Cause] = []
     wrong_groups: set[str] = set()
     for stage in (stage for stage in stages if stage in by_stage):
+        own = by_stage[stage]
+        later = [by_stage[other] for other in stages[stages.index(stage) + 1 :] if other in by_stage]
+        if any(_is_aftereffect(own, other, hides_much) for other in later if other[0].stage.group != "print"):
+            continue
         if not wrong_groups & {stage.group, *stage.follows}:
             # A routine that had no part in some of the mismatches is not their cause.
-            suspects = frozenset.intersection(*(mismatch.suspects for mismatch in by_stage[stage]))
+            suspects = frozenset.intersection(*(mismatch.suspects for mismatch in own))
             routines = list(dict.fromkeys([*stage.routines, *sorted(suspects)]))
-            causes.append(Cause(stage, by_stage[stage], routines, stage.advice))
+            causes.append(Cause(stage, own, routines, stage.advice))
         wrong_groups.add(stage.group)
     return causes

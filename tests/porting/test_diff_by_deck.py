@@ -1,0 +1,143 @@
+"""A listing made with one routine changed must name that routine, and an unchanged one must pass."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+from helpers import tuned
+
+import ltr
+from ltr.lander.datgen import datgen
+from ltr.lander.ltrcon import ltrcon, obsm, stm
+
+SCHEDULE = [(2, 14, 4, 21), (12, 14, 2, 1), (12, 14, 2, 5), (8, 8, 1, 12), (10, 10, 1, 11)]
+
+
+def short(mode="B"):
+    schedule = [card for card in SCHEDULE if mode == "B" or card[3] != 1]
+    values = {"RR_1_1_1": 1e-8, "RR_1_2_1": 1e-8, "ICNTR": 1}
+    return tuned(mode, schedule, both={"TF": 16}, generator={"ICNTR": 20}, **values)
+
+
+@pytest.fixture(scope="module")
+def ours():
+    return ltr.run(short()).listing()
+
+
+def judged(tmp_path, text, deck=None, **options):
+    (tmp_path / "port.lst").write_text(text)
+    return ltr.diff(tmp_path / "port.lst", deck=deck or short(), **options)
+
+
+@pytest.mark.parametrize("mode", "AB")
+@pytest.mark.parametrize("options", [{}, {"corrected": True, "seed": 7}, {"noise": [0.5, -1.0]}])
+def test_our_own_listing_passes_in_all_its_fields(tmp_path, mode, options):
+    found = judged(tmp_path, ltr.run(short(mode), **options).listing(), short(mode), **options)
+    assert (found.same, found.first) == (True, None)
+    assert found.text().count("(100 % of LTR's there)") == 2
+
+
+def test_other_noise_is_put_down_to_the_noise(tmp_path, ours):
+    assert judged(tmp_path, ours, seed=3).first["routine"] == "RNUM or NORMNZ"
+
+
+@pytest.mark.parametrize("digits", [5, 8, 11])
+def test_a_port_that_prints_fewer_digits_passes(tmp_path, ours, digits):
+    def rounded(number):
+        return f"{float(number[0]):.{min(digits - 1, len(number[1]))}E}".rjust(len(number[0]))
+
+    found = judged(tmp_path, re.sub(r"-?\d\.(\d{7,})E[-+]\d+", rounded, ours))
+    assert found.same
+    assert ("small errors cannot show" in found.text()) == (digits < 9)
+
+
+@pytest.mark.parametrize(
+    ("name", "routine", "field", "hint"),
+    [
+        ("MU", "DERIV1", "GRAVITY", "single precision"),
+        ("GO", "ATMSET", "PRESSURE", ""),
+        ("VMASS_1", "DERIV1", "AXIAL ACCEL", "single precision"),
+        ("XN_2", "SETUP1", "V", "single precision"),
+    ],
+)
+def test_a_constant_of_the_generator_that_is_off_by_1e_7_fails(tmp_path, name, routine, field, hint):
+    deck, key = ltr.Deck([short().generator]), re.sub(r"_(\d)", r"(\1)", name)
+    deck.generator["XN(5)"] = -25
+    port = deck.copy()
+    port.generator[key] *= 1 + 1e-7
+    listing = ltr.run(port).listing()
+    first = judged(tmp_path, listing[listing.index(" ACTUAL STATE VECTOR") :], deck).first
+    assert (first["routine"], first["field"]) == (routine, field)
+    assert hint in first["hint"]
+
+
+def scaled(module, name, position=None, factor=1.001):
+    original = getattr(module, name)
+
+    def changed(*arguments):
+        result = original(*arguments)
+        if position is None:
+            return result * factor
+        return tuple(part * factor if k == position else part for k, part in enumerate(result))
+
+    return module, name, changed
+
+
+@pytest.mark.parametrize(
+    ("bug", "routine"),
+    [
+        (scaled(stm, "prem"), "FILTER (PREM)"),
+        (scaled(obsm, "hmm", 1), "HMM (JACOBN)"),
+        (scaled(obsm, "obsm"), "OBSM"),
+        (scaled(obsm, "noise_covariance"), "MEAZUR (R)"),
+        (scaled(ltrcon, "film", 1), "FILTER (gain)"),
+        (scaled(ltrcon, "film", 2), "FILTER (update)"),
+        ((ltrcon, "quasi", lambda _, now: now._replace(estimate=0 * now.estimate)), "LTRCON (quasi event)"),
+        ((datgen, "sensor", lambda *given, true=datgen.sensor: true(*given[:2], (1e-3,) * 3)), "PRPROS or SENSOR"),
+    ],
+)
+def test_a_bug_in_the_filter_is_named(tmp_path, monkeypatch, bug, routine):
+    with monkeypatch.context() as patch:
+        patch.setattr(*bug)
+        listing = ltr.run(short()).listing()
+    first = judged(tmp_path, listing).first
+    assert first["routine"] == routine
+    assert first["equation"] and first["inputs"] and first["time"] is not None
+
+
+def test_the_reported_call_gives_the_expected_value(tmp_path, ours):
+    deck, wrong = short(), re.sub(r"(GAMMA DOT *= *-?)\d", r"\g<1>9", ours)
+    first = judged(tmp_path, wrong).first
+    rates = eval(first["call"], {"ltr": ltr, "deck": deck})
+    assert np.degrees(rates["gamma_rate"]) == pytest.approx(first["expected"], rel=1e-12)
+
+
+def test_the_generator_alone_passes_and_one_that_stops_early_fails(tmp_path):
+    pages = ltr.run(ltr.Deck([short().generator])).listing().split("\f")
+    assert "job 2 (reconstructor) is not printed" in judged(tmp_path, "\f".join(pages)).text()
+    assert judged(tmp_path, "\f".join(pages)).same
+    for part in (pages[:-1], pages[:3] + pages[4:], pages[:1], [*pages[:-1], pages[-1][:900]]):
+        assert not judged(tmp_path, "\f".join(part)).same
+
+
+def test_the_command_reports_as_json_and_refuses_a_garbled_number(cli, tmp_path, ours):
+    short().write(tmp_path / "t.deck")
+    (tmp_path / "a.lst").write_text(re.sub(r"(DENSITY *= *)\d", r"\g<1>9", ours))
+    code, report, _ = cli("diff", "--deck", "t.deck", "a.lst", "--json")
+    assert (code, json.loads(report)["first"]["routine"]) == (1, "ATMSET")
+
+    lines = ours.split("\n")
+    line = [k for k, text in enumerate(lines) if "V DOT" in text][3]
+    lines[line] = re.sub(r"(V DOT *= *)\S+", r"\1oops", lines[line])
+    (tmp_path / "b.lst").write_text("\n".join(lines))
+    code, _, said = cli("diff", "--deck", "t.deck", "b.lst")
+    assert code == 2 and f"b.lst:{line + 1}:" in said
+    assert cli("diff", "--deck", "t.deck", "a.lst", "--digits", 5)[0] == cli("diff", "a.lst")[0] == 2
+
+
+def test_two_listings_in_python(tmp_path, ours):
+    (tmp_path / "a").write_text(ours)
+    (tmp_path / "b").write_text(re.sub(r"(DENSITY *= *)\d", r"\g<1>9", ours))
+    assert ltr.diff(tmp_path / "a", tmp_path / "a", strict=True).same
+    assert ltr.diff(tmp_path / "a", tmp_path / "b").first["field"] == "DENSITY"
