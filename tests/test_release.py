@@ -11,7 +11,7 @@ from helpers import ROOT
 from store_release import signature, written_files
 
 import ltr
-from ltr.flight.keys import KEYS
+from ltr.flight.reading.keys import KEYS
 from ltr.kit.bundled import sample_names
 from ltr.lander.setup import variables
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -75,4 +76,20 @@ def flight(folder: Path) -> None:
         print(f"  {data['time_s'][-1]:5.0f} s at {rate:3} Hz{seconds:7.2f} s{memory:6.0f} MB")
 
 
-PARTS = {part.__name__: part for part in (shuttle, sunblazer, secor, relative, flight)}
+def imu(folder: Path) -> None:
+    print("Flight: from an IMU at 200 Hz with 30 uncertain inputs, with CSV and without plots")
+    planned = tomllib.loads(sample_path("flight_planned.toml").read_text("utf-8"))
+    sensors = {kind: planned.pop(kind) for kind in ("pressure", "temperature", "altimeter", "range_rate", "position")}
+    planned["imu"]["sigma"] |= {"gyro_scale": 1e-4, "gyro_misalignment_deg": 0.01}
+    planned["vehicle"]["sigma"] |= {"mass_kg": 5, "diameter_m": 0.01}
+    for duration, more in ((400, {}), (400, sensors), (4000, {})):
+        chute = {"time_s": 215.0025, "area_m2": 200 if duration == 400 else 20_000, "cd": 0.6}
+        if duration > 400:
+            chute["area_m2"] = {"time_s": [215, 300], "value": [16, chute["area_m2"]]}
+        record = planned["record"] | {"rate_hz": 200, "end_s": duration}
+        ltr.run_flight(planned | more | {"phase": chute, "record": record}).write(folder / "flown", plots=False)
+        seconds, memory = least("flight", folder / "flown" / "reconstruct.toml", "--out", folder / "imu", "--no-plots")
+        print(f"  {duration:5} s{', fitted to five sensors' if more else '':24}{seconds:7.2f} s{memory:6.0f} MB")
+
+
+PARTS = {part.__name__: part for part in (shuttle, sunblazer, secor, relative, flight, imu)}

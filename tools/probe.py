@@ -59,12 +59,21 @@ _KELVINS = 135 + 85 * np.exp(-_HEIGHTS / 35e3) + 6 * np.sin(_HEIGHTS / 5e3)
 _LOG_PRESSURES = np.log(3000.0) - cumulative_trapezoid(3.7 / GAS / _KELVINS, _HEIGHTS, initial=0)
 
 
+def gravity(position: np.ndarray) -> np.ndarray:
+    return -_potential(position[:, None] + 1e-6j * np.eye(3)).imag / 1e-6
+
+
+def air_at(position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the density and the temperature."""
+    height = (_potential(position) - (SPIN * np.hypot(position[0], position[1])) ** 2 / 2 + GM / RADIUS) / 3.7
+    kelvins = np.interp(height, _HEIGHTS, _KELVINS)
+    return np.exp(np.interp(height, _HEIGHTS, _LOG_PRESSURES)) / GAS / kelvins, kelvins
+
+
 def _flow(time: np.ndarray, state: np.ndarray, truth: Truth) -> dict[str, np.ndarray]:
     position, axis = state[:3], np.hypot(state[0], state[1])
     moving = state[3:] - (SPIN + truth.east_m_s / axis) * np.array([-state[1], state[0], 0 * axis])
-    height = (_potential(position) - (SPIN * axis) ** 2 / 2 + GM / RADIUS) / 3.7
-    kelvins, speed = np.interp(height, _HEIGHTS, _KELVINS), np.linalg.norm(moving, axis=0)
-    density = np.exp(np.interp(height, _HEIGHTS, _LOG_PRESSURES)) / GAS / kelvins
+    (density, kelvins), speed = air_at(position), np.linalg.norm(moving, axis=0)
     cd = truth.cd * np.interp(speed / np.sqrt(HEAT_RATIO * GAS * kelvins), *CD)
     drag = density * speed**2 * cd * 4.5 / 2 / np.interp(time, *MASS)
     return {"density_kg_m3": density, "temperature_k": kelvins, "drag": drag, "ahead": moving / speed}
@@ -75,8 +84,7 @@ def simulate(truth: Truth, rate: float = 20, end: float = 150) -> dict[str, np.n
 
     def rates(time: float, state: np.ndarray) -> np.ndarray:
         flow = _flow(np.array(time), state, truth)
-        gravity = -_potential(state[:3, None] + 1e-6j * np.eye(3)).imag / 1e-6
-        push = gravity - flow["drag"] * flow["ahead"]
+        push = gravity(state[:3]) - flow["drag"] * flow["ahead"]
         if truth.lift_to_drag:
             upward = np.cross(np.cross(flow["ahead"], state[:3]), flow["ahead"])
             push += flow["drag"] * truth.lift_to_drag * upward / np.linalg.norm(upward)

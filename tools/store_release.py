@@ -21,7 +21,7 @@ from typing import Any
 
 import ltr
 from ltr.cli import main as ltr_main
-from ltr.flight.keys import KEYS
+from ltr.flight.reading.keys import KEYS
 from ltr.kit.bundled import sample_names
 from ltr.lander.setup import variables
 

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
 
-from ltr.flight.keys import KEYS, PRESETS, Key
+from ltr.flight.case.presets import FLATTENINGS, PRESETS, Preset
+from ltr.flight.reading import keys as flight
 from ltr.kit.cards.namelist import literal
 from ltr.kit.tables.sensors import SENSORS
 from ltr.lander.mistakes import Mistake
@@ -88,23 +89,51 @@ def data_columns() -> str:
     return table(("Column", "Units", "Meaning"), rows)
 
 
-def flight_keys() -> str:
-    def row(key: str, one: Key) -> tuple[str, ...]:
-        default = "" if one.default is None else f"{one.default:g}"
-        return (
-            "`[{}]` `{}`".format(*key.split(".")),
-            one.meaning,
-            default,
-            ", ".join(axis.split("_")[0] for axis in one.by),
+def _key_table(rows: Iterable[tuple[str, str, flight.Key]]) -> str:
+    def row(section: str, name: str, key: flight.Key) -> tuple[str, ...]:
+        words = " or ".join(f'"{word}"' for word in key.choices)
+        meaning = f"{key.meaning}: {words}" if key.form is flight.Form.CHOICE else key.meaning
+        meaning += f"; or {words}" if words and key.form is not flight.Form.CHOICE else ""
+        default = "" if key.default is None else str(key.default).lower()
+        axes = ", ".join(axis.split("_")[0] for axis in key.by)
+        return f"`[{section}]` `{name}`" if section else f"`{name}`", meaning, default, axes
+
+    return table(("Key", "Meaning", "Default", "May go by"), (row(*one) for one in rows))
+
+
+def _own_keys(sections: Iterable[str]) -> Iterable[tuple[str, str, flight.Key]]:
+    """Return the keys of some sections, but for those that they share with others."""
+    shared = [*flight.TABLE_KEYS.values(), *flight.SENSOR_KEYS.values()]
+    for section in sections:
+        others = [*shared, *flight.SECTIONS["vehicle"].values()] if section == "phase" else shared
+        yield from (
+            (section, name, key)
+            for name, key in flight.SECTIONS[section].items()
+            if not any(key is one for one in others)
         )
 
-    return table(("Key", "Meaning", "Default", "May go by"), (row(key, one) for key, one in KEYS.items()))
+
+_OF_IMU = ("imu", "gyros", *flight.SENSOR_SECTIONS)
+
+
+def flight_keys() -> str:
+    return _key_table(_own_keys(section for section in flight.SECTIONS if section not in _OF_IMU))
+
+
+def table_keys() -> str:
+    return table(("Key", "Meaning"), ((f"`{name}`", key.meaning) for name, key in flight.TABLE_KEYS.items()))
+
+
+def imu_keys() -> str:
+    return _key_table([*_own_keys(_OF_IMU), *(("", name, key) for name, key in flight.SENSOR_KEYS.items())])
 
 
 def flight_presets() -> str:
-    names = [key.partition(".")[2] for key in PRESETS["mars"]][:6]
-    rows = ((name.title(), *(f"{value:.10g}" for value in list(one.values())[:6])) for name, one in PRESETS.items())
-    return table(("Body", *(f"`{name}`" for name in names)), rows)
+    rows = (
+        (name.title(), *(f"{value:.10g}" for value in preset), f"{FLATTENINGS.get(name, 0):.6g}")
+        for name, preset in PRESETS.items()
+    )
+    return table(("Body", *(f"`{name}`" for name in Preset._fields), "Ellipsoid's flattening"), rows)
 
 
 def refreshed(text: str) -> str:
@@ -119,6 +148,8 @@ def refreshed(text: str) -> str:
             mistakes,
             data_columns,
             flight_keys,
+            table_keys,
+            imu_keys,
             flight_presets,
         )
     }

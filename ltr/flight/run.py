@@ -1,66 +1,87 @@
-"""Runs a flight's file."""
+"""Runs a flight: reads it, reconstructs it or flies it forward, and gathers what it leaves."""
 
 from __future__ import annotations
 
-from functools import partial
+import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ltr.flight.case import Case
-from ltr.flight.estimate import Spread, partials_of
-from ltr.flight.keys import PROFILE
-from ltr.flight.measured import reconstruct
-from ltr.flight.reader import read_case
-from ltr.flight.reference import compare, read_columns
-from ltr.flight.result import Flown
-from ltr.flight.summary import summary
-from ltr.flight.vehicle import LIFT_KEYS
-from ltr.kit.errors import Report
-from ltr.kit.files import PathLike, display_name
+from ltr.flight.case.flight import Flight
+from ltr.flight.output.comparison import compare
+from ltr.flight.output.summary import summary
+from ltr.flight.output.tables import tables_of
+from ltr.flight.reading.document import Document, document_of, read_document
+from ltr.flight.reading.flight import read_flight
+from ltr.flight.reconstruction.reconstruct import reconstruct
+from ltr.flight.result import Result
+from ltr.kit.errors import InputError, Report, RunError
+from ltr.kit.files import PathLike, write_text
 from ltr.kit.folder import Folder
 from ltr.kit.products import Products
-from ltr.kit.tables.writing import structured
+from ltr.kit.progress import Progress
 
 FILES = (
-    r"listing\.txt|(profile|budget|bridged|known|inputs|simulated)\.csv"
-    r"|(trajectory|atmosphere|ground_track|accelerometer|differences)\.png"
+    r"listing\.txt|reconstruct\.toml|(profile|budget|bridged|known|residuals|inputs|attitude)\.csv"
+    r"|simulated(_(imu|altimeter|pressure|temperature|range_rate|position)(_\d+)?)?\.csv"
+    r"|(trajectory|atmosphere|ground_track|accelerometer|attitude|residuals|differences)\.png"
 )
 
 
-def _fly(case: Case, report: Report) -> Flown:
-    from ltr.flight.forward import Forward
-
-    forward = Forward(case, report)
-    values, partials = partials_of(forward.profile, np.zeros(len(forward.names)))
-    spread = Spread(forward.times, values, partials, forward.names, np.eye(len(forward.names)))
-    sigmas = {name: np.sqrt(spread.variance(name)) for name in PROFILE}
-    times, random = forward.start + forward.times, np.random.RandomState(int(case.number("record.seed")))
-    record = {"time_s": times.round(9)}
-    for name, heading in (("axial", "axial_decel_m_s2"), ("normal", "normal_accel_m_s2")):
-        if name == "axial" or case.given >= {*LIFT_KEYS}:
-            record[heading] = values[name] + case.number("record.noise_m_s2") * random.standard_normal(len(times))
-    remarks, tables = [f"Flown forward; it ends {forward.ending}"], {"simulated": structured(record)}
-    return Flown(case, times, values, sigmas, {}, spread, remarks, tables=tables)
+def _with_reference(document: Document, reference: PathLike | None, by: str | None) -> None:
+    """Put a reference that is named outside the flight's file into its [reference]."""
+    keys = document.content.get("reference", {})
+    if not isinstance(keys, dict) or (reference is None and by is None):
+        return
+    if reference is not None:
+        document.outside = Path(reference)
+        keys = keys | {"file": os.fspath(reference)}
+    elif not keys:
+        raise InputError("there is no reference to compare by time or by altitude")
+    document.content["reference"] = keys | ({"by": by} if by else {})
 
 
-def _draw(flown: Flown, folder: Folder) -> None:
-    from ltr.flight.plots import draw
+def _result(flight: Flight, report: Report, progress: Progress) -> Result:
+    """If the flight fails, the warnings so far may name the cause."""
+    try:
+        if flight.atmosphere:
+            from ltr.flight.forward.forward import fly_forward
 
-    draw(folder, flown)
+            return fly_forward(flight, report, progress)
+        return reconstruct(flight, report, progress)
+    except (InputError, RunError) as error:
+        warnings = [message for message in report.messages if message.severity == "warning"]
+        if isinstance(error, RunError):
+            raise RunError("\n".join(map(str, [error, *warnings]))) from None
+        error.warnings = warnings
+        raise
 
 
 @np.errstate(all="ignore")
-def run(path: PathLike, reference: PathLike | None) -> tuple[Products, list[Path]]:
+def run(
+    source: PathLike | Mapping[str, Any], reference: PathLike | None, by: str | None, progress: Progress
+) -> tuple[Products, list[Path]]:
     """Return what a flight leaves, and the other files that it has read."""
     report = Report()
-    case = read_case(path, report)
-    theirs = None if reference is None else read_columns(reference, report)
-    flown = reconstruct(case, report) if "data" in case.sections else _fly(case, report)
-    if "vehicle.nose_radius_m" not in case.given:
-        flown.remarks.append("The heating assumes a nose radius of a quarter of the diameter")
-    if reference is not None and theirs is not None:
-        flown.reference = compare(display_name(reference), theirs, flown.times, flown.values, report)
-    tables = {"profile": flown.profile_table(), "budget": flown.budget_table()} | flown.tables
-    text = summary(flown)
-    return Products(FILES, lambda: text, tables, report.messages, partial(_draw, flown)), case.files
+    progress("reading", 0.0)
+    document = document_of(source) if isinstance(source, Mapping) else read_document(source, report)
+    _with_reference(document, reference, by)
+    flight = read_flight(document, report)
+    result = _result(flight, report, progress)
+    if not flight.phases[0].nose_radius and np.isfinite(result.values["heat_flux"]).any():
+        result.remarks.append("The heating assumes a nose radius of a quarter of the diameter")
+    comparison = compare(flight.reference, result, report) if flight.reference else None
+
+    def draw(folder: Folder) -> None:
+        from ltr.flight.output import plots
+
+        plots.draw(folder, result, comparison)
+
+    def write_sequel(path: Path) -> None:
+        assert result.sequel
+        write_text(path, result.sequel())
+
+    text, files = summary(result, comparison), {"reconstruct.toml": write_sequel} if result.sequel else {}
+    return Products(FILES, lambda: text, tables_of(result), report.messages, draw, files), document.files

@@ -35,7 +35,7 @@ _TYPOGRAPHY = str.maketrans(
 )
 
 
-def _encoding(raw: bytes) -> str:
+def encoding_of(raw: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if raw.startswith(mark):
             return encoding
@@ -58,19 +58,22 @@ def _is_ebcdic(head: bytes) -> bool:
     return not head.isascii() and head.count(b"@") > head.count(b" ") and plain > 0.97 * len(head)
 
 
-def split_lines(source: bytes | str, name: str) -> list[str]:
-    """Decode a text file's content and cut it into lines; refuse an empty or binary one."""
+def split_lines(source: bytes | str, name: str, verbatim: bool = False) -> list[str]:
+    """Decode a text file's content and cut it into lines; refuse an empty or binary one.
+
+    A word processor's dashes and blanks become plain ones, unless it is read `verbatim`.
+    """
     if isinstance(source, bytes) and _is_ebcdic(source[:4000]):
         remedy = "dd conv=unblock,ascii cbs=80 if=FILE of=NEW, or if it has line ends with iconv -f IBM037"
         raise InputError(f"this file is in EBCDIC; convert it with {remedy}", Place(name))
     try:
-        text = source if isinstance(source, str) else source.decode(_encoding(source))
+        text = source if isinstance(source, str) else source.decode(encoding_of(source))
     except UnicodeDecodeError:
         text = "\0"
     text = text.rstrip("\x1a\r\n ")  # DOS ends a file with Ctrl-Z
     if any(control in text for control in _CONTROLS):
         raise InputError("this is a binary file, not text; save it as plain text", Place(name))
-    if not text.isascii():
+    if not (verbatim or text.isascii()):
         text = text.translate(_TYPOGRAPHY)
     if not text.strip():
         raise InputError("the file is empty", Place(name))
@@ -96,8 +99,8 @@ def reading(path: PathLike) -> Iterator[None]:
         raise InputError("the file is too large for the memory that this run may use", place) from None
 
 
-def read_lines(path: PathLike, most_bytes: int) -> list[str]:
-    """Return the lines of a text file, or of standard input for "-"."""
+def read_bytes(path: PathLike, most_bytes: int) -> bytes:
+    """Return the content of a file, or of standard input for "-"."""
     name, raw = display_name(path), bytearray()
     with reading(path):
         with nullcontext(sys.stdin.buffer if sys.stdin else io.BytesIO()) if path == "-" else open(path, "rb") as file:
@@ -105,7 +108,12 @@ def read_lines(path: PathLike, most_bytes: int) -> list[str]:
                 raw += chunk
         if len(raw) > most_bytes:
             raise InputError(f"the file is larger than the limit of {most_bytes // MEGABYTE} MB", Place(name))
-        return split_lines(bytes(raw), name)
+        return bytes(raw)
+
+
+def read_lines(path: PathLike, most_bytes: int) -> list[str]:
+    with reading(path):
+        return split_lines(read_bytes(path, most_bytes), display_name(path))
 
 
 def _descriptor(path: PathLike) -> int | None:

@@ -7,7 +7,8 @@ from hypothesis import given
 from probe import CASE, Truth, simulate, write_case
 
 import ltr
-from ltr.flight.reader import read_case
+from ltr.flight.reading.document import read_document
+from ltr.flight.reading.flight import read_flight
 from ltr.kit.bundled import sample_path
 from ltr.kit.errors import Report
 
@@ -64,7 +65,7 @@ def radii(path):
         ("[data]", "[atmosphere]\n[data]", "give either [data]"),
         ("[data]", "[[known]]\nradius_km = 3400\n[data]", "needs a σ above 0"),
         ("[data]", "[[known]]\ntime_s = 5\nradius_km = 3400\nsigma = { radius_km = 1 }\n[data]", "outside the data"),
-        ('[data]\nfile = "accel.csv"', "[atmosphere]\naltitude_km = [0, 9]", "two of temperature_k"),
+        ('[data]\nfile = "accel.csv"', "[atmosphere]\naltitude_km = [0, 9]", "both temperature_k and pressure_pa"),
     ],
 )
 def test_a_fault_is_named_and_nothing_is_written(old, new, said, case, cli, tmp_path):
@@ -76,8 +77,10 @@ def test_a_fault_is_named_and_nothing_is_written(old, new, said, case, cli, tmp_
 def test_any_damage_is_read_or_refused(tmp_path_factory, text):
     path = tmp_path_factory.getbasetemp() / "damaged.toml"
     path.write_text(text, "utf-8", "replace")
+    (path.parent / "flight_accel.csv").write_text("time_s,axial_decel_m_s2\n" + "".join(f"{k},{k}\n" for k in range(9)))
     with contextlib.suppress(ltr.InputError):
-        assert all(np.isfinite(curve.values).all() for curve in read_case(path, Report()).curves.values())
+        flight = read_flight(read_document(path, Report()), Report())
+        assert np.isfinite([flight.entry.speed.nominal, flight.body.gm.nominal, *flight.phases[0].cd.values.flat]).all()
 
 
 @pytest.mark.parametrize(

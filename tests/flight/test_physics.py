@@ -40,7 +40,14 @@ def test_an_ablating_probe_with_noise_and_a_spike(flown, tmp_path):
     outcome = ltr.run_flight(write_case(tmp_path, CASE, flown["time_s"], axial_decel_m_s2=samples))
     assert_recovered(outcome, flown, 5, 5e-3, 1.0)
     assert outcome.tables["bridged"].tolist() == [
-        ("axial accelerometer", "spike", pytest.approx(1044.95), pytest.approx(1045.15), 3)
+        (
+            "axial accelerometer",
+            "spike",
+            pytest.approx(1044.95),
+            pytest.approx(1045.15),
+            3,
+            pytest.approx(0.05 * (flown["drag"][900:903] - 350).sum(), rel=1e-3),
+        )
     ]
     assert np.flatnonzero(outcome.tables["profile"]["bridged"]).tolist() == [900, 901, 902]
 

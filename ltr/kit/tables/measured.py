@@ -60,7 +60,7 @@ def _cells(line: Place, header: Header) -> list[str]:
     return cells + [""] * (width - len(cells))
 
 
-def _check_marks(number: NumberReader, separator: str, report: Report) -> None:
+def check_decimal_marks(number: NumberReader, separator: str, report: Report) -> None:
     if number.ambiguous:
         cell, place = number.ambiguous
         readings = f"{cell} may be {cell.replace(',', '.')} or {cell.replace(',', '').replace('.', '')}"
@@ -103,7 +103,7 @@ def _read(
     report.raise_errors()
     if not values:
         raise InputError("the file has a header but no data", Place(name))
-    _check_marks(number, header.separator, report)
+    check_decimal_marks(number, header.separator, report)
     line_numbers, *numbers = np.array(values).reshape(-1, 1 + len(numeric)).T
     with np.errstate(over="ignore"):
         read = {found[j][0].channel: column * found[j][1] for j, column in zip(numeric, numbers, strict=True)}

@@ -13,6 +13,7 @@ Run = tuple[int, int]  # the first sample, and the one after the last
 _ABRUPT = 8.0  # times the steps nearby
 _NEARBY = 4
 _LONGEST_SPIKE = 40  # samples, unless they are all the same
+_LEAST_RETURN = 0.3  # of a spike's height, which its first and its last jump must each cover
 _LEAST_SHARE = 2e-3  # of the signal's usual span: what is smaller does no harm
 _LEAST_QUANTA = 5.0
 _NOISE_SIGMAS, _NOISE_SAMPLES = 14.0, 61
@@ -28,6 +29,18 @@ def _floor(values: Array) -> float:
     # With few levels, their spacing is no quantum, but may be the fault itself.
     quantum = steps.min() if len(steps) > 3 else 0.0
     return float(max(_LEAST_QUANTA * quantum, _LEAST_SHARE * np.subtract(*np.percentile(values, (95, 5)))))
+
+
+def _comes_back(times: Array, values: Array, first: int, end: int) -> bool:
+    """Tell whether a jump is undone by another, and is no step of the flight, such as a parachute's opening."""
+    jump_in, jump_out = values[first] - values[first - 1], values[end] - values[end - 1]
+    if jump_in * jump_out >= 0:
+        return False
+    if (values[first:end] == values[first]).all() and end - first > 1:
+        return True
+    line = np.interp(times[first:end], times[[first - 1, end]], values[[first - 1, end]])
+    excursions = (values[first:end] - line) * np.sign(jump_in)
+    return bool(min(excursions[0], excursions[-1]) > _LEAST_RETURN * excursions.max())
 
 
 def _plateaus(times: Array, values: Array, floors: Array) -> list[Run]:
@@ -51,7 +64,7 @@ def _plateaus(times: Array, values: Array, floors: Array) -> list[Run]:
         ends = outs[outs.searchsorted(first, "right") : outs.searchsorted(first + _LONGEST_SPIKE, "right")].tolist()
         if first + 1 < level_end < count and sizes[level_end - 1] > 2 * after[level_end - 1]:
             ends.insert(0, level_end)  # no signal stands still between two jumps
-        ends = [end for end in ends if steps[first - 1] * steps[end - 1] < 0]
+        ends = [end for end in ends if _comes_back(times, values, first, end)]
         if first == 1:  # no step before it shows that this one is abrupt, so it must match the step back
             ends = [end for end in ends if sizes[0] > sizes[end - 1] / 2]
         if ends or (level_end == count and first > max(_NEARBY, count / 2)):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +11,10 @@ from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.tables.header import Column
 from ltr.kit.tables.measured import Measured
+from ltr.kit.units import DEGREE, STANDARD_GRAVITY
 
-_METRE, _DEGREE, _STATIONS = 1e-3, math.pi / 180, 3
-_G = 9.80665 * _METRE
+_METRE, _STATIONS = 1e-3, 3
+_G = STANDARD_GRAVITY * _METRE
 ACCELERATION = {"m_s2": _METRE, "km_s2": 1.0, "g": _G, "mg": 1e-3 * _G, "ug": 1e-6 * _G}
 PRESSURE_IN_PASCALS = {"pa": 1.0, "hpa": 1e2, "mbar": 1e2, "kpa": 1e3, "bar": 1e5}
 _LENGTH = {"km": 1.0, "m": _METRE}
@@ -25,8 +25,8 @@ SENSORS = [
     Column(("axial_decel",), ACCELERATION, "axial_accel", "axial accelerometer, positive when slowing", -1.0),
     Column(("axial_accel",), ACCELERATION, "axial_accel", "or the same, negative when slowing"),
     Column(("normal_accel",), ACCELERATION, "normal_accel", "normal accelerometer, positive towards the belly"),
-    Column(("gyro_angle",), {"rad": 1.0, "deg": _DEGREE}, "theta", "pitch attitude, positive nose up, from any origin"),
-    Column(("gyro_rate", "gyro"), {"rad_s": 1.0, "deg_s": _DEGREE}, "omega", "pitch rate, positive nose up"),
+    Column(("gyro_angle",), {"rad": 1.0, "deg": DEGREE}, "theta", "pitch attitude, positive nose up, from any origin"),
+    Column(("gyro_rate", "gyro"), {"rad_s": 1.0, "deg_s": DEGREE}, "omega", "pitch rate, positive nose up"),
     Column(("stagnation_pressure", "pressure"), _PRESSURE, "stagnation_pressure", "stagnation pressure"),
     Column(("stagnation_temperature", "temperature"), {"k": 1.0}, "stagnation_temperature", "stagnation temperature"),
     Column(("altimeter",), _LENGTH, "altimeter", "radar altimeter"),

@@ -1,41 +1,23 @@
 """EQUATR, SUBSOL and GEOG: a planet's frames, each as a matrix that acts on ecliptic components."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ltr.kit.arrays import Array
-from ltr.lander.astro.ephem import VENUS, MeanElements, ephem
+from ltr.kit.iau import J2000, SPINS
+from ltr.lander.astro.ephem import EARTH, PLANETS, VENUS, MeanElements, ephem
 from ltr.lander.astro.time import CENTURY, JULIAN_DATE_1900, obliquity, rotation, to_ecliptic
 from ltr.lander.units import DEGREE
 
-_J2000 = 2451545.0 - JULIAN_DATE_1900
+_J2000 = J2000 - JULIAN_DATE_1900
 _ARCSECOND = DEGREE / 3600
 # EQUATR's degree was 0.0174532924 rad, in units of the true one. Inferred: it brings EPSILON from 8 digits to 12.
 _SHORT_DEGREE = 0.0174532924 / DEGREE
 
 
-class Spin(NamedTuple):
-    """A pole in the J2000 equator (degrees, and per century) and a prime meridian (degrees, and per day)."""
-
-    right_ascension: tuple[float, float]
-    declination: tuple[float, float]
-    meridian: tuple[float, float]
-
-
-# The manual cites JPL TR 32-1306 (1968) but does not print its values. These are the secular terms of the IAU Working
-# Group on Cartographic Coordinates and Rotational Elements, 2009 report (Neptune: 2015, its slow term taken at J2000).
-IAU_SPINS = {
-    2: Spin((281.0097, -0.0328), (61.4143, -0.0049), (329.5469, 6.1385025)),
-    3: Spin((272.76, 0.0), (67.16, 0.0), (160.20, -1.4813688)),
-    5: Spin((317.68143, -0.1061), (52.88650, -0.0609), (176.630, 350.89198226)),
-    6: Spin((268.056595, -0.006499), (64.495303, 0.002413), (284.95, 870.536)),
-    7: Spin((40.589, -0.036), (83.537, -0.004), (38.90, 810.7939024)),
-    8: Spin((257.311, 0.0), (-15.175, 0.0), (203.81, -501.1600928)),
-    9: Spin((299.334, 0.639), (42.950, -0.017), (249.996, 541.1397757)),
-    10: Spin((132.993, 0.0), (-6.163, 0.0), (302.695, 56.3625225)),
-}
+# The manual cites JPL TR 32-1306 (1968) but does not print its values, so these are the IAU's, by NTP code.
+IAU_SPINS = {code: SPINS[elements.name.lower()] for code, elements in PLANETS.items() if code != EARTH}
 
 
 def _unit(vector: Array) -> Array:

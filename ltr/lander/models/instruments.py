@@ -10,6 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ltr.kit import gas
 from ltr.kit.arrays import Array, Reals
 from ltr.kit.kernel import kernel
 from ltr.lander.models import codes
@@ -39,10 +40,6 @@ def along_sensor_axes(axial: float, normal: float, axial_tilt: float, normal_til
     return axial * cos(axial_tilt) - normal * sin(axial_tilt), axial * sin(normal_tilt) + normal * cos(normal_tilt)
 
 
-def _heating(flight: Flight) -> Reals:
-    return 1 + (flight["heat_ratio"] - 1) / 2 * flight["mach"] ** 2
-
-
 @dataclass(frozen=True)
 class Instruments:
     """The altimeter, the pressure and temperature probes, and the tracking stations."""
@@ -70,12 +67,10 @@ class Instruments:
         mach, ratio, pressure = flight["mach"], flight["heat_ratio"], flight["pressure"]
         n = int(self.density_ratios[0])
         density_ratio = np.interp(flight["relative_speed"], *self.density_ratios[1 : 2 * n + 1].reshape(2, n))
-        hypersonic = (2 - density_ratio) * flight["dynamic_pressure"] + pressure
-        squared = np.clip(mach, 1, 3) ** 2
-        shock = (ratio + 1) / (2 * ratio * squared - ratio + 1)
-        rayleigh = pressure * ((ratio + 1) / 2 * squared) ** (ratio / (ratio - 1)) * shock ** (1 / (ratio - 1))
-        supersonic = np.where(mach >= 3, hypersonic, rayleigh)
-        subsonic = pressure * _heating(flight) ** (ratio / (ratio - 1))
+        hypersonic = gas.newtonian_pressure(pressure, flight["dynamic_pressure"], density_ratio)
+        rayleigh = gas.rayleigh_pressure(pressure, np.clip(mach, 1, gas.NEWTONIAN_MACH), ratio)
+        supersonic = np.where(mach >= gas.NEWTONIAN_MACH, hypersonic, rayleigh)
+        subsonic = gas.isentropic_pressure(pressure, mach, ratio)
         return np.where(
             mach >= 1,
             c[j.SUPERSONIC_SCALE] * supersonic + c[j.SUPERSONIC_BIAS],
@@ -83,7 +78,8 @@ class Instruments:
         )
 
     def stagnation_temperature(self, flight: Flight, c: Array) -> Reals:
-        return c[j.THERMOMETER_SCALE] * flight["temperature"] * _heating(flight) + c[j.THERMOMETER_BIAS]
+        heating = gas.stagnation_heating(flight["mach"], flight["heat_ratio"])
+        return c[j.THERMOMETER_SCALE] * flight["temperature"] * heating + c[j.THERMOMETER_BIAS]
 
     def measure(self, wanted: list[int], flight: Flight, c: Array) -> dict[int, Reals]:
         """Return the noise-free measurements with the codes `wanted`, from among 3 to 5 and 21 to 26."""

@@ -1,0 +1,1 @@
+"""A flight through a given atmosphere, and what its instruments would record."""

@@ -1,0 +1,1 @@
+"""The summary, the tables and the plots of a finished flight."""

@@ -1,0 +1,134 @@
+"""The page that `ltr flight` prints."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ltr.flight.output.budget import budget
+from ltr.flight.output.comparison import COMPARED, IN_PERCENT, Comparison
+from ltr.flight.output.tables import as_shown
+from ltr.flight.result import Result, highest_row
+from ltr.kit.errors import listed
+from ltr.kit.units import DEGREE, KILOMETRE, STANDARD_GRAVITY
+
+
+class Shown(NamedTuple):
+    label: str
+    unit: str
+    size: float
+
+
+SHOWN = {
+    "altitude": Shown("Altitude", "km", KILOMETRE),
+    "latitude": Shown("Latitude", "deg", DEGREE),
+    "longitude": Shown("Longitude", "deg", DEGREE),
+    "relative_speed": Shown("Relative speed", "km/s", KILOMETRE),
+    "flight_path": Shown("Flight path angle", "deg", DEGREE),
+    "density": Shown("Density", "kg/m³", 1.0),
+    "pressure": Shown("Pressure", "Pa", 1.0),
+    "temperature": Shown("Temperature", "K", 1.0),
+    "mach": Shown("Mach number", "", 1.0),
+    "deceleration": Shown("Deceleration", "g", STANDARD_GRAVITY),
+    "dynamic_pressure": Shown("Dynamic pressure", "kPa", 1e3),
+    "heat_flux": Shown("Heat flux", "W/cm²", 1e4),
+    "heat_load": Shown("Heat load", "J/cm²", 1e4),
+    "angle_of_attack": Shown("Angle of attack", "deg", DEGREE),
+    "alpha": Shown("α", "deg", DEGREE),
+    "sideslip": Shown("Sideslip", "deg", DEGREE),
+    "bank": Shown("Bank", "deg", DEGREE),
+    "roll_rate": Shown("Roll rate", "deg/s", DEGREE),
+}
+_AT_THE_END = ("altitude", "latitude", "longitude", "relative_speed", "flight_path", "mach", "temperature", "heat_load")
+_MOST_SOURCES, _MOST_BRIDGES = 8, 8
+_MOST_DIGITS = 7
+
+
+def with_sigma(value: float, sigma: float) -> str:
+    """Return a value rounded to the second digit of its σ."""
+    if not 0 < sigma < math.inf:
+        return f"{value:.6g}"
+    places = 1 - math.floor(math.log10(sigma))
+    most_places = _MOST_DIGITS - 1 - math.floor(math.log10(abs(value) or sigma))
+    if places > most_places or places > 9:
+        return f"{value:.{_MOST_DIGITS}g} ± {sigma:.2g}"
+    return " ± ".join(f"{round(number, places):.{max(places, 0)}f}" for number in (value, sigma))
+
+
+def _row(name: str, value: float, sigma: float) -> str:
+    label, unit, size = SHOWN[name]
+    text = "unknown" if np.isnan(value) else f"{with_sigma(value / size, sigma / size)} {unit}"
+    return f"  {label:19}{text:32}"
+
+
+def _peaks(result: Result) -> Iterator[str]:
+    yield "\nPeaks, ± 1 σ"
+    for name, peak in result.peaks.items():
+        place = "" if np.isnan(peak.value) else f"at {peak.time:.12g} s, {peak.altitude / KILOMETRE:.2f} km"
+        yield _row(name, peak.value, peak.sigma) + place
+
+
+def _budget(result: Result) -> Iterator[str]:
+    row = highest_row(result.values["deceleration"])
+    at_end, at_peak = budget(result, len(result.times) - 1), budget(result, row)
+    table = {}
+    for source in at_end | at_peak:
+        end, peak = at_end.get(source, {}), at_peak.get(source, {})
+        of_path = [end.get("altitude", 0.0) / KILOMETRE, end.get("relative_speed", 0.0)]
+        of_air = [100 * peak.get("density", 0.0) / result.values["density"][row], peak.get("temperature", 0.0)]
+        table[source] = np.array(of_path + of_air)
+    if (total := table.pop("total", None)) is None:
+        return
+    largest = sorted(table, key=lambda source: -np.nan_to_num(table[source] / total).max())[:_MOST_SOURCES]
+    width = max(27, *(len(source) + 1 for source in largest), 0)
+    yield f"\n{'Error budget, 1 σ':{width + 2}}{'at the end':^26}{'at the peak deceleration':^30}"
+    yield f"{'':{width + 2}}{'altitude, km':>13}{'speed, m/s':>13}{'density, %':>14}{'temperature, K':>16}"
+    for source, values in [*((source, table[source]) for source in largest), ("total", total)]:
+        cells = (
+            f"{value:{room}.3f}".replace("nan", "   ") for value, room in zip(values, (13, 13, 14, 16), strict=True)
+        )
+        yield f"  {source:{width}}{''.join(cells)}"
+
+
+def _differences(comparison: Comparison) -> Iterator[str]:
+    yield f"\nOurs less {comparison.reference.name}, at equal {'times' if comparison.by_time else 'altitudes'}"
+    compared = set() if comparison.by_time else {"altitude"}
+    for name, differences in comparison.differences.items():
+        label, unit, size = (SHOWN[name].label, "%", 1.0) if name in IN_PERCENT else SHOWN[name]
+        if len(apart := differences[np.isfinite(differences)] / size):
+            rms, worst = np.sqrt(np.mean(apart**2)), apart[np.abs(apart).argmax()]
+            yield (
+                f"  {label:19}RMS {rms:.3g} {unit}, largest {worst:+.3g} {unit}, "
+                f"in {len(apart)} rows of its {len(differences)}"
+            )
+            compared.add(name)
+    if others := [SHOWN[name].label.lower() for name in COMPARED if name not in compared]:
+        yield f"  Not compared: {', '.join(others)}"
+    if comparison.reference.unread:
+        yield f"  Not read: {listed(comparison.reference.unread, 8)}"
+
+
+def _bridges(result: Result) -> Iterator[str]:
+    count = len(result.bridges)
+    yield f"\nBridged, the first {_MOST_BRIDGES} of {count}" if count > _MOST_BRIDGES else "\nBridged"
+    for channel, bridge in result.bridges[:_MOST_BRIDGES]:
+        yield (
+            f"  {channel}: {bridge.cause}, from {bridge.first:.12g} to {bridge.last:.12g} s; "
+            f"Δv {bridge.change:+.3g} m/s"
+        )
+
+
+def summary(result: Result, comparison: Comparison | None) -> str:
+    times = result.times
+    lines = [result.flight.title, f"{len(times):,} rows from {times[0]:.12g} to {times[-1]:.12g} s", *result.remarks]
+    lines += [*_peaks(result), "\nAt the end"]
+    lines += [_row(name, as_shown(result, name)[-1], result.sigmas[name][-1]) for name in _AT_THE_END]
+    lines += _budget(result)
+    if comparison:
+        lines += _differences(comparison)
+    if result.bridges:
+        lines += _bridges(result)
+    return "".join(line.rstrip() + "\n" for line in lines)

@@ -1,0 +1,1 @@
+"""From the signals to the path and the attitude."""

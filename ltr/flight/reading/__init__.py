@@ -1,0 +1,1 @@
+"""From a TOML file, or a mapping like one, and the tables that it names, to a typed flight."""

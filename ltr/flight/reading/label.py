@@ -1,0 +1,166 @@
+"""The tables of PDS3 and PDS4 labels.
+
+`pdr` reads their bytes, and scales those of PDS3. It leaves to us the units, the special constants, the dates and the
+scale of PDS4.
+"""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ltr.flight.reading.raw import RawColumn, RawTable
+from ltr.flight.reading.values import suggestion
+from ltr.kit.arrays import Array
+from ltr.kit.errors import InputError, Place
+from ltr.kit.files import reading
+from ltr.kit.tables.header import normalised
+
+_SUFFIXES = (".lbl", ".xml", ".lblx")
+_ATTACHED = re.compile(rb"\s*(CCSD\w+[^\n]*\n\s*)?(PDS_VERSION_ID|ODL_VERSION_ID|PDS3)\b")
+_SPECIAL = re.compile(r".*_(constant|saturation)|missing|null")
+_WITH_RADIX = re.compile(r"(2|8|16)#([\dA-F]+)#|0X([\dA-F]+)", re.IGNORECASE)
+_SINGLE_PRECISION = 1e-7
+_NO_VALUE = {"UNK", "UNKNOWN"}  # PDS3's own words, beside N/A and NULL
+
+Description = Mapping[str, Any]  # what a label says of one column, under keys in lower case
+
+
+def is_label(path: Path) -> bool:
+    """Tell whether a file is a label, or a table with its label attached."""
+    with reading(path), path.open("rb") as file:
+        return path.suffix.lower() in _SUFFIXES or (path.is_file() and bool(_ATTACHED.match(file.read(200))))
+
+
+def _pds3_descriptions(product: Any, name: str, path: Path) -> dict[str, Description]:
+    """Take pdr's own account of the columns, which has followed ^STRUCTURE and spelled out ITEMS."""
+    from pdr.loaders.queries import read_table_structure
+
+    block = product.metablock_(name)
+    of_table = {key.lower(): value for key, value in block.items() if _SPECIAL.fullmatch(key.lower())}
+    structure = read_table_structure(block, name, str(path), product, product.identifiers)
+    described: dict[str, Description] = {}
+    for _, row in structure.iterrows():
+        said = {key.lower(): value for key, value in row.dropna().items()}
+        described[normalised(said["name"])] = of_table | said | {"is_scaled": True}
+    return described
+
+
+def _pds4_fields(node: Any) -> Iterator[Description]:
+    if isinstance(node, list):
+        for part in node:
+            yield from _pds4_fields(part)
+    elif isinstance(node, Mapping):
+        if "name" in node and "data_type" in node:
+            yield {**node, **(node.get("Special_Constants") or {})}
+        yield from _pds4_fields(list(node.values()))
+
+
+def _pds4_descriptions(path: Path, name: str) -> dict[str, Description]:
+    from pdr import pds4_tools
+
+    structures = pds4_tools.read(str(path), lazy_load=True, quiet=True)
+    block = next(one.meta_data for one in structures if normalised(one.id) == normalised(name))
+    return {normalised(str(said["name"])): said for said in _pds4_fields(block)}
+
+
+def _description(descriptions: Mapping[str, Description], column: str) -> Description:
+    """pdr names a field of a PDS4 group after the group, and numbers its repetitions."""
+    own = normalised(column.rpartition(",")[2])
+    names = (normalised(column), own, re.sub(r"(_\d+)+$", "", own))
+    return next((descriptions[name] for name in names if name in descriptions), {})
+
+
+def _numbers_meant(constant: Any, is_real: bool) -> Iterator[float]:
+    """Yield what a special constant may stand for. One with a radix gives the bits of a binary number."""
+    text = str(constant.get("value") if isinstance(constant, Mapping) else constant).strip()
+    if based := _WITH_RADIX.fullmatch(text):
+        text = str(int(based[2], int(based[1])) if based[1] else int(based[3], 16))
+    with suppress(ValueError):
+        yield (number := float(text))
+        if number.is_integer() and 2**23 < number < 2**64:
+            bits = int(text) if text.isdecimal() else int(number)
+            size = 4 if bits < 2**32 else 8
+            yield float(np.frombuffer(bits.to_bytes(size, "big"), f">{'f' if is_real else 'i'}{size}")[0])
+        elif based and not is_real and 2**15 <= number < 2**16:
+            yield number - 2**16
+
+
+def _constants(said: Description) -> list[Any]:
+    return [constant for key, constant in said.items() if _SPECIAL.fullmatch(key)]
+
+
+def _decoded(said: Description, values: Array) -> Array:
+    """Return a column in its unit, with NaN for each special constant and outside the valid range."""
+    scale, offset = float(said.get("scaling_factor", 1)) or 1.0, float(said.get("offset", said.get("value_offset", 0)))
+    if not said.get("is_scaled"):
+        values = values * scale + offset
+    is_real = not re.search(r"INTEGER|SIGNED", str(said.get("data_type", "")), re.IGNORECASE)
+    special = np.zeros(len(values), dtype=bool)
+    for number in (number for constant in _constants(said) for number in _numbers_meant(constant, is_real)):
+        for form in (number, number * scale + offset):
+            special |= np.isclose(values, form, rtol=_SINGLE_PRECISION * is_real or 1e-13, atol=0)
+    stored = (values - offset) / scale
+    for key, beyond in (("valid_minimum", np.less), ("valid_maximum", np.greater)):
+        if (limit := next(_numbers_meant(said.get(key), is_real), None)) is not None:
+            special |= beyond(stored, limit) & beyond(values, limit)  # labels give it before or after scaling
+    return np.where(special, np.nan, values)
+
+
+def _cells(series: Any, said: Description) -> list[str] | Array:
+    if series.dtype.kind in "iufb":
+        return np.array(series, dtype=float)
+    no_value = _NO_VALUE | {str(constant).strip().upper() for constant in _constants(said)}
+    texts = [cell.decode("latin-1") if isinstance(cell, bytes) else str(cell) for cell in series.tolist()]
+    texts = [text.strip().strip('"').strip() for text in texts]
+    return ["" if text.upper() in no_value else text for text in texts]
+
+
+def _table_of(path: Path, wanted: str | None, place: Callable[[str], Place]) -> RawTable | None:
+    import pdr
+
+    product = pdr.read(str(path))
+    names = [name for name in product.keys() if name.lower() != "label"]  # noqa: SIM118
+    if wanted is not None and wanted not in names:
+        raise InputError(f"the label has no {wanted}; {suggestion(wanted, names)}", place("table"))
+    for name in [wanted] if wanted else names:
+        if not hasattr(table := product[name], "columns"):
+            continue
+        is_pds4 = path.suffix.lower() in (".xml", ".lblx")
+        descriptions = _pds4_descriptions(path, name) if is_pds4 else _pds3_descriptions(product, name, path)
+        columns = []
+        for heading in table.columns:
+            said = _description(descriptions, str(heading))
+            unit = str(said.get("unit", said.get("units", "")))
+            columns.append(
+                RawColumn(str(heading), unit, partial(_cells, table[heading], said), partial(_decoded, said))
+            )
+        file = Path(product.file_mapping.get(name) or path)
+        return RawTable(str(path), columns, lambda row: Place(f"{path}, row {row + 1}"), Place(str(path)), files=[file])
+    return None
+
+
+def read_label(path: Path, wanted: str | None, place: Callable[[str], Place]) -> RawTable:
+    """Read a table by its name, or else the first."""
+    try:
+        import pdr  # noqa: F401
+    except ImportError:
+        raise InputError("a PDS label needs pdr; install LTR with its extra `pds`", place("file")) from None
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            if table := _table_of(path, wanted, place):
+                return table
+        except InputError:
+            raise
+        except Exception as error:  # pdr has no type of its own for a bad label
+            warnings.warn(f"{type(error).__name__}: {error}", stacklevel=1)
+    cause = f" ({' '.join(str(caught[-1].message).split())[:160]})" if caught else ""
+    raise InputError(f"pdr finds no table through this label{cause}", Place(str(path)))

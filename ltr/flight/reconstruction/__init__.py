@@ -1,0 +1,1 @@
+"""A flight from its records: puts signal, path, air and uncertainty together."""

@@ -1,0 +1,1 @@
+"""From an instrument's samples to a signal that can be integrated."""

@@ -1,0 +1,1 @@
+"""Error bars, and the fit to what else is known."""

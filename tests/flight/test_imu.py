@@ -1,0 +1,193 @@
+"""The IMU against a capsule that shares no code with it, against closed forms, and against two real entries."""
+
+import capsule
+import compare_mer
+import imu_montecarlo
+import numpy as np
+import pytest
+from helpers import ROOT
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
+
+import ltr
+from ltr.flight.path.frames import _from_j2000
+from ltr.flight.path.increments import running_product
+from ltr.kit.bundled import sample_path
+
+MER = ROOT.parent / "shared" / "flight" / "mer"
+real = pytest.mark.skipif(not MER.is_dir(), reason="the archive is not part of the project")
+ROWS = slice(None, None, capsule.FINE_RATE // 25)
+
+
+@pytest.fixture(scope="module")
+def flown():
+    return capsule.truth()
+
+
+@pytest.fixture
+def flight(flown):
+    return capsule.flight(flown, *capsule.increments(flown, 25))
+
+
+def warnings(outcome):
+    return " ".join(message.text for message in outcome.messages if message.severity == "warning")
+
+
+def with_columns(flight, flown, **triads):
+    flight["data"]["columns"] = {"time_s": flown["time_s"][ROWS]}
+    for name, values in triads.items():
+        flight["data"]["columns"] |= capsule.triad(name.replace("X", "{}"), values[ROWS])
+    if "quaternion_X" in triads:
+        del flight["imu"]["quaternion"]
+    return flight
+
+
+def assert_recovered(outcome, flown, metres=10, degrees=0.02):
+    ours = outcome.tables["profile"]
+
+    def error(name):
+        return np.abs(ours[name] - np.interp(ours["time_s"], flown["time_s"], flown[name]))
+
+    assert (
+        max(1e3 * error("radius_km").max(), 6e4 * error("latitude_deg").max(), 6e4 * error("longitude_deg").max())
+        < metres
+    )
+    assert max(error(f"{name}_deg").max() for name in ("angle_of_attack", "alpha", "sideslip", "bank")) < degrees
+    assert np.nanmax((error("density_kg_m3") / ours["density_kg_m3"])[ours["deceleration_m_s2"] > 0.5]) < 0.005
+    assert not warnings(outcome)
+
+
+def test_a_coning_capsule_from_raw_increments(flight, flown):
+    assert_recovered(ltr.run_flight(flight), flown)
+
+
+def test_from_rates_and_from_quaternions(flight, flown):
+    assert_recovered(
+        ltr.run_flight(with_columns(flight, flown, accel_X_m_s2=flown["felt"], rate_X_rad_s=flown["turn"])), flown
+    )
+    assert_recovered(
+        ltr.run_flight(with_columns(flight, flown, accel_X_m_s2=flown["felt"], quaternion_X=flown["quaternion"])), flown
+    )
+
+
+def test_a_mounted_unit_in_north_east_down_with_thinned_rows(flown):
+    times, delta_v, delta_angle = capsule.increments(flown, 100)
+    mounting = Rotation.from_rotvec([0.3, -1.2, 2.0])
+    flight = capsule.flight(flown, times, mounting.inv().apply(delta_v), mounting.inv().apply(delta_angle))
+    ned = Rotation.from_euler("ZY", [capsule.ENTRY["longitude_deg"], -capsule.ENTRY["latitude_deg"] - 90], degrees=True)
+    first = ned.inv() * Rotation.from_quat(flown["quaternion"][0])
+    flight["imu"] |= {"frame": "ned", "quaternion": capsule.triad("{}", first.as_quat())}
+    flight["imu"]["mounting"] = capsule.triad("{}", mounting.as_quat())
+    outcome = ltr.run_flight(flight)
+    assert_recovered(outcome, flown)
+    assert len(outcome.tables["profile"]) == 11001
+
+
+def test_the_air_is_blank_where_the_drag_is_not_known(flight, flown):
+    flight["phase"] = [{"time_s": 100}, {"time_s": 110, "ca": flight["vehicle"]["ca"]}]
+    outcome = ltr.run_flight(flight)
+    ours = outcome.tables["profile"]
+    assert np.isnan(ours["density_kg_m3"][(ours["time_s"] > 100) & (ours["time_s"] < 110)]).all()
+    assert ours["temperature_k"][-1] == pytest.approx(flown["temperature_k"][-1], abs=0.5)
+
+
+def scaled(flight, stem, factor):
+    columns = flight["data"]["columns"]
+    columns |= {name: values * factor for name, values in columns.items() if name.startswith(stem)}
+
+
+def reordered(flight, parts):
+    quaternion = flight["imu"]["quaternion"]
+    flight["imu"]["quaternion"] = dict(zip("xyzw", parts(**quaternion), strict=True))
+
+
+def clipped(flight):
+    columns = flight["data"]["columns"]
+    columns["delta_angle_y_rad"] = columns["delta_angle_y_rad"].clip(-0.011, 0.011)
+
+
+def with_gap(flight):
+    flight["data"]["columns"] = {
+        name: np.delete(values, range(3000, 3003)) for name, values in flight["data"]["columns"].items()
+    }
+
+
+@pytest.mark.parametrize(
+    ("mistake", "said"),
+    [
+        (lambda flight: reordered(flight, lambda x, y, z, w: (-x, -y, -z, w)), "wrong sense"),
+        (lambda flight: reordered(flight, lambda x, y, z, w: (w, x, y, z)), "wrong order"),
+        (lambda flight: scaled(flight, "delta_angle", 180 / np.pi), "gyros' values are degrees"),
+        (lambda flight: scaled(flight, "delta_angle", 0.04), "gyros' values are increments"),
+        (lambda flight: scaled(flight, "delta", 0.04), "are increments, and were read as rates"),
+        (lambda flight: scaled(flight, "delta", 25), "are rates, and were read as increments"),
+        (lambda flight: flight["imu"].update(nose=[-1, 0, 0]), "the nose faces away"),
+        (clipped, "y gyro rests at its largest value"),
+        (with_gap, "the attitude has a gap from 119.96 to 120.12 s"),
+    ],
+)
+def test_a_mistake_of_convention_is_named(flight, mistake, said):
+    mistake(flight)
+    assert said in warnings(ltr.run_flight(flight))
+
+
+def test_the_error_bars_with_every_sensor(flown):
+    cases = [imu_montecarlo.one_case(seed) for seed in range(4)]
+    ratios = np.array([list(case.values()) for case, _ in cases])
+    assert np.sqrt(np.nanmean(ratios**2)) == pytest.approx(1, abs=0.3) and not any(count for _, count in cases)
+
+
+@pytest.mark.parametrize("form", ["increments", "rates", "quaternions"])
+def test_a_forward_flight_writes_what_gives_it_back(cli, tmp_path, form):
+    text = sample_path("flight_planned.toml").read_text("utf-8").replace('imu = "increments"', f'imu = "{form}"')
+    (tmp_path / "planned.toml").write_text(text, "utf-8")
+    assert cli("flight", "planned.toml", "--out", "flown", "--no-plots")[0] == 0
+    outcome = ltr.run_flight(tmp_path / "flown" / "reconstruct.toml")
+    ours, truth = (
+        outcome.tables["profile"],
+        np.genfromtxt(tmp_path / "flown" / "profile.csv", delimiter=",", names=True),
+    )
+    assert not warnings(outcome) and len(set(outcome.tables["residuals"]["source"])) == 5
+    assert {"altimeter noise", "pressure.scale", "imu.attitude_deg"} <= set(outcome.tables["budget"]["source"])
+    for name in ("radius_km", "relative_speed_km_s", "angle_of_attack_deg", "density_kg_m3", "temperature_k"):
+        ratios = (ours[name] - truth[name]) / ours[imu_montecarlo.sigma_column(name)]
+        assert np.sqrt(np.nanmean(ratios**2)) < 2.5, name
+    if form == "rates":
+        outcome.write(tmp_path / "out")
+        assert {"attitude.png", "residuals.png"} <= {path.name for path in (tmp_path / "out").iterdir()}
+
+
+@given(st.integers(1, 40), st.integers(0, 99))
+def test_the_running_product_is_that_of_a_loop(count, seed):
+    rotations = Rotation.from_rotvec(np.random.default_rng(seed).normal(size=(count, 3)))
+    product = Rotation.identity()
+    for rotation, found in zip(rotations, running_product(rotations), strict=True):
+        product = product * rotation
+        assert (product.inv() * found).magnitude() < 1e-12
+
+
+def test_the_earth_turns_to_its_sidereal_time_and_mars_has_its_pole():
+    greenwich = _from_j2000("earth", 64.184, 0.0).inv().apply([1, 0, 0])
+    assert np.degrees(np.arctan2(greenwich[1], greenwich[0])) % 360 == pytest.approx(280.46062, abs=1e-3)
+    x, y, z = _from_j2000("mars", 0.0, 0.0).inv().apply([0, 0, 1])
+    assert np.degrees([np.arctan2(y, x), np.arcsin(z)]) == pytest.approx([317.68143 - 360, 52.8865])
+
+
+@real
+def test_spirit_against_withers_and_smith():
+    pytest.importorskip("pdr")
+    radius, density, temperature = compare_mer.against_published(MER, offset_off=False)[1].values()
+    assert np.abs(radius).max() < 100 and np.sqrt(np.nanmean([density**2, temperature**2], axis=1)) == pytest.approx(
+        [1, 2], abs=1
+    )
+
+
+@real
+def test_both_rovers_from_their_labels_against_an_independent_integration():
+    pytest.importorskip("pdr")
+    trial = {"opportunity": (335, [-2.1433, 354.4788, 3389.609]), "spirit": (341.25, [-14.6357, 175.5139, 3392.463])}
+    for rover, (time, place) in trial.items():
+        outcome = ltr.run_flight(compare_mer.unfitted(MER, rover))
+        assert np.linalg.norm(np.subtract(compare_mer.place_at(outcome, time), place) * [59, 59, 1]) < 0.3
+    assert compare_mer.raw_gyros_apart(MER, outcome) < 0.6
