@@ -83,12 +83,21 @@ def imu(folder: Path) -> None:
     planned["imu"]["sigma"] |= {"gyro_scale": 1e-4, "gyro_misalignment_deg": 0.01}
     planned["vehicle"]["sigma"] |= {"mass_kg": 5, "diameter_m": 0.01}
     for duration, more in ((400, {}), (400, sensors), (4000, {})):
-        chute = {"time_s": 215.0025, "area_m2": 200 if duration == 400 else 20_000, "cd": 0.6}
+        chute = {"time_s": 215.0025, "area_m2": 200 if duration == 400 else 600_000, "cd": 0.6}
         if duration > 400:
             chute["area_m2"] = {"time_s": [215, 300], "value": [16, chute["area_m2"]]}
         record = planned["record"] | {"rate_hz": 200, "end_s": duration}
-        ltr.run_flight(planned | more | {"phase": chute, "record": record}).write(folder / "flown", plots=False)
-        seconds, memory = least("flight", folder / "flown" / "reconstruct.toml", "--out", folder / "imu", "--no-plots")
+        flown = ltr.run_flight(planned | more | {"phase": chute, "record": record})
+        flown.write(folder / "flown", plots=False)
+        assert flown.tables["profile"]["time_s"][-1] == duration, "it has landed"
+        seconds, memory = least(
+            "flight",
+            folder / "flown" / "reconstruct.toml",
+            "--out",
+            folder / "imu",
+            "--no-plots",
+            rounds=3 if duration == 400 else 1,
+        )
         print(f"  {duration:5} s{', fitted to five sensors' if more else '':24}{seconds:7.2f} s{memory:6.0f} MB")
 
 

@@ -23,10 +23,11 @@ from ltr.lander.tapes.tapes import Tapes
 from ltr.porting import filter_stages, generator_stages
 from ltr.porting.filter import judge_filter
 from ltr.porting.generator import judge_generator
-from ltr.porting.jobs import PrintedJob, check_numbers, few_digits, jobs_in, short_pages
+from ltr.porting.jobs import PrintedJob, check_numbers, few_digits, jobs_in, refuse_crash, short_pages
 from ltr.porting.report import JobReport, PortReport
 from ltr.porting.stages import BY_VECTORS, Call, Cause, Judgement, Mismatch, Stage, rounding
 
+_TITLE_LINES = 8  # above a page's first number
 _OF_INPUT = 1e-11
 _OF_TABLE = 1e-4  # of a column's largest value: its rows lie between the pages, where nothing is taken over
 _ON_INPUT_PAGE = {
@@ -96,10 +97,12 @@ def _paired(deck: Deck, printout: Printout, file: str) -> Mapping[int, PrintedJo
     paired: dict[int, PrintedJob] = {}
     position = 0
     for job in jobs_in(printout.pages):
-        later = (k for k in range(position, len(deck.jobs)) if (deck.jobs[k].runno == GENERATE) == job.generates)
-        if (found := next(later, None)) is None:
-            page, fields = next(iter((job.inputs | job.steps | job.tables).items()))
-            line = min(number.line for number in fields.values())
+        later = [k for k in range(position, len(deck.jobs)) if (deck.jobs[k].runno == GENERATE) == job.generates]
+        page, fields = next(iter((job.steps | job.inputs | job.tables).items()))
+        line = min(number.line for number in fields.values())
+        above = [text.strip() for text in printout.lines[max(line - _TITLE_LINES, 0) : line]]
+        titled = [k for k in later if deck.jobs[k].title and any(text.endswith(deck.jobs[k].title) for text in above)]
+        if (found := next(iter(titled or later), None)) is None:
             kind = "generator job" if job.generates else "reconstruction"
             fault = f"the page {page} is out of order, or starts a {kind} that {deck.name} does not have"
             raise InputError(fault, Place(file, line, printout.lines[line - 1]))
@@ -109,6 +112,7 @@ def _paired(deck: Deck, printout: Printout, file: str) -> Mapping[int, PrintedJo
 
 def diff_port(deck: Deck, options: main.Options, printout: Printout, file: str) -> PortReport:
     """Judge each job of a checked deck that a listing prints."""
+    refuse_crash(printout, file)
     paired, reports = _paired(deck, printout, file), []
     inputs: GeneratorInputs | None = None
     for position, (job, _) in enumerate(main.complete_jobs(deck, options)):
@@ -127,7 +131,11 @@ def diff_port(deck: Deck, options: main.Options, printout: Printout, file: str) 
             except RunError as error:
                 raise RunError(f"{deck.name}: {error}") from None
             check_numbers(printout, printed, judgement, file)
-            judgement.faults += short_pages(printed, judgement)
+            if short := list(short_pages(printed, judgement)):
+                last_page = next(reversed(printed.steps))
+                judgement.faults += short
+                # A number that is cut off in the middle is no routine's fault.
+                judgement.causes = [one for one in judgement.causes if one.mismatches[0].page != last_page]
             judgement.warnings += few_digits(printed)
         elif printed:
             judgement = Judgement(faults=[("MAIN", f"job {position + 1} stops before the page of its first step")])

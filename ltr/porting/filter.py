@@ -49,6 +49,8 @@ _ON_TAPE = {
     "OMEGA": ("omega", DEGREE),
 }
 _FROM_TAPE = re.compile(r"(?:DEVIATION |SMOOTH )?(\w+) (?:ACTUAL|ERROR)(?: after)?")
+_BLOCKS = {"PHI": "X", "PSI": "Q", "THU": "U", "THW": "W", "H": "X", "M": "Q", "L": "V", "G": "W"}
+_FEW_COLUMNS = 2
 _PROFILES = ("pressure", "density")  # which span decades, so that their scale is their own value
 
 
@@ -256,7 +258,7 @@ class _Judge:
             if event.code != codes.QUASI:
                 self._unseen = set()
             self._unseen_by_nominal = set()
-        elif step.printed and event.code != codes.FINAL:
+        elif step.printed:
             self.judgement.missing.append(name)
         self._note_unseen(step, fields)
         if step.prediction:
@@ -293,9 +295,25 @@ def _narrow_sensors(setup: Setup, cause: Cause) -> None:
     cause.advice = "no page has the registers or tape 16; `ltr vectors` tests SENSOR, PRPROS and DERIVE apart"
 
 
+def _narrow_partials(setup: Setup, cause: Cause) -> None:
+    """JACOBN treats all C(j) alike. A few wrong columns point to the equations, whose nominal C(j) hides the fault."""
+    layout, indices = setup.layout, set()
+    for mismatch in cause.mismatches:
+        block, _, column = re.split(r"[(,]", mismatch.name.partition(")")[0])
+        indices.add(layout.lists[_BLOCKS[block]][int(column) - 1])
+    if len(indices) <= min(_FEW_COLUMNS, layout.size // 2):
+        model = "OBSM" if cause.stage is stages.HMM else "DERIVE" if setup.mode == "A" else "DERIV3"
+        cause.routines = [*cause.routines[:1], model]
+        cause.advice = (
+            f"only the partials by {', '.join(f'C({j})' for j in sorted(indices))} are wrong; see how {model} uses it"
+        )
+
+
 def _narrow(setup: Setup, cause: Cause) -> None:
     headings = {mismatch.page.heading for mismatch in cause.mismatches}
-    if cause.stage is stages.SENSORS:
+    if cause.stage in (stages.STM, stages.HMM):
+        _narrow_partials(setup, cause)
+    elif cause.stage is stages.SENSORS:
         _narrow_sensors(setup, cause)
     elif cause.stage is stages.ACTUAL and headings == {codes.heading(codes.ACCELEROMETER)}:
         cause.routines, cause.advice = ["PRPROS", "SENSOR"], BY_VECTORS

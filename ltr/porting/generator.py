@@ -18,6 +18,7 @@ from ltr.lander.tapes.record import OMEGA, PHI, RECORD, STATE
 from ltr.lander.units import DEGREE
 from ltr.porting import generator_stages as stages
 from ltr.porting.generator_replay import DENSITY_NOISE, Replay, Stop, Worlds
+from ltr.porting.hints import is_of_unit
 from ltr.porting.stages import BY_VECTORS, Call, Cause, Fields, Judgement, Mismatch, causes_among, rounding
 
 Pages = Sequence[tuple[PageName, Fields]]
@@ -218,10 +219,22 @@ def _narrow_step(cause: Cause, pages: Pages, stops: Sequence[Stop]) -> None:
         cause.advice = "every page follows from its own state; `ltr vectors` has the stages of a step"
 
 
+def _is_misprinted(found: list[Mismatch]) -> bool:
+    """Tell whether a field has the wrong unit on its page, and either is of the state or spoils no other."""
+    of_state = [one for one in found if one.name in STATE_LABELS and one.page == found[0].page]
+    first = of_state if of_state else found[:1] if len({one.name for one in found}) == 1 else []
+    return any(is_of_unit(one.printed.value, one.expected) for one in first)
+
+
 def _narrow(inputs: GeneratorInputs, pages: Pages, stops: Sequence[Stop], cause: Cause, found: list[Mismatch]) -> None:
     """Use what the other mismatches tell of a cause."""
     wrong = {mismatch.stage for mismatch in found}
-    if cause.stage is stages.RKUTDG:
+    if _is_misprinted(found):
+        cause.routines, cause.advice = (
+            ["PRINT1", cause.routines[0]],
+            "a value is right but for its unit; look at its printing first",
+        )
+    elif cause.stage is stages.RKUTDG:
         _narrow_step(cause, pages, stops)
     elif cause.stage is stages.RELATIVE_WIND and _spin_explains(inputs, pages, stops, cause):
         cause.routines = ["PLANE", *cause.routines]
@@ -264,6 +277,13 @@ def judge_generator(inputs: GeneratorInputs, pages: Pages) -> Judgement:
         _narrow(inputs, pages, stops, cause, found)
     judgement.effects = len(found) - sum(len(cause.mismatches) for cause in judgement.causes)
     judgement.faults += _of_regimes(inputs, pages, stops)
+    changed = next((row for row, stop in enumerate(stops) if stop.regime != stop.flown_regime), len(stops))
+    if (
+        judgement.faults
+        and not {one.page for one in found} & {page for page, _ in pages[:changed]}
+        and changed < len(stops)
+    ):
+        judgement.causes, judgement.effects = [], len(found)  # the wrong regime came first
     if replay.overrun:
         judgement.faults.append(("DATGEN", f"the page {replay.overrun} comes after the flight's end"))
     known = {*expected, *stages.ANGLES, "PHASE", "INTEGRATION STEP SIZE"}

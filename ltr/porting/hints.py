@@ -11,6 +11,7 @@ from ltr.kit.arrays import Array
 from ltr.lander.units import DEGREE
 
 _NEAR = 0.02  # how closely a ratio must match a telling one
+_EXACTLY = 1e-5
 _SINGLE_PRECISION = 1e-6  # some units in the last place of a 24-bit mantissa
 _TELLING = {
     -1.0: "has the wrong sign",
@@ -28,6 +29,13 @@ _TELLING = {
 def _telling(got: Array, expected: Array) -> str:
     ratio = float(np.median(got[expected != 0] / expected[expected != 0])) if expected.any() else math.nan
     return next((text for telling, text in _TELLING.items() if abs(ratio / telling - 1) < _NEAR), "")
+
+
+def is_of_unit(value: float, expected: float) -> bool:
+    """Tell whether a value is the right one in another unit."""
+    return any(
+        abs(value - factor * expected) < _EXACTLY * abs(value) for factor in _TELLING if not 0.1 < abs(factor) < 10
+    )
 
 
 def _is_steady(values: Array) -> bool:
@@ -52,7 +60,7 @@ def hint(values: Sequence[float], right_values: Sequence[float], starts: Sequenc
     shares = errors / expected
     if np.median(np.abs(shares)) < _SINGLE_PRECISION:
         return "the error is as small as single precision's: look for a constant without its kind, or a lost digit"
-    if _is_steady(shares):
+    if _is_steady(shares) and _is_steady(1 + shares):
         return f"it is always {1 + np.median(shares):.6g} times what it should be"
     if _is_steady(errors):
         return f"it is always off by {np.median(errors):.4g}"

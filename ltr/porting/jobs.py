@@ -15,8 +15,12 @@ from ltr.porting.stages import Judgement
 GENERATOR_INPUT, RECONSTRUCTOR_INPUT = "GENERATOR INPUT", "RECONSTRUCTOR INPUT"
 _ENOUGH_DIGITS = 9  # for an error of 1e-7
 # A label of ours and its equals sign, before something that starts no number.
-_NO_NUMBER = re.compile(r"\b[A-Z][A-Z0-9]* ?= *+(?![-+.\d?*]|NAN|INF|$)", re.IGNORECASE)
-_RUN_ON = re.compile(r"\d\.\d+(?:[ED][-+]\d+)?(?![ED][-+]?\d|[ED] \d)[A-Z][\w.+-]*\d|\d\.\d+\.\d", re.IGNORECASE)
+_NO_NUMBER = re.compile(r"\b[A-Z][A-Z0-9]* ?= *+(?![-+.\d?*]|NAN|INF)", re.IGNORECASE)
+_RUN_ON = re.compile(
+    r"\d\.\d+(?:[ED][-+]\d+)?(?![ED][-+]?\d|[ED] \d)[A-Z][\w.+-]*\d|\d\.\d+\.\d|\d[#$%&@!][.\d]", re.IGNORECASE
+)
+_CRASH = re.compile(r"Program received signal|Fortran runtime error|Segmentation fault|^Traceback \(most|SIGSEGV", re.M)
+_OF_STATE = {"H", "H NOMINAL"}
 
 
 @dataclass
@@ -73,6 +77,13 @@ def check_numbers(printout: Printout, job: PrintedJob, judgement: Judgement, fil
                 raise InputError(f"a value on the page {page} is not a number", place)
 
 
+def refuse_crash(printout: Printout, file: str) -> None:
+    last_line = max(number.line for fields in printout.pages.values() for number in fields.values())
+    for line, text in enumerate(printout.lines[last_line:], last_line + 1):
+        if _CRASH.search(text):
+            raise InputError("the port has crashed here", Place(file, line, text))
+
+
 def short_pages(job: PrintedJob, judgement: Judgement) -> Iterator[tuple[str, str]]:
     """Yield a fault for the first page that lacks a field which the port prints on its other pages of that kind."""
     printed: dict[str, set[str]] = {}
@@ -85,6 +96,10 @@ def short_pages(job: PrintedJob, judgement: Judgement) -> Iterator[tuple[str, st
             for heading, names in printed.items()
             if "MEASUREMENT" in heading
         }
+    on_all_others = set.intersection(*list(printed.values())[:-1]) if len(printed) > 2 else set()
+    printed[next(reversed(printed))] |= on_all_others  # the last kind may have one page alone, which may be cut short
+    if not _OF_STATE & set().union(*printed.values()):
+        yield "PRINT1" if job.generates else "PRINT", "the pages have no state, from which all else is recomputed"
     for page, fields in job.steps.items():
         wanted = printed[page.heading] if job.generates else printed[page.heading] & judgement.offered.get(page, set())
         if lacking := wanted - fields.keys():

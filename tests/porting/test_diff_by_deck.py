@@ -10,6 +10,7 @@ from helpers import tuned
 import ltr
 from ltr.lander.datgen import datgen
 from ltr.lander.ltrcon import ltrcon, obsm, stm
+from ltr.lander.ltrcon.filter import film
 
 SCHEDULE = [(2, 14, 4, 21), (12, 14, 2, 1), (12, 14, 2, 5), (8, 8, 1, 12), (10, 10, 1, 11)]
 
@@ -84,6 +85,11 @@ def scaled(module, name, position=None, factor=1.001):
     return module, name, changed
 
 
+def without_the_noise_term(covariance, partials, noise, estimated):
+    j, gain, updated = film(covariance, partials, noise, estimated)
+    return j, gain, updated - gain @ noise @ gain.T
+
+
 @pytest.mark.parametrize(
     ("bug", "routine"),
     [
@@ -92,7 +98,7 @@ def scaled(module, name, position=None, factor=1.001):
         (scaled(obsm, "obsm"), "OBSM"),
         (scaled(obsm, "noise_covariance"), "MEAZUR (R)"),
         (scaled(ltrcon, "film", 1), "FILTER (gain)"),
-        (scaled(ltrcon, "film", 2), "FILTER (update)"),
+        ((ltrcon, "film", without_the_noise_term), "FILTER (update)"),
         ((ltrcon, "quasi", lambda _, now: now._replace(estimate=0 * now.estimate)), "LTRCON (quasi event)"),
         ((datgen, "sensor", lambda *given, true=datgen.sensor: true(*given[:2], (1e-3,) * 3)), "PRPROS or SENSOR"),
     ],
@@ -117,8 +123,22 @@ def test_the_generator_alone_passes_and_one_that_stops_early_fails(tmp_path):
     pages = ltr.run(ltr.Deck([short().generator])).listing().split("\f")
     assert "job 2 (reconstructor) is not printed" in judged(tmp_path, "\f".join(pages)).text()
     assert judged(tmp_path, "\f".join(pages)).same
+    with pytest.raises(ltr.InputError, match="crashed"):
+        judged(tmp_path, "\f".join(pages) + "Program received signal SIGSEGV\n")
     for part in (pages[:-1], pages[:3] + pages[4:], pages[:1], [*pages[:-1], pages[-1][:900]]):
         assert not judged(tmp_path, "\f".join(part)).same
+
+
+def test_a_reconstruction_that_stops_before_or_within_its_last_page_fails(tmp_path, ours):
+    end = ours.index("END OF RECONSTRUCTION")
+    assert not judged(tmp_path, ours[: ours.rindex("\f", 0, end)]).same
+    assert not judged(tmp_path, ours[: ours.index("\n", end + 600)]).same
+
+
+def test_a_state_in_the_wrong_unit_is_put_down_to_its_printing(tmp_path, ours):
+    steps = ours[ours.index(" ACTUAL STATE VECTOR") :]
+    in_radians = re.sub(r"(  PHI +=) +(\S+)", lambda found: f"{found[1]} {np.radians(float(found[2])):.13E}", steps)
+    assert judged(tmp_path, in_radians).first["routine"].startswith("PRINT1")
 
 
 def test_the_command_reports_as_json_and_refuses_a_garbled_number(cli, tmp_path, ours):
