@@ -57,6 +57,16 @@ def decks(folder: Path) -> dict[str, list[str]]:
         "crossing": ["AUSTIN TO LARSON", *whole(50, 1, 4, 1, 0, 1), *station(1), *station(4), *whole(*ALL_DAY, 400)],
         "line": [card for k in (1, 2, 3) for card in station(k, west=False) + station(4, west=False)],
     }
+    made |= {
+        "direct": [card for azimuth in (30, 150, 270) for card in real(*NETWORK.places[3, :2], azimuth, 2.5e6)],
+        "exam2": ["AUSTIN, PASS 1", *whole(1, 9)],
+        "examsp": ["LARGE QUAD, PASS 1", *whole(4, 1, 2), *whole(*ALL_DAY, 200)],
+        "spunch": [*whole(24), *whole(*ALL_DAY, 200)],
+        "vunch": [*whole(24), *whole(*ALL_DAY, 200)],
+        "packes": ["LARGE QUAD, PASS 1", *whole(1, 1, 1, 1, 2, 2, 2, 2, 0, 1), *whole(*ALL_DAY, 500)],
+        "exampck": ["AUSTIN AND LARSON", *whole(1, 2, 2, 1, 2, 2, 2, 2, 1)],
+    }
+    made["packes"] += [f"{real(0, 0, 0)[0]:72}{one.name[:8]}" for one in NETWORK.stations]
     made["pass3"] += [card for k in (1, 2, 3, 4) for card in station(k)] + 2 * real(0, 0, 0, 0)
 
     def run(program: str, *tapes: str, out: str) -> None:

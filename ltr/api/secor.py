@@ -21,6 +21,7 @@ def run_secor(
     noise: float | None = None,
     ambiguous: float | None = None,
     skip: int | None = None,
+    main_format: bool = False,
 ) -> Outcome:
     """Run a program of Geodetic SECOR (1964), such as "locate" or "pass2", on the files and options of its command."""
     tapes = [tapes] if isinstance(tapes, str | os.PathLike) else list(tapes)
@@ -29,5 +30,6 @@ def run_secor(
     }
     values = {name: value for name, value in (("noise", noise), ("ambiguous", ambiguous)) if value is not None}
     others = {"tapes": tapes, "spheroid": spheroid, "geometric": geometric, "corrected": corrected, "cowell": cowell}
+    others["main_format"] = main_format
     options = counts | values | {name: value for name, value in others.items() if value}
     return outcome_of(run(str(program).lower(), files, options), *files, *tapes)

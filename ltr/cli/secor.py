@@ -27,6 +27,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "geometric": _FLAG | {"help": "the ranges are free of refraction and transit time"},
     "corrected": _FLAG | {"help": "mend the shortcomings of 1964"},
     "cowell": _FLAG | {"help": "integrate by Cowell's method, not Encke's"},
+    "main_format": _FLAG | {"help": "list R-D2, R-D3 and R-D4 in place of the overlap differences"},
     "seed": {"type": at_least(0), "metavar": "N", "help": "seed of the errors (default 1964)"},
     "noise": {"type": at_least(0, float), "metavar": "M", "help": "σ of a range in metres (default 0.4)"},
     "ambiguous": {"type": at_least(0, float), "metavar": "SHARE", "help": "share of samples 256 m off (default 0.02)"},
@@ -43,7 +44,8 @@ def add_arguments(parser: ArgumentParser) -> None:
             label = file.strip("[]")
             own.add_argument(label.lower(), metavar=label, nargs="?" if "[" in file else None, help=_FILES[label])
         for option in [*program.options.split(), "spheroid"]:
-            own.add_argument("--tape" if option == "tapes" else f"--{option}", dest=option, **_OPTIONS[option])
+            flag = "--tape" if option == "tapes" else "--" + option.replace("_", "-")
+            own.add_argument(flag, dest=option, **_OPTIONS[option])
         add_outputs(own, "any tapes, tables and plots")
 
 

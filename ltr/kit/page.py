@@ -98,7 +98,11 @@ def bind(pages: Iterable[Page]) -> str:
 
 
 def column_pages(
-    heading: str, columns: Sequence[tuple[str, str]], rows: Iterable[Sequence[object]], remark: str = ""
+    heading: str,
+    columns: Sequence[tuple[str, str]],
+    rows: Iterable[Sequence[object]],
+    remark: str = "",
+    length: int = _ROWS_A_PAGE,
 ) -> Iterator[Page]:
     """Print a table over as many pages as it needs. Each column has its head and a format such as "12.3f".
 
@@ -110,7 +114,7 @@ def column_pages(
         for (head, spec), width in zip(columns, widths, strict=True)
     )
     template, remaining = " ".join(f"{{:{spec}}}" for _, spec in columns), iter(rows)
-    while block := list(islice(remaining, _ROWS_A_PAGE)):
+    while block := list(islice(remaining, length)):
         page = Page()
         page.add(f" {heading}", *[f" {remark}"] * bool(remark), "", f" {heads}")
         page.add(*(_UNKNOWN.sub(lambda found: "-".rjust(len(found[0])), f" {template.format(*row)}") for row in block))

@@ -7,7 +7,7 @@ PROGRAMS = {
     "shuttle": "The Shuttle tracker against its report's constants, and a model-made reference run",
     "sunblazer": "Sunblazer against the tables of its thesis",
     "secor": "Geodetic SECOR against the listings and tables of its report",
-    "relative": "The relative-motion filters against their thesis, and against one another",
+    "relative": "The relative-motion filters against their thesis's cards, and a textbook's filter",
 }
 
 

@@ -11,11 +11,13 @@ from ltr.kit import golden
 from ltr.kit.bundled import bundled, sample_path
 from ltr.kit.errors import Report
 from ltr.kit.listing.number import Number
+from ltr.verify.unprinted.relative import closed_forms, runs
+from ltr.verify.unprinted.scoring import REMARKS, stored_runs
 
 _REMARKS = """\
 The thesis prints no estimate. Appendix A is input, and its row of 0 s is on no card.
 Table III depends on every bit of the lost cards, and is not scored: see `ltr relative --compare`.
-The last table is no printout: it holds filters 2 to 6, corrected, against filter 1."""
+"Last state" is no printout: it holds filters 2 to 6, corrected, against filter 1."""
 
 
 def verdicts(folder: Path) -> list[golden.Verdict]:
@@ -38,4 +40,6 @@ def verdicts(folder: Path) -> list[golden.Verdict]:
 
 
 def verify(verbose: bool) -> tuple[str, bool]:
-    return golden.scoreboard(verdicts(bundled("golden") / "relative"), verbose, _REMARKS)
+    folder = bundled("golden") / "relative"
+    found = [*verdicts(folder), *closed_forms(), *stored_runs(folder / "stored.csv", runs())]
+    return golden.scoreboard(found, verbose, f"{_REMARKS}\n{REMARKS}")

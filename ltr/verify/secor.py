@@ -20,21 +20,25 @@ from ltr.companions.secor.ptrjft import ptrjft
 from ltr.companions.secor.resolve import join, resolve
 from ltr.companions.secor.run import run
 from ltr.companions.secor.scr import scr
+from ltr.companions.secor.solut import solut
 from ltr.companions.secor.tbwpt import GRAVITY, KOZAI, Method, tbwpt
 from ltr.kit import golden
 from ltr.kit.arrays import Array, Reals
 from ltr.kit.bundled import bundled
 from ltr.kit.formats import formatted
+from ltr.verify.unprinted.scoring import REMARKS, stored_runs
+from ltr.verify.unprinted.secor import closed_forms, runs
 
 _REMARKS = """\
 A table called fitted is partly circular: the base stations, the constants of refraction and one band of the speed of
-sound were fitted to those same cells. No printed fix or orbit can be run again: their ranges were never printed."""
+sound were fitted to those same cells. No printed station or orbit can be run again: their ranges were never printed."""
 
 Found = Iterator[tuple[golden.Key, float]]
 
 
 class Inputs:
     def __init__(self, cells: list[golden.Cell]) -> None:
+        self.cells = cells
         self.values = {cell[:3]: cell.printed.value for cell in cells}
 
     def rows(self, table: str, columns: str) -> tuple[list[str], Array]:
@@ -105,6 +109,20 @@ def _geometry(given: Inputs) -> Found:
     yield from _cells("Line crossing", ["fit"], "MEAS. MIN. SUM,RMS", least, np.sqrt(np.mean(residuals**2)))
 
 
+def _trilateration(given: Inputs, cells: list[golden.Cell]) -> tuple[list[golden.Cell], dict[golden.Key, float]]:
+    """Score SOLUT on the printed ranges of the three base stations, against the printed positions."""
+    printed = {cell[:3]: cell.printed.value for cell in cells if cell.mark != "damaged"}
+    stations = dict(zip(*given.rows("Stations", "latitude,longitude,height"), strict=True))
+    sites = INTERNATIONAL.eqcoor([stations[name] for name in ("Austin", "Grand Forks", "San Diego")])
+    ours, scored = {}, []
+    for cell in given.cells:
+        ranges = np.array([printed.get(("Base stations, fitted", cell.row, f"RANGE {k}"), np.nan) for k in (1, 2, 3)])
+        if cell.table == "Satellite position" and np.isfinite(ranges).all():
+            scored.append(cell._replace(table="SOLUT, on fitted stations"))
+            ours[scored[-1][:3]] = float(solut(sites, ranges)[1]["XYZ".index(cell.column[0])])
+    return scored, ours
+
+
 def _corrections(given: Inputs) -> Found:
     rows, values = given.rows("Transit time", "RDM,RM")
     yield from _cells("Transit time", rows, "CORT", corrections.transit(*values.T))
@@ -137,8 +155,11 @@ def _tabulated(cells: list[golden.Cell]) -> Found:
 def verdicts(folder: Path) -> list[golden.Verdict]:
     given, cells = Inputs(golden.read_cells(folder / "inputs.csv")), golden.read_cells(folder / "results.csv")
     ours = dict([*_constants(given), *_ranges(given), *_geometry(given), *_corrections(given), *_tabulated(cells)])
-    return golden.judge(cells, ours, golden.read_rules(folder / "tolerances.toml"))
+    positions, solved = _trilateration(given, cells)
+    return golden.judge(cells + positions, ours | solved, golden.read_rules(folder / "tolerances.toml"))
 
 
 def verify(verbose: bool) -> tuple[str, bool]:
-    return golden.scoreboard(verdicts(bundled("golden") / "secor"), verbose, _REMARKS)
+    folder = bundled("golden") / "secor"
+    found = [*verdicts(folder), *closed_forms(), *stored_runs(folder / "stored.csv", runs())]
+    return golden.scoreboard(found, verbose, f"{_REMARKS}\n{REMARKS}")

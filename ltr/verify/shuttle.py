@@ -13,10 +13,13 @@ from ltr.kit import golden
 from ltr.kit.bundled import bundled
 from ltr.kit.errors import Report
 from ltr.kit.listing.number import Number
+from ltr.verify.unprinted.scoring import REMARKS, stored_runs
+from ltr.verify.unprinted.shuttle import closed_forms, runs
 
 _REMARKS = """\
 The report prints no run. The reference is the output of a model-made repair of its listing, on simulated data.
-The damaged cells are the report's five errata; -v shows what each should be."""
+The constants are conversions of units: only the Doppler scale passes through the tracker's code. The damaged cells are
+two errata, and three figures that the scan has probably misread; -v shows what each should be."""
 
 
 def constants(folder: Path) -> dict[golden.Key, float]:
@@ -58,4 +61,6 @@ def verdicts(folder: Path) -> list[golden.Verdict]:
 
 
 def verify(verbose: bool) -> tuple[str, bool]:
-    return golden.scoreboard(verdicts(bundled("golden") / "shuttle"), verbose, _REMARKS)
+    folder = bundled("golden") / "shuttle"
+    found = [*verdicts(folder), *closed_forms(), *stored_runs(folder / "stored.csv", runs())]
+    return golden.scoreboard(found, verbose, f"{_REMARKS}\n{REMARKS}")

@@ -11,6 +11,8 @@ from ltr.companions.sunblazer.run import partials_of
 from ltr.kit import golden
 from ltr.kit.bundled import bundled, sample_path
 from ltr.kit.errors import Report
+from ltr.verify.unprinted.scoring import REMARKS, stored_runs
+from ltr.verify.unprinted.sunblazer import closed_forms, runs
 
 _REMARKS = """\
 Tables 6.2 and 6.3E rest on regenerated ephemeris cards, of which the first one's day is fitted to 6.2.
@@ -32,4 +34,6 @@ def verdicts(folder: Path) -> list[golden.Verdict]:
 
 
 def verify(verbose: bool) -> tuple[str, bool]:
-    return golden.scoreboard(verdicts(bundled("golden") / "sunblazer"), verbose, _REMARKS)
+    folder = bundled("golden") / "sunblazer"
+    found = [*verdicts(folder), *closed_forms(), *stored_runs(folder / "stored.csv", runs())]
+    return golden.scoreboard(found, verbose, f"{_REMARKS}\n{REMARKS}")

@@ -15,7 +15,12 @@ from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
 
 CARDS = 100
 MOST_CARDS = 50_000
-_FIELDS = (("range in km", 0, 1e8), ("azimuth in radians", -6.2832, 6.2832), ("elevation in radians", -1.5708, 1.5708))
+_OVERSHOOT = 0.02  # radians, or 6 σ: noise carries a measured angle past its natural limit
+_FIELDS = (
+    ("range in km", 0, 1e8),
+    ("azimuth in radians", -2 * math.pi - _OVERSHOOT, 2 * math.pi + _OVERSHOOT),
+    ("elevation in radians", -math.pi / 2 - _OVERSHOOT, math.pi / 2 + _OVERSHOOT),
+)
 
 
 class Inputs(NamedTuple):

@@ -9,7 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ltr.companions.relative import updates
-from ltr.companions.relative.model import initiate, measure, mirrored, propagate
+from ltr.companions.relative.model import (
+    NEAR_THE_START,
+    RANGE,
+    initiate,
+    measure,
+    mirrored,
+    off_the_start,
+    propagate,
+    start_at,
+)
 from ltr.kit.arrays import Array, Reals
 
 POTTER, WHOLE_VECTOR = 3, 6
@@ -42,6 +51,8 @@ class Track(NamedTuple):
 
 def exno(number: int, cards: Array, bits: int = 64, corrected: bool = False) -> Track:
     model, x, p = initiate(PRECISIONS[bits])
+    if corrected and cards[0, RANGE] > 0 and off_the_start(cards[0]) > NEAR_THE_START:
+        start_at(cards[0], x, p)
     scalar, rows = SCALAR.get(number), []
     if number == POTTER and not corrected:
         scalar = SCALAR[POTTER]._replace(update=partial(updates.potter, slip=True))

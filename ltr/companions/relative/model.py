@@ -17,6 +17,8 @@ DRIVING_NOISE = (1e-4, 1e-5, 1e-6)
 NOISE = (1e-4, 1e-5, 1e-5)  # of range, azimuth and elevation
 STATE = ("X", "VX", "AX", "Y", "VY", "AY", "Z", "VZ", "AZ")
 RANGE, AZIMUTH, ELEVATION = range(3)
+NEAR_THE_START = 2.0  # km, which is 2 σ of the first state
+_STEEPEST_START = 1.57  # radians; straight overhead, the azimuth has no partials
 _LOWER = np.tri(len(STATE), dtype=bool)
 
 
@@ -38,6 +40,28 @@ def initiate(real: type[np.floating[Any]]) -> tuple[Model, Array, Array]:
     phi = np.array([[1, step, (-tau + step + tau * decay) * tau], [0, 1, tau * (1 - decay)], [0, 0, decay]], real)
     model = Model(phi, np.diag(np.array(DRIVING_NOISE * 3, real)), np.array(NOISE, real))
     return model, np.array([FIRST_RANGE, *[0] * 8], real), np.diag(np.array(FIRST_VARIANCES * 3, real))
+
+
+def position_of(card: Array) -> Array:
+    """Return the position that a card's range, azimuth and elevation give."""
+    distance, azimuth, elevation = card.tolist()
+    elevation = min(max(elevation, -_STEEPEST_START), _STEEPEST_START)
+    level = math.cos(elevation)
+    position: Array = distance * np.array([level * math.cos(azimuth), level * math.sin(azimuth), math.sin(elevation)])
+    return position
+
+
+def off_the_start(card: Array) -> float:
+    """Return how far a card is from the thesis's start, which points x at the target (lines 237-249)."""
+    return float(np.linalg.norm(position_of(card) - [FIRST_RANGE, 0, 0]))
+
+
+def start_at(card: Array, x: Array, p: Array) -> None:
+    """Move the first state onto a card. The filter then reads that card too, so the start must count for little."""
+    across = card[RANGE] * math.sqrt(NOISE[AZIMUTH])
+    x[0::3] = position_of(card)
+    for axis in (0, 3, 6):
+        p[axis, axis] += (10 * across) ** 2
 
 
 def advance(phi: Array, rows: Array) -> Array:

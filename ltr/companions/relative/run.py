@@ -9,7 +9,7 @@ import numpy as np
 from ltr.companions.relative.deck import Inputs, read_deck
 from ltr.companions.relative.exno import NAMES, POTTER, PRECISIONS, Track, exno, normalised_error
 from ltr.companions.relative.listing import round_off_listing, state_listing
-from ltr.companions.relative.model import AZIMUTH, FIRST_RANGE, STATE, STEP
+from ltr.companions.relative.model import AZIMUTH, FIRST_RANGE, NEAR_THE_START, STATE, STEP, off_the_start
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder
@@ -29,9 +29,13 @@ _THESIS = {
 
 
 def _cautions(inputs: Inputs, corrected: bool, report: Report) -> None:
-    if abs(inputs.values[0, 0] - FIRST_RANGE) > 5:
-        text = f"every filter starts at {FIRST_RANGE} ± 1 km, so its first steps are far off on this deck"
-        report.note(text, inputs.cards[0])
+    distance = off_the_start(inputs.values[0])
+    if distance > NEAR_THE_START and not corrected:
+        report.warn(
+            f"the 1978 filters start at x = {FIRST_RANGE} ± 1 km, y = z = 0, and this card is {distance:,.1f} km from "
+            "there, so their errors may far exceed their σ; --corrected starts from the first card",
+            inputs.cards[0],
+        )
     for row in np.flatnonzero(np.abs(inputs.values[:, AZIMUTH]) > np.pi / 2)[: int(not corrected)].tolist():
         report.warn("the 1978 filters cannot follow an azimuth beyond ±90°; --corrected can", inputs.cards[row])
 

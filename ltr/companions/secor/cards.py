@@ -19,6 +19,7 @@ DAY = 86400
 MOST_JOBS = 100
 _NUMERIC = re.compile(r"[\s,;+\-.\d]*(?:[ED][\s,;+\-.\d]+)*")
 _NAME = re.compile(r"(.{57}\s+|\s*(?:[-+.\d][^\s,;]*[\s,;]+){3})(?=[^\W\d])")
+_NAME_IN_COLUMN_73 = re.compile(r"[-+.\dED ]{60} {12}(?= *\S)")
 
 
 def reals(count: int) -> str:
@@ -43,6 +44,10 @@ class Span(NamedTuple):
             counts = np.append(0, np.cumsum(np.round(np.diff(times[rows]) / step)))
             rows = rows[counts % round(self.delta / step) == 0]
         return rows[:: skip + 1]
+
+    def summary(self) -> dict[str, tuple[float, int]]:
+        """Return the card as a row of a listing."""
+        return {"FIRST SECOND": (self.first, 3), "LAST SECOND": (self.last, 3), "DELTA": (self.delta, 3)}
 
 
 def clock(seconds: float) -> str:
@@ -132,19 +137,21 @@ class Deck:
     def span(self) -> Span:
         return self.span_on_tape("12I5")[0]
 
+    def named(self, what: str, may_be_blank: bool = False) -> tuple[Array, str]:
+        """Read a card of three reals and a name."""
+        card = self._next(what, may_be_blank)
+        found = _NAME_IN_COLUMN_73.match(card.text) or _NAME.match(card.text)
+        end = found.end() if found else len(card.text)
+        values = self._values(Place(card.file, card.card, card.text[:end]), reals(3), what, 3, 3)
+        return np.array(values), "".join(filter(str.isprintable, card.text[end : end + 20])).strip()
+
     def station(self, what: str, west: bool, unit: float = 1.0, highest: float = 1e4) -> Station:
-        card = self._next(what)
-        end = found.end() if (found := _NAME.match(card.text)) else len(card.text)
-        place = np.array(self._values(Place(card.file, card.card, card.text[:end]), reals(3), what, 3, 3)) * [
-            1,
-            1,
-            unit,
-        ]
+        place, name = self.named(what)
+        place[2] *= unit
         self.within(place[0], -90, 90, f"the latitude of {what}")
         self.within(place[1], -360, 360, f"the longitude of {what}")
         self.within(place[2] / unit, -1e3 / unit, highest / unit, f"the height of {what}")
-        name = "".join(filter(str.isprintable, card.text[end : end + 20])).strip()
-        return Station(name, westward(place) if west else place, card)
+        return Station(name, westward(place) if west else place, self.card)
 
     def vehicle(self, density_first: bool) -> Vehicle:
         """DRGCOF: read the tables of density and drag, in either order, and the vehicle."""

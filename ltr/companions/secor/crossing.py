@@ -25,6 +25,16 @@ def least_sum(times: Array, sums: Array, degree: int = 2) -> tuple[float, Array]
     return min((float(curve(time)) for time in turns if curve.deriv(2)(time) > 0), default=np.nan), sums - curve(times)
 
 
+def crosses(ends: Array, positions: Array) -> bool:
+    """Tell whether a track passes over the line between its ends, and not only over the line's extension."""
+    normal = np.cross(ends[0], ends[1])
+    sides = np.sign(positions @ normal)
+    over = positions[:-1][sides[:-1] != sides[1:]]
+    past_the_first = np.cross(ends[0], over) @ normal > 0
+    before_the_second = np.cross(over, ends[1]) @ normal > 0
+    return bool(np.any(past_the_first & before_the_second))
+
+
 def crossing(deck: Deck, job: Job) -> None:
     rows = list[tuple[float, ...]]()
     while deck.more or not rows:
@@ -54,7 +64,10 @@ def crossing(deck: Deck, job: Job) -> None:
         about, scale = slice(first, first + length), geodesic / angle
         deck.require(len(angles) >= 5, "this span has fewer than five samples")
         least, residuals = least_sum(tape["time_s"][about], scale * angles[about], 4 if job.corrected else 2)
-        deck.require(np.isfinite(least), "in this span the satellite does not cross the line")
+        deck.require(
+            np.isfinite(least) and crosses(sites, positions),
+            "in this span the satellite does not cross the line between the two stations",
+        )
         job.print(sheets.CARDS.summary(title, *station_rows(stations)))
         if listed == 1:
             elevations = np.column_stack([job.spheroid.look(one.place, positions)[2] for one in stations])

@@ -19,15 +19,25 @@ def channels_on(tape: np.ndarray) -> Array:
     return columns(tape, [f"{name}_m" for name in CHANNELS])
 
 
-def list_raw(tape: np.ndarray, title: str, skip: int = 0) -> Iterator[Page]:
+def phases_from_reference(channels: Array) -> Array:
+    """Return R-D2, R-D3 and R-D4 in counts of 8 bits, from R - D1 = VF and D2 - D1 = FN (lines 5745-5750).
+
+    Those lines have lost the subscripts for CS and VC, which are taken to be D3 - D1 and D4 - D1.
+    """
+    words = channels // list(CHANNELS.values())
+    very_fine = words[:, :1] // 4  # its first 8 bits
+    phases: Array = (very_fine - words[:, 1:4]) % 256
+    return phases
+
+
+def list_raw(tape: np.ndarray, title: str, skip: int = 0, main_format: bool = False) -> Iterator[Page]:
     marks, tape = np.diff(np.floor(tape["time_s"]), prepend=np.inf)[:: skip + 1] > 0, tape[:: skip + 1]
     channels = channels_on(tape)
     ranges, overlaps = resolve(channels)
     labels, steps = columns(tape, ("quality", "station", "run", "month", "day")), np.diff(ranges, prepend=np.nan)
     time = sheets.clock_columns(tape["time_s"])
-    return sheets.RAW.pages(
-        title, marks, labels, time, ranges, steps, np.floor(channels), tape["d1_ic_m"], overlaps[:, :3]
-    )
+    sheet, last = (sheets.RAW_MAIN, phases_from_reference(channels)) if main_format else (sheets.RAW, overlaps[:, :3])
+    return sheet.pages(title, marks, labels, time, ranges, steps, np.floor(channels), tape["d1_ic_m"], last)
 
 
 def exam1(deck: Deck, job: Job) -> None:
@@ -35,5 +45,5 @@ def exam1(deck: Deck, job: Job) -> None:
     deck.within(count, 1, 99, "the number of tapes")
     deck.within(every, 0, 999, "the step")
     for unit in range(1, count + 1):
-        job.print(list_raw(job.units.read(unit, RAW, deck.card), f"UNIT {unit}", max(every - 1, 0)))
+        job.print(list_raw(job.units.read(unit, RAW, deck.card), f"UNIT {unit}", max(every - 1, 0), job.main_format))
     deck.end()

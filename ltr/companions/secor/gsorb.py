@@ -10,9 +10,9 @@ from ltr.companions.secor.corrections import ioncr, ref, transit
 from ltr.companions.secor.earth import westward
 from ltr.companions.secor.job import Job
 from ltr.companions.secor.pass3 import ionosphere_of, station_rows
-from ltr.companions.secor.pcmptj import check_orbit, check_steps
+from ltr.companions.secor.pcmptj import check_orbit, predicted
 from ltr.companions.secor.tapes import ES, MOTION, PLACE, REDUCED, SMOOTHED, SP, columns, named, tape_of
-from ltr.companions.secor.tbwpt import Method, tbwpt
+from ltr.companions.secor.tbwpt import Method
 
 _INTERVAL = 10  # seconds between rectifications, if indicator 3 is blank
 
@@ -37,8 +37,7 @@ def gsorb(deck: Deck, job: Job) -> None:
             Method(interval or _INTERVAL, vehicle, cowell=job.cowell),
         )
         times, data = tape["time_s"] + lag, columns(tape, SMOOTHED) + np.array([offset, 0, 0, 0, ic_offset])
-        check_steps(deck, times - epoch, method)
-        states = tbwpt(injection, times - epoch, method)
+        states = predicted(deck, job, injection, times - epoch, method)
         places, (computed, azimuth, elevation) = (
             job.spheroid.ecgd(states[:, :3]),
             job.spheroid.look(station.place, states[:, :3]),

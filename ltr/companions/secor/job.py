@@ -25,6 +25,7 @@ class Job:
     corrected: bool = False
     cowell: bool = False
     geometric: bool = False
+    main_format: bool = False
 
     pages: list[Iterable[Page]] = field(default_factory=list)
     tables: dict[str, np.ndarray] = field(default_factory=dict)

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from ltr.companions.secor import sheets
-from ltr.companions.secor.adjustment import Adjustment, Satellite, adjust, satellite_of
+from ltr.companions.secor.adjustment import Adjustment, Doubts, Satellite, adjust, satellite_of
 from ltr.companions.secor.cards import Station
 from ltr.companions.secor.corrections import Ionosphere, ioncr, ref, transit
 from ltr.companions.secor.earth import Spheroid, local_axes, near
@@ -94,11 +94,16 @@ def _three_spans(campaign: Campaign, satellite: Array, ranges: Array, found: Adj
     return np.column_stack([spans[k] for k in triads[volumes.argmax()]])
 
 
-def _cautions(job: Job, station: Station, campaign: Campaign, found: Adjustment, height: float) -> None:
+def _cautions(job: Job, station: Station, campaign: Campaign, found: Adjustment, height: float, doubted: bool) -> None:
     axes = np.sqrt(np.abs(np.linalg.eigvalsh(found.cofactors)))
     if (worst := axes.max() * max(found.noise, _USUAL_NOISE)) > 1 or axes.max() > 100 * axes.min():
         text = f"weak geometry: {station.name} is uncertain by {worst:,.1f} m in one direction"
-        job.report.warn(f"{text}; add passes on other sides of it", station.card)
+        if doubted and axes.max() <= 100 * axes.min():
+            job.report.note(
+                f"with the stations' σ, {station.name} is uncertain by {worst:,.1f} m in one direction", station.card
+            )
+        else:
+            job.report.warn(f"{text}; add passes on other sides of it", station.card)
     if not -1e3 < height < 1e4:
         job.report.warn(
             f"the fix lies at a height of {height:,.0f} m; check the known stations and the first guess", station.card
@@ -117,10 +122,12 @@ def _cautions(job: Job, station: Station, campaign: Campaign, found: Adjustment,
             else "if they are already corrected, say --geometric"
         )
         text = f"the residuals of {station.name} are not noise alone, so its σ are too small"
-        job.report.warn(f"{text}; check the stations and ambiguities; {advice}", Place(campaign.name))
+        job.report.warn(
+            f"{text}; check the stations, their --spheroid and the ambiguities; {advice}", Place(campaign.name)
+        )
 
 
-def _summary(job: Job, station: Station, found: Adjustment, place: Array) -> dict[str, object]:
+def _summary(job: Job, station: Station, found: Adjustment, place: Array, edited: dict[str, int]) -> dict[str, object]:
     axes = local_axes(place)
     east, north, up = found.noise * np.sqrt(np.abs(np.diag(axes @ found.cofactors @ axes.T)))
     slopes = [job.spheroid.ecgd(found.position + axis)[k] - place[k] for k, axis in enumerate(axes[1::-1])]
@@ -132,6 +139,7 @@ def _summary(job: Job, station: Station, found: Adjustment, place: Array) -> dic
             {"LATITUDE": (place[0], 8), "EAST LONGITUDE": (place[1], 8), "HEIGHT": (place[2], 3)},
             {"SIGMA NORTH": (north, 3), "SIGMA EAST": (east, 3), "SIGMA HEIGHT": (up, 3)},
             counts | {"NOISE OF A RANGE": (found.noise, 3)},
+            {label: (count, 0) for label, count in edited.items()},
         )
     )
     row = {"name": station.name} | dict(zip(PLACE, place, strict=True))
@@ -139,7 +147,11 @@ def _summary(job: Job, station: Station, found: Adjustment, place: Array) -> dic
         f"sigma_{name}": sigma
         for name, sigma in zip((*PLACE, "north_m", "east_m"), (*angles, up, north, east), strict=True)
     }
-    return row | {"samples": int(found.used.sum()), "noise_m": found.noise}
+    return row | {
+        "samples": int(found.used.sum()),
+        "noise_m": found.noise,
+        "dropped_by_editor": edited["DROPPED BY THE EDITOR"],
+    }
 
 
 def _fixes(
@@ -155,7 +167,9 @@ def _fixes(
             raise InputError(
                 f"{fault}, and {_FEWEST} are needed; check the stations and the units", Place(campaign.name)
             )
-        fixes[k] = adjust(satellite, ranges[:, k], sites[k])
+        calibrations = network.calibration_sigmas
+        doubts = Doubts(network.survey_sigmas[network.known], calibrations[network.known], calibrations[k])
+        fixes[k] = adjust(satellite, ranges[:, k], sites[k], doubts)
     return satellite, fixes
 
 
@@ -164,6 +178,7 @@ def locate(network: Network, campaign: Campaign, job: Job) -> None:
     for rows in campaign.by_pass():
         for k in range(len(places)):
             ranges[rows, k], smoothed[rows, k] = _edited(campaign.times[rows], ranges[rows, k])
+    dropped = np.sum(np.isfinite(campaign.ranges) & np.isnan(ranges), axis=0)
     delays = np.zeros_like(ranges)
     satellite, fixes = _fixes(job, network, campaign, ranges, places)
     if not job.geometric:
@@ -178,6 +193,7 @@ def locate(network: Network, campaign: Campaign, job: Job) -> None:
             job.report.warn(text, Place(campaign.name))
 
     smoothed -= delays
+    doubted = bool(network.survey_sigmas[network.known].any() or network.calibration_sigmas.any())
     track = satellite_of(job.spheroid.eqcoor(places[network.known]), smoothed[:, network.known]).positions
     stations, residuals = (
         [],
@@ -190,8 +206,9 @@ def locate(network: Network, campaign: Campaign, job: Job) -> None:
                 f"{campaign.name}: the fix of {station.name} does not settle: weak geometry, or a wrong station"
             )
         place[1] = near(place[1], 180 if station.place[1] > 180 else 0)
-        _cautions(job, station, campaign, found, place[2])
-        stations.append(_summary(job, station, found, place))
+        _cautions(job, station, campaign, found, place[2], doubted)
+        edited = {"DROPPED BY THE EDITOR": int(dropped[k]), "AND OF KNOWN STATIONS": int(dropped[network.known].sum())}
+        stations.append(_summary(job, station, found, place, edited))
         rows = _three_spans(campaign, track, smoothed[:, k], found)
         if len(old := fixes_of(job.spheroid, track[rows], smoothed[rows, k], station.place)):
             list_fixes(

@@ -25,14 +25,19 @@ _STATIONS = [
     Column(("name", "station"), TEXT, "name", required=True),
     *PLACE_COLUMNS,
     Column(("known",), TEXT, "known", required=True),
+    Column(("survey_sigma", "position_sigma", "sigma"), METRES, "survey"),
+    Column(("calibration_sigma", "bias_sigma", "range_bias_sigma"), METRES, "calibration"),
 ]
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 _RANGES = 1e4, 1e8
+_LARGEST_SIGMA = 500.0  # metres; the adjustment is linear in these errors
 
 
 class Network(NamedTuple):
     stations: list[Station]
     known: np.ndarray
+    survey_sigmas: Array
+    calibration_sigmas: Array
 
     @property
     def places(self) -> Array:
@@ -75,6 +80,9 @@ def read_network(path: PathLike, report: Report) -> Network:
         if normalised(name) in taken:
             report.error(f"the name {name[:40]} cannot be told from another's, or from a column's", table.place(row))
         taken |= {normalised(name), normalised(f"{name}_ic")}
+    sigmas = np.nan_to_num([table.columns.get(kind, np.zeros(len(names))) for kind in ("survey", "calibration")])
+    for row in np.flatnonzero(((sigmas < 0) | (sigmas > _LARGEST_SIGMA)).any(axis=0)).tolist():
+        report.error(f"a σ must be from 0 to {_LARGEST_SIGMA:g} m", table.place(row))
     report.raise_errors()
     known = np.array([_ANSWERS[answer] for answer in answers])
     if known.sum() < 3 or known.all():
@@ -83,7 +91,7 @@ def read_network(path: PathLike, report: Report) -> Network:
     stations = [
         Station(name, place, table.place(row)) for row, (name, place) in enumerate(zip(names, places, strict=True))
     ]
-    return Network(stations, known)
+    return Network(stations, known, *sigmas)
 
 
 def read_campaign(path: PathLike, network: Network, report: Report) -> Campaign:

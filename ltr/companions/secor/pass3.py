@@ -91,18 +91,20 @@ def reduce(
     return words | {"trackers": np.isfinite(ranges) @ [1000, 200, 30, 4], "spheroid_radius_m": spheroid.radius}
 
 
-def list_positions(tape: np.ndarray, title: str) -> Iterator[Page]:
+def list_positions(tape: np.ndarray, title: str, ranges: bool = True, permuted: bool = True) -> Iterator[Page]:
     def by_station(*names: str) -> Array:
         return columns(tape, [f"s{k}_{name}" for k in STATIONS for name in names])
 
     samples, time = sheets.counted(tape), sheets.clock_columns(tape["time_s"])
-    yield from sheets.LOOKS.pages(
-        title, samples, time, tape["trackers"], by_station("computed_m", "azimuth_deg", "elevation_deg")
-    )
+    if ranges:
+        looks = by_station("computed_m", "azimuth_deg", "elevation_deg")
+        yield from sheets.LOOKS.pages(title, samples, time, tape["trackers"], looks)
     yield from sheets.POSITIONS.pages(title, samples, time, westward(columns(tape, PLACE)), columns(tape, MOTION[:6]))
-    yield from sheets.CORRECTIONS.pages(
-        title, samples, *map(by_station, ("troposphere_m", "ic_m", "model_ic_m", "transit_m"))
-    )
+    if ranges:
+        corrections = map(by_station, ("troposphere_m", "ic_m", "model_ic_m", "transit_m"))
+        yield from sheets.CORRECTIONS.pages(title, samples, *corrections)
+    if not permuted:
+        return
     four, mean = np.isfinite(tape["mean_height_m"]), columns(tape, PLACE, "mean_")
     variations = [((columns(tape, PLACE, f"by{one}_") - mean) * [1, -1, 1])[four] for one in COMBINATIONS]
     yield from sheets.PERMUTED.pages(title, samples[four], westward(mean)[four], *variations)

@@ -22,7 +22,13 @@ _FAR = 100e3
 
 def fixes_of(spheroid: Spheroid, positions: Array, ranges: Array, guess: Array) -> Array:
     """Return a place for each row of two or three positions that gives one."""
-    points = solut(positions, ranges)[0] if ranges.shape[1] == 3 else twbasec(spheroid, positions, ranges, guess)
+    if ranges.shape[1] == 3:
+        # Three spheres meet in two points, mirrored in the plane of the satellite's positions.
+        lower, upper = solut(positions, ranges)
+        to_lower, to_upper = np.linalg.norm([lower, upper] - spheroid.eqcoor(guess), axis=2, keepdims=True)
+        points = np.where(to_upper < to_lower, upper, lower)
+    else:
+        points = twbasec(spheroid, positions, ranges, guess)
     places = spheroid.ecgd(points[np.isfinite(points).all(axis=1)])
     places[:, 1] = near(places[:, 1], guess[1])
     return places

@@ -11,13 +11,16 @@ import numpy as np
 
 from ltr.companions.secor.cards import Deck
 from ltr.companions.secor.crossing import crossing, line
+from ltr.companions.secor.direct import far_ends
 from ltr.companions.secor.earth import spheroid_named
+from ltr.companions.secor.exam import exam2, examsp
 from ltr.companions.secor.exam1 import exam1
 from ltr.companions.secor.gsorb import gsorb
 from ltr.companions.secor.ionitr import ionitr
 from ltr.companions.secor.job import Job
 from ltr.companions.secor.locate import locate
 from ltr.companions.secor.network import read_campaign, read_network
+from ltr.companions.secor.packes import exampck, packes
 from ltr.companions.secor.pass2 import pass2
 from ltr.companions.secor.pass3 import pass3
 from ltr.companions.secor.pass4 import pass4, pass432
@@ -25,6 +28,7 @@ from ltr.companions.secor.pcmptj import pcmptj, pvcmpt
 from ltr.companions.secor.programs import PROGRAMS
 from ltr.companions.secor.show import show
 from ltr.companions.secor.simulate import Errors, read_passes, simulate, usual_passes
+from ltr.companions.secor.spunch import spunch, vunch
 from ltr.companions.secor.tapes import Units, tape_file
 from ltr.kit.errors import InputError, Report
 from ltr.kit.files import PathLike
@@ -43,6 +47,13 @@ _ON_CARDS: dict[str, Callable[[Deck, Job], None]] = {
     "pcmptj": pcmptj,
     "pvcmpt": pvcmpt,
     "gsorb": gsorb,
+    "direct": far_ends,
+    "exam2": exam2,
+    "examsp": examsp,
+    "spunch": spunch,
+    "vunch": vunch,
+    "packes": packes,
+    "exampck": exampck,
 }
 
 
@@ -64,7 +75,8 @@ def run(program: str, files: Sequence[PathLike], options: Mapping[str, Any]) -> 
     _check(program, files, options)
     report, spheroid = Report(), spheroid_named(options.get("spheroid", "international"))
     units = Units([tape_file(path) for path in options.get("tapes", ())], spheroid, report)
-    job = Job(units, spheroid, report, *(options.get(name, False) for name in ("corrected", "cowell", "geometric")))
+    flags = [options.get(name, False) for name in ("corrected", "cowell", "geometric", "main_format")]
+    job = Job(units, spheroid, report, *flags)
     with np.errstate(all="ignore"):
         if program in _ON_CARDS:
             _ON_CARDS[program](Deck(files[0]), job)

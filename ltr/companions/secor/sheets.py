@@ -20,6 +20,7 @@ class Sheet(NamedTuple):
     name: str
     routine: str
     columns: str = ""  # each head with its width and decimals, such as "RANGE 12.2"
+    length: int = 50  # rows a page
 
     @property
     def layout(self) -> list[tuple[str, str]]:
@@ -30,7 +31,7 @@ class Sheet(NamedTuple):
         """Print columns, and arrays that hold several."""
         parts = [np.asarray(value).reshape(len(value), -1).T.tolist() for value in values if len(value)]
         rows = zip(*(column for part in parts for column in part), strict=True)
-        return column_pages(f"{_HEADING} {self.name}", self.layout, rows, title and f"TITLE: {title}")
+        return column_pages(f"{_HEADING} {self.name}", self.layout, rows, title and f"TITLE: {title}", self.length)
 
     def summary(self, title: str, *rows: Mapping[str, tuple[float, int]]) -> Page:
         """Print rows of labelled values, each with its decimals."""
@@ -69,6 +70,9 @@ RAW = Sheet(
     "RESOLVE",
     "T 2, Q 1, ST 2, R 2, MO 2, DA 2, HR 3, M 2, S 2, MS 3, RANGE 12.2, DIF 11.2, VF 4, FN 5, CS 6, VC 7, ER 8,"
     " D1-IC 5, VF-F 4, F-C 4, C-VC 4",
+)
+RAW_MAIN = Sheet(
+    "RAW DATA AND PHASES", "RESOLVE", RAW.columns.replace("VF-F 4, F-C 4, C-VC 4", "R-D2 4, R-D3 4, R-D4 4")
 )
 SMOOTHED = Sheet(
     "EDITED AND SMOOTHED DATA",
@@ -125,6 +129,31 @@ MISFIT = Sheet(
     "FIT RESIDUALS",
     "PTRJFT",
     "POINT 6, SECONDS 11.3, " + _each("{0}X 11.3, {0}Y 11.3, {0}Z 11.3", ("RESIDUAL ", "PERTURB ", "WEIGHT ")),
+)
+PERTURBED = Sheet("VELOCITY PERTURBATIONS", "TBWPT", "POINT 6, SECONDS 11.3, " + _each("PERTURB {}D 14.6", "XYZ"))
+VELOCITY_MISFIT = Sheet("VELOCITY RESIDUALS", "PTRJFT", "POINT 6, SECONDS 11.3, " + _each("RESIDUAL {}D 14.6", "XYZ"))
+_READING = "the reading of the cards"
+DRAG = Sheet("DRAG TABLE", _READING, "ENTRY 6, MACH 10.4, COEFFICIENT 12.5")
+DENSITY = Sheet("DENSITY TABLE", _READING, "BAND 6, B1 18.11, B2 18.13, B3 20.16, B0 18.9")
+GIVEN_POSITIONS = Sheet("GIVEN POSITIONS", _READING, "POINT 6, SECONDS 11.3, X 13.3, Y 13.3, Z 13.3")
+GIVEN_STATES = Sheet("GIVEN POSITIONS AND VELOCITIES", _READING, f"POINT 6, SECONDS 11.3, {_VECTORS}")
+INSTRUMENTS = Sheet(
+    "INSTRUMENTS",
+    _READING,
+    "SITE 5, IEQU 5, LATITUDE 11.6, LONGITUDE 11.6, HEIGHT 10.2, " + _each("EM({}) 14.8", "12345"),
+)
+DIRECT = Sheet(
+    "DIRECT GEODETIC PROBLEM",
+    "DIRECT",
+    "LINE 5, LATITUDE 1 13.8, LONGITUDE 1 13.8, AZIMUTH 1 TO 2 14.8, GEODESIC 14.4, LATITUDE 2 13.8, LONGITUDE 2 13.8,"
+    " AZIMUTH 2 TO 1 14.8",
+)
+PUNCHED_POSITIONS = Sheet("PUNCHED POSITIONS", "SPUNCH", GIVEN_POSITIONS.columns)
+PUNCHED_STATES = Sheet("PUNCHED POSITIONS AND VELOCITIES", "VUNCH", GIVEN_STATES.columns)
+COUNT = Sheet("END OF TAPE", "the choice of samples")
+SYNCHRONISED = Sheet("TAPE SYNCH", "PACKES", "UNIT 5, SAMPLES 9, LACKING 9, RANGE CAL 11.2, IC CAL 9.2, TIME CAL 10.4")
+PACKED = Sheet(
+    "PACKED DATA", "PACKES", f"SAMP 6, {_TIME}, MARK 5, RANGE 12.2, RD 9.2, RDD 8.2, RESIDUAL 9.2, I.C. 7.2", length=55
 )
 EQUATORIAL = Sheet(
     "EQUATORIAL COORDINATES", "TBWPT", f"POINT 5, H 2, M 2, S 5.2, SECONDS 9.2, {_VECTORS}, LAT 7.3, LONG 8.3, HEIGHT 8"

@@ -1,4 +1,4 @@
-"""The three kinds of tape, as versioned files. A tape is an array with named fields, in order of time."""
+"""The four kinds of tape, as versioned files. A tape is an array with named fields, in order of time."""
 
 from __future__ import annotations
 
@@ -21,7 +21,8 @@ from ltr.kit.tables.writing import structured
 
 FORMAT_VERSION = 1
 MOST_SAMPLES = 200_000
-RAW, ES, SP = "raw", "es", "sp"
+RAW, ES, SP, PACKED = "raw", "es", "sp", "packed"
+BLOCKS = range(1, 9)  # of a packed tape
 STATIONS = (1, 2, 3, 4)
 COMBINATIONS = ("123", "124", "134", "234")
 PLACE = ("latitude_deg", "longitude_deg", "height_m")
@@ -43,8 +44,14 @@ FIELDS = {
         *PLACE,
         *(f"{solution}_{name}" for solution in (*(f"by{one}" for one in COMBINATIONS), "mean") for name in PLACE),
     ),
+    PACKED: (*_HEAD, *(f"s{k}_{name}" for k in BLOCKS for name in ("name", "mark", *SMOOTHED))),
 }
-_MAKERS = {RAW: "a raw tape or a CSV file of ranges", ES: "an ES tape of PASS2", SP: "an SP tape of PASS3 or GSORB"}
+_MAKERS = {
+    PACKED: "a packed tape of PACKES",
+    RAW: "a raw tape or a CSV file of ranges",
+    ES: "an ES tape of PASS2",
+    SP: "an SP tape of PASS3 or GSORB",
+}
 TIME = Column(("time",), {"s": 1.0, "ms": 1e-3}, "time", required=True)
 METRES = {"m": 1.0, "km": 1e3}
 _TEXT_TAPE = [
@@ -56,9 +63,15 @@ _TEXT_TAPE = [
 
 
 def tape_of(kind: str, words: Mapping[str, Any]) -> np.ndarray:
-    """Return a tape. A word that is not given is NaN."""
+    """Return a tape. A word that is not given is NaN, and only a station's name is text."""
     assert set(words) <= set(FIELDS[kind]), set(words) - set(FIELDS[kind])
-    return structured({name: np.zeros(len(words["time_s"])) + words.get(name, np.nan) for name in FIELDS[kind]})
+    count, fields = len(words["time_s"]), {}
+    for name in FIELDS[kind]:
+        if name.endswith("_name"):
+            fields[name] = np.full(count, words.get(name, ""), "U8")
+        else:
+            fields[name] = np.zeros(count) + words.get(name, np.nan)
+    return structured(fields)
 
 
 def named(names: Sequence[str], values: Array, prefix: str = "") -> dict[str, Array]:

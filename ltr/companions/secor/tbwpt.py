@@ -92,3 +92,11 @@ def tbwpt(injection: Array, seconds: Array, method: Method) -> Array:
 
 def steps_for(seconds: Array, method: Method) -> int:
     return math.ceil(float(seconds.max(initial=0) - seconds.min(initial=0)) / method.interval)
+
+
+def step_error(injection: Array, seconds: Array, method: Method, states: Array) -> float:
+    """Estimate how far the steps' length has moved some states at most, from a run with steps of half that length."""
+    finer = tbwpt(injection, seconds, method._replace(interval=method.interval / 2))
+    gaps = np.linalg.norm(states[:, :3] - finer[:, :3], axis=1)
+    # The method is of second order, so the finer run keeps a quarter of the error.
+    return 4 / 3 * float(np.max(gaps, initial=0, where=np.isfinite(gaps)))

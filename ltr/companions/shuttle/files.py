@@ -19,7 +19,9 @@ from ltr.kit.tables.measured import Measured, read_table
 from ltr.kit.tables.writing import structured
 
 MOST_CYCLES = 500_000
-_OFF_THE_STEP = 0.02  # of a step
+_OFF_THE_STEP = 0.02  # of a step: the rounding of a time tag
+_MOST_JITTER = 0.1  # of a step
+_WIDEST_ANGLE = 365.0  # degrees; noise and bias carry an azimuth past a full turn
 
 _TIME = Column(("time",), {"s": 1.0, "ms": 1e-3}, "time", required=True)
 _UNITS = {RANGE: {"m": 1.0, "km": 1e3, "ft": 0.3048}, ANGLE: {"deg": 1.0, "rad": 180 / math.pi}, COUNT: {"cycles": 1.0}}
@@ -59,9 +61,20 @@ def _cycles(table: Measured, step: float, report: Report) -> np.ndarray:
     steps = np.diff(_ascending(table, report)) / step
     _check_length(steps.sum(), table.name)
     whole = np.maximum(steps.round(), 1)
-    for row in np.flatnonzero(np.abs(steps - whole) > _OFF_THE_STEP + 1e-4 * whole)[:1].tolist():
-        fault = f"this is {steps[row] * step:.6g} s after the last time: no multiple of the step P(2), {step:.6g} s"
-        raise InputError(fault, table.place(row + 1))
+    uneven = np.flatnonzero(np.abs(steps - whole) > _OFF_THE_STEP + 1e-4 * whole)
+    if len(uneven):
+        row = int(uneven[0])
+        # Jitter stays near the grid of steps, while a wrong step drifts from it.
+        offsets = np.append(0, np.cumsum(steps - whole))
+        jitter = np.ptp(offsets) / 2
+        if jitter > _MOST_JITTER:
+            fault = f"this is {steps[row] * step:.6g} s after the last time: no multiple of the step P(2), {step:.6g} s"
+            raise InputError(fault, table.place(row + 1))
+        report.warn(
+            f"the time tags stray by up to {1e3 * jitter * step:.2g} ms from the step P(2), first here; the filter "
+            "takes each line as if it lay on the step, and its σ do not allow for the motion in that time",
+            table.place(row + 1),
+        )
     if (whole > 1).any():
         text = f"{int((whole - 1).sum())} steps have no line, first before this one; they are run without data"
         report.warn(text, table.place(int((whole > 1).argmax()) + 1))
@@ -82,7 +95,9 @@ def _edits(table: Measured, report: Report) -> np.ndarray:
 def _check_values(table: Measured, values: Array, inputs: Inputs, report: Report) -> None:
     times = table.columns["time"]
     for channel, column in zip(CHANNELS, values.T, strict=True):
-        low, high = {RANGE: (1e-9, 100 * EARTH_RADIUS), ANGLE: (-360, 360.001), COUNT: (-1e16, 1e16)}[channel.unit]
+        low, high = {RANGE: (1e-9, 100 * EARTH_RADIUS), ANGLE: (-_WIDEST_ANGLE, _WIDEST_ANGLE), COUNT: (-1e16, 1e16)}[
+            channel.unit
+        ]
         for row in np.flatnonzero((column < low) | (column > high))[:1].tolist():
             fault = f"{channel.name} cannot be {column[row]:g} {channel.unit}; a missing sample is a blank cell"
             report.error(fault, table.place(row))

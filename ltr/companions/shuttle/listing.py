@@ -11,6 +11,8 @@ from ltr.companions.shuttle.constants import FROM_TRACKING, STATIONS, Inputs
 from ltr.companions.shuttle.main import Track
 from ltr.companions.shuttle.meas import CHANNELS
 from ltr.companions.shuttle.tables import COUNTS, MOTION
+from ltr.kit.listing.number import split_numbers
+from ltr.kit.listing.pages import Listing, PageName, plain_lines
 from ltr.kit.listing.tabular import Table, tabular_dialect
 from ltr.kit.page import Page, bind, column_pages
 
@@ -43,7 +45,38 @@ _SUMMARY = Table(
 _ACCURACY = Table(
     "ACCURACY", "ERRORS ONCE SETTLED", ["RMS ERROR", "RMS SIGMA"], {"": _FILTER}, labels=r"[A-Z]+ \([A-Z/]+\)"
 )
-DIALECT = tabular_dialect("the Shuttle tracker", [_STATE, _SIGMAS, _RESIDUALS, _ERRORS, _SUMMARY, _ACCURACY])
+_EVENTS = Table("EVENTS", "EVENTS", [], {"START": "BLK5 or BLK6", "": "BLK3"})
+_TABULAR = tabular_dialect("the Shuttle tracker", [_STATE, _SIGMAS, _RESIDUALS, _ERRORS, _SUMMARY, _ACCURACY, _EVENTS])
+
+# An event's words, and the same as labelled numbers. The codes are those of NF(19) and NF(1).
+_EVENT_AS_NUMBERS = {
+    r"AT +(\S+) S +START FROM TRACKING DATA": r"START TIME = \1  START MODE = 0",
+    r"AT +(\S+) S +START FROM TELEMETRY": r"START TIME = \1  START MODE = 1",
+    r"AT +(\S+) S +C-BAND (\d)": r"TIME = \1  STATION = \2",
+    r"AT +(\S+) S +S-BAND": r"TIME = \1  STATION = 3",
+    r"IS ID +(\S+) +AT +(\S+) N +(\S+) E +(\S+) M": r" ID = \1  LATITUDE = \2  LONGITUDE = \3  ALTITUDE = \4",
+    ", NORTH-SOUTH KEYHOLE": "  KEYHOLE = 0",
+    ", EAST-WEST KEYHOLE": "  KEYHOLE = 1",
+}
+
+
+def _read(lines: list[str]) -> Listing:
+    """Read the tables, and each event as a page of its own."""
+    listing = _TABULAR.read(lines)
+    count = 0
+    for line, text in plain_lines(lines):
+        if not text.startswith("AT "):
+            continue
+        for words, numbers in _EVENT_AS_NUMBERS.items():
+            text = re.sub(words, numbers, text)
+        if "=" in text:
+            fields = {label.strip(" ="): number for label, number in split_numbers(text, line)}
+            listing[PageName(_EVENTS.name, None, count, _EVENTS.unit)] = fields
+            count += 1
+    return listing
+
+
+DIALECT = _TABULAR._replace(read=_read)
 
 
 def _first_page(inputs: Inputs, track: Track, source: str) -> Page:

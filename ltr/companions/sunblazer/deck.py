@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ TIMES = 30
 MOST_CASES = 10_000
 MOST_YEARS = 10
 _VARIANCES = 1e-24, 1e6
+_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[ED] ?[-+]?\d\d?|[-+]\d\d)?", re.IGNORECASE)
 
 # What each of a time's four cards holds, and the sizes that it can have.
 _EPHEMERIS = (
@@ -116,6 +118,10 @@ class _Reader:
             raise InputError(fault, self.cards[self.next - 1])
         return vector
 
+    def sees_variances(self) -> bool:
+        """Tell whether a card of three numbers comes next, where a card of times has ten."""
+        return any(len(_NUMBER.findall(card.text)) == 3 for card in self.cards[self.next : self.next + 1])
+
     def sees_ephemeris(self) -> bool:
         """Tell whether a position or velocity of the earth comes next. No case has variances like those."""
         sizes = []
@@ -130,7 +136,7 @@ class _Reader:
         )
 
 
-def read_deck(path: PathLike, report: Report) -> Inputs:
+def read_deck(path: PathLike, report: Report, needs_times: bool = True) -> Inputs:
     name = display_name(path)
     cards = without_comments(card_images(read_lines(path, 2 * MEGABYTE), name, report))
     reader, group = _Reader(name, cards, report), Namelist("SPADAF", _VARIABLES)
@@ -141,9 +147,11 @@ def read_deck(path: PathLike, report: Report) -> Inputs:
         if not closed:
             raise InputError("$SPADAF is not closed; end it with $ after its last value", group.opener)
     mission = _mission(group, report)
+    has_times = needs_times or not reader.sees_variances()
     times = [
         reader.positive("10F7.5", f"the times {k + 1} to {k + 10}", "a time in years", 1e-5, MOST_YEARS)
         for k in range(0, TIMES, 10)
+        if has_times
     ]
     injection = [reader.variances(f"the injection's variances of {part}") for part in ("position", "velocity")]
     first = reader.next

@@ -10,13 +10,14 @@ from ltr.companions.sunblazer import constants as k
 from ltr.companions.sunblazer.deck import Inputs, read_deck
 from ltr.companions.sunblazer.ephemeris import computed_cards, from_cards
 from ltr.companions.sunblazer.listing import covariance_listing, spadaf_listing
+from ltr.companions.sunblazer.outliers import OUTLIER
 from ltr.companions.sunblazer.peri import peri
 from ltr.companions.sunblazer.sightings import DEFAULT_SEED, Sightings, read_sightings, sightings_table, simulate
 from ltr.companions.sunblazer.spadaf import BELOW, BLACKOUT, Estimates, Schedule, spadaf
 from ltr.companions.sunblazer.tables import estimates_table, sigmas_table
 from ltr.companions.sunblazer.vctr import AZIMUTH, earth_centre, station, vctr
 from ltr.kit.arrays import Array
-from ltr.kit.errors import InputError, Place, Report, RunError
+from ltr.kit.errors import InputError, Place, Report, RunError, listed
 from ltr.kit.files import PathLike, display_name
 from ltr.kit.folder import Folder
 from ltr.kit.kepler import kepler
@@ -24,6 +25,7 @@ from ltr.kit.products import Products
 
 FILES = r"listing\.txt|(sigmas|estimates|simulated)\.csv|(sigmas|history)\.png"
 PROGRAMS = {"a": "Program A, Madl's simplified model", "b": "Program B, geometrically exact", "spadaf": "SPADAF"}
+_QUANTITIES = ("azimuth", "elevation", "range rate")
 _DAYS_OFF = 2  # the thesis's own first card is 1.5 days off
 
 
@@ -76,14 +78,20 @@ def _covariance_program(inputs: Inputs, program: str, corrected: bool, report: R
 def _cautions(case: int, seen: Sightings, found: Estimates, corrected: bool, report: Report, place: Place) -> None:
     schedule = seen.schedule
     for status in (BELOW, BLACKOUT):
-        if len(times := schedule.times[schedule.status == status]):
+        if len(times := schedule.times[found.status == status]):
             text = (
                 f"{len(times)} of {len(schedule.rows)} sightings are {status} and are skipped, from {times[0]:g} years"
             )
             report.warn(text, place)
     if not schedule.has_conjunction:
         report.warn("this orbit has no conjunction, so the summary is for the last sighting", place)
-    count = int(np.isfinite(found.residuals).sum())
+    if found.wild.any():
+        rows, kinds = np.nonzero(found.wild)
+        named = [
+            f"the {_QUANTITIES[kind]} at {schedule.times[row]:g} years" for row, kind in zip(rows, kinds, strict=True)
+        ]
+        report.warn(f"case {case} leaves out what is over {OUTLIER:g} σ off: {listed(named, 5)}", place)
+    count = int(np.sum(np.isfinite(found.residuals) & ~found.wild))
     if found.chi_square > count + 5 * np.sqrt(2 * count) + 10:
         advice = (
             "check the data and variances" if corrected else "the nominal orbit may be too far off; try --corrected"
@@ -95,6 +103,13 @@ def _cautions(case: int, seen: Sightings, found: Estimates, corrected: bool, rep
 def _spadaf(inputs: Inputs, data: PathLike | None, seed: int | None, corrected: bool, report: Report) -> Products:
     for card in inputs.ephemeris_cards[:1]:
         report.note("SPADAF computes the earth and moon, and does not use the ephemeris cards", card)
+    if corrected:
+        inputs = inputs._replace(mission=inputs.mission._replace(sun=k.REAL_SUN))
+    elif data is not None:
+        text = (
+            "the thesis's sun is 0.185 % too heavy, which puts real sightings many σ off; --corrected has the real one"
+        )
+        report.warn(text, Place(display_name(data)))
     if data is not None:
         cases, source, tables = read_sightings(data, inputs, report), "MEASURED DATA", {}
     else:
@@ -132,7 +147,7 @@ def run(deck: PathLike, program: str, data: PathLike | None, seed: int | None, c
     if data is not None and seed is not None:
         raise InputError("a seed is for simulated sightings, and the data are given; leave out one of them")
     report = Report()
-    inputs = read_deck(deck, report)
+    inputs = read_deck(deck, report, needs_times=data is None)
     try:
         with np.errstate(divide="raise", over="raise", invalid="raise"):
             if program == "spadaf":

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltr.companions.sunblazer.constants import JULIAN_1950, SPEED_M_S, SUN, YEAR_DAYS
+from ltr.companions.sunblazer.constants import JULIAN_1950, SPEED_M_S, YEAR_DAYS
 from ltr.companions.sunblazer.deck import MOST_YEARS, Inputs
 from ltr.companions.sunblazer.frames import tr6
 from ltr.companions.sunblazer.spadaf import Schedule, nominal_of
@@ -88,9 +88,9 @@ def simulate(inputs: Inputs, schedule: Schedule, seed: int, linear: bool) -> lis
         exact = nominal.sightings + np.einsum("tij,tj->ti", nominal.partials, deviations)
     else:
         injection = nominal.injection + miss @ tr6(nominal.injection[None])[0]
-        if not ellipse_of(injection, SUN).eccentricity < 0.99:
+        if not ellipse_of(injection, nominal.sun).eccentricity < 0.99:
             raise InputError("the injection's variances are so large that the probe leaves the sun", Place(inputs.name))
-        flown = nominal_of(injection, schedule.times, schedule.observer)
+        flown = nominal_of(injection, schedule.times, schedule.observer, nominal.sun)
         states, exact = flown.states, flown.sightings
     return [Sightings(schedule, exact[schedule.rows] + noise * np.sqrt(case), states) for case in inputs.cases]
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ltr.companions.sunblazer.ccom import ccom
-from ltr.companions.sunblazer.constants import SUN, YEAR_DAYS, Mission
+from ltr.companions.sunblazer.constants import YEAR_DAYS, Mission
 from ltr.companions.sunblazer.deck import MOST_YEARS
 from ltr.companions.sunblazer.ephemeris import computed_cards, from_cards
 from ltr.companions.sunblazer.frames import tr6
+from ltr.companions.sunblazer.outliers import outliers
 from ltr.companions.sunblazer.peri import covariance_of, information_root
 from ltr.companions.sunblazer.vctr import AZIMUTH, ELEVATION, Observer, station, vctr
 from ltr.kit.arrays import Array
@@ -19,6 +20,7 @@ from ltr.kit.kepler import ellipse_of, kepler
 BLACKOUT_DAYS = 14  # on either side of a conjunction
 USED, BELOW, BLACKOUT, PREDICTED = "used", "below the horizon", "in the blackout", "predicted"
 _MOST_PASSES = 40
+_EDITING_PASSES = 20  # after these the outliers stand, or one on the border might come and go for ever
 _SETTLED = 1e-2  # of a σ
 
 
@@ -26,6 +28,7 @@ class Nominal(NamedTuple):
     """A two-body orbit at the times of a schedule. Deviations are in its own frame 6."""
 
     injection: Array
+    sun: float
     states: Array
     frames: Array
     sightings: Array
@@ -33,18 +36,17 @@ class Nominal(NamedTuple):
     transitions: Array  # from the injection
 
 
-def nominal_of(injection: Array, times: Array, observer: Observer) -> Nominal:
-    states = kepler(injection, times, SUN)
-    return Nominal(
-        injection, states, tr6(states), *vctr(states, observer), ccom(ellipse_of(injection, SUN), 0.0, times)
-    )
+def nominal_of(injection: Array, times: Array, observer: Observer, sun: float) -> Nominal:
+    states = kepler(injection, times, sun)
+    transitions = ccom(ellipse_of(injection, sun), 0.0, times)
+    return Nominal(injection, sun, states, tr6(states), *vctr(states, observer), transitions)
 
 
 def conjunctions(mission: Mission) -> Array:
     """Return the times when the nominal probe passes behind the sun."""
     times = np.arange(MOST_YEARS * YEAR_DAYS + BLACKOUT_DAYS) / YEAR_DAYS
     first = from_cards(computed_cards(np.array([mission.day + mission.delta_t])))[0, 0]
-    earth, probe = (kepler(state, times, SUN)[:, :3] for state in (first, mission.injection))
+    earth, probe = (kepler(state, times, mission.sun)[:, :3] for state in (first, mission.injection))
     side = np.cross(earth, probe) @ np.cross(first[:3], first[3:])
     k = np.flatnonzero((side[:-1] * side[1:] < 0) & (np.sum(earth * probe, axis=1)[1:] < 0))
     found: Array = times[k] + side[k] / (side[k] - side[k + 1]) / YEAR_DAYS
@@ -64,10 +66,14 @@ class Schedule:
         self.goal = int(np.flatnonzero(self.times == [*passages, sighted.max()][0])[-1])
         ephemeris = from_cards(computed_cards(mission.day + mission.delta_t + YEAR_DAYS * self.times))
         self.observer = station(mission, self.times, ephemeris)
-        self.nominal = nominal_of(mission.injection, self.times, self.observer)
-        dark = (np.abs(self.times[:, None] - passages) * YEAR_DAYS < BLACKOUT_DAYS).any(axis=1)
-        below = self.nominal.sightings[:, ELEVATION] <= 0
-        self.status = np.select([order >= len(sighted), below, dark], [PREDICTED, BELOW, BLACKOUT], USED)
+        self.nominal = nominal_of(mission.injection, self.times, self.observer, mission.sun)
+        self.dark = (np.abs(self.times[:, None] - passages) * YEAR_DAYS < BLACKOUT_DAYS).any(axis=1)
+        self.predicted = order >= len(sighted)
+
+    def status_on(self, orbit: Nominal) -> np.ndarray:
+        """Return what becomes of each time, if the horizon is judged on some orbit."""
+        below = orbit.sightings[:, ELEVATION] <= 0
+        return np.select([self.predicted, below, self.dark], [PREDICTED, BELOW, BLACKOUT], USED)
 
 
 class Estimates(NamedTuple):
@@ -77,6 +83,8 @@ class Estimates(NamedTuple):
     frames: Array
     covariances: Array
     residuals: Array  # before the update
+    status: np.ndarray
+    wild: np.ndarray  # for each time and quantity, whether it was left out as an outlier
     chi_square: float
     settled: bool
 
@@ -100,19 +108,38 @@ def _equations(partials: Array, deviations: Array, noise: Array) -> Array:
     return rows[np.isfinite(deviations)]
 
 
-def _relinearised(schedule: Schedule, measured: Array, sigmas: Array, noise: Array) -> tuple[Nominal, bool]:
+class _Orbit(NamedTuple):
+    """The orbit about which the filter is linear, and what that orbit says of the sightings."""
+
+    nominal: Nominal
+    status: np.ndarray
+    wild: np.ndarray
+    settled: bool
+
+
+def _relinearised(schedule: Schedule, measured: Array, sigmas: Array, noise: Array) -> _Orbit:
     """Move the nominal orbit onto the best estimate until that stands still, as the thesis's section 5.2 proposes."""
     nominal = schedule.nominal
-    for _ in range(_MOST_PASSES):
-        seen = _equations(nominal.partials @ nominal.transitions, _deviations(measured, nominal), noise)
-        root = information_root(np.vstack((_prior(schedule.nominal.injection, sigmas, nominal), seen)))[:6]
-        if np.linalg.norm(root[:, 6]) < _SETTLED:
-            return nominal, True
+    for number in range(_MOST_PASSES):
+        prior = _prior(schedule.nominal.injection, sigmas, nominal)
+        partials = nominal.partials @ nominal.transitions
+        deviations = _deviations(measured, nominal)
+        if number < _EDITING_PASSES:
+            status = schedule.status_on(nominal)
+            # The plan is too far off to tell what is below the horizon, so the first pass takes those sightings too.
+            skipped = np.asarray(status != USED if number else schedule.dark)
+            deviations[skipped] = np.nan
+            wild = np.zeros(measured.shape, bool)
+            wild[np.isfinite(deviations)] = outliers(prior, _equations(partials, deviations, noise))
+        deviations[skipped[:, None] | wild] = np.nan
+        root = information_root(np.vstack((prior, _equations(partials, deviations, noise))))[:6]
+        if number and np.linalg.norm(root[:, 6]) < _SETTLED:
+            return _Orbit(nominal, status, wild, settled=True)
         injection = nominal.injection + np.linalg.solve(root[:, :6], root[:, 6]) @ tr6(nominal.injection[None])[0]
-        if not ellipse_of(injection, SUN).eccentricity < 0.99:
+        if not ellipse_of(injection, nominal.sun).eccentricity < 0.99:
             break
-        nominal = nominal_of(injection, schedule.times, schedule.observer)
-    return nominal, False
+        nominal = nominal_of(injection, schedule.times, schedule.observer, nominal.sun)
+    return _Orbit(nominal, status, wild, settled=False)
 
 
 def spadaf(schedule: Schedule, sightings: Array, injection: Array, case: Array, relinearise: bool) -> Estimates:
@@ -122,18 +149,23 @@ def spadaf(schedule: Schedule, sightings: Array, injection: Array, case: Array, 
     """
     measured, sigmas, noise = np.full((len(schedule.times), 3), np.nan), np.sqrt(injection), np.sqrt(case)
     measured[schedule.rows] = sightings
-    measured[schedule.status != USED] = np.nan
-    nominal, settled = _relinearised(schedule, measured, sigmas, noise) if relinearise else (schedule.nominal, True)
-    steps_back = ccom(ellipse_of(nominal.injection, SUN), schedule.times, np.append(0.0, schedule.times[:-1]))
+    if relinearise:
+        nominal, status, wild, settled = _relinearised(schedule, measured, sigmas, noise)
+    else:
+        nominal, settled = schedule.nominal, True
+        status = schedule.status_on(nominal)
+        wild = np.zeros(measured.shape, bool)
+    measured[status != USED] = np.nan
+    steps_back = ccom(ellipse_of(nominal.injection, nominal.sun), schedule.times, np.append(0.0, schedule.times[:-1]))
     root, residuals = _prior(schedule.nominal.injection, sigmas, nominal), _deviations(measured, nominal)
     estimates, covariances, chi_square = [], [], 0.0
-    for back, partials, residual in zip(steps_back, nominal.partials, residuals, strict=True):
+    for back, partials, residual, left_out in zip(steps_back, nominal.partials, residuals, wild, strict=True):
         root[:, :6] = root[:, :6] @ back
-        seen = _equations(partials, residual, noise)
+        seen = _equations(partials, np.where(left_out, np.nan, residual), noise)
         residual -= partials @ np.linalg.solve(root[:, :6], root[:, 6])
         root, misfit = np.vsplit(information_root(np.vstack((root, seen))), [6])
         chi_square += float(np.sum(misfit**2))
         estimates.append(np.linalg.solve(root[:, :6], root[:, 6]))
         covariances.append(covariance_of(root[:, :6]))
     states = nominal.states + np.einsum("ti,tij->tj", estimates, nominal.frames)
-    return Estimates(states, nominal.frames, np.array(covariances), residuals, chi_square, settled)
+    return Estimates(states, nominal.frames, np.array(covariances), residuals, status, wild, chi_square, settled)

@@ -24,6 +24,12 @@ TAPES = {
     "pass432": ["sp1", "sp3"],
     "crossing": ["sp1"],
     "gsorb": ["es1.4"],
+    "exam2": ["es1.1"],
+    "examsp": ["sp1"],
+    "spunch": ["sp1"],
+    "vunch": ["sp1"],
+    "packes": ["es1.1", "es1.2", "es1.3", "es1.4"],
+    "exampck": ["packed"],
 }
 
 
@@ -47,6 +53,7 @@ def run(tmp_path_factory):
         for station in (1, 2, 3, 4):
             run("pass2", tapes=[f"r{k}.{station}.tape"], out=f"es{k}.{station}", corrected=True)
         run("pass3", tapes=[f"es{k}.{station}" for station in (1, 2, 3, 4)], out=f"sp{k}")
+    run("packes", out="packed")
     return run
 
 
@@ -185,6 +192,66 @@ def test_a_fit_with_drag_weights_and_a_start_from_two_points(run):
 def test_bad_cards_are_named(run, program, old, new, fault):
     with pytest.raises(ltr.InputError, match=fault):
         run(program, CARDS[program].replace(old, new, 1))
+
+
+def test_a_line_that_the_pass_never_crosses_is_refused(run):
+    san_diego = CARDS["pass3"].splitlines()[5]
+    lines = CARDS["crossing"].replace("   50    1", "   50    3").splitlines()
+    with pytest.raises(ltr.InputError, match="does not cross the line"):
+        run("crossing", "\n".join([*lines[:2], san_diego, *lines[3:]]), ["sp2"])
+
+
+@pytest.mark.parametrize(("program", "a_sample"), [("spunch", 1), ("vunch", 2)])
+def test_a_punch_deck_chooses_its_samples(run, program, a_sample):
+    found = run(program, "    1\n   13    0   10    0   13    0   20    0    0    0    1    0\n", out=program)
+    cards = (run.folder / program / f"{program}.cards").read_text().splitlines()
+    assert [float(card[:17]) for card in cards[2::a_sample]] == [46810, 46812, 46814, 46816, 46818, 46820]
+    assert (cards[0], len(cards[1].split())) == (cards[2], 3)
+    assert re.search(r"NUMBER OF SAMPLES = +6\b", found.listing())
+
+
+@pytest.mark.parametrize(("ranges", "permuted"), [(1, 1), (1, 2), (2, 1), (2, 2)])
+def test_the_print_options_of_examsp(run, ranges, permuted):
+    listing = run("examsp", CARDS["examsp"].replace("    1    2", f"{ranges:5}{permuted:5}")).listing()
+    printed = [f"SECOR {name}" in listing for name in ("SATELLITE POSITION", "STATION DATA", "PERMUTED")]
+    assert printed == [True, ranges == 1, permuted == 1]
+
+
+@pytest.mark.parametrize(
+    "cards", ["{0}\n{1}\n", "\n{0}\n\n\n{1}\n\n\n\n", "0 0 0\n{0}\n0 0 0\n0 0 0\n{1}\n" + "0 0 0\n" * 3]
+)
+def test_a_packed_tape_holds_each_station_in_its_block(run, cards):
+    calibrations = f"{'-0.2300000000E+02    0.1500000000E+01':72}5 AUSTIN", "7. 0. 0. LARSON"
+    deck = "TWO\n2 1 2 2 1 2 2 2 0 2\n13 0 10 0 13 0 20 0 0 0 0 100\n" + cards.format(*calibrations)
+    run("packes", deck, ["es1.1", "es1.4"], out="two")
+    found = run("exampck", "LIST\n2 1 2 2 1 2 2 2 0\n", ["two/packed2.tape"])
+    packed, austin = found.tables["packed"], ltr.run_secor("show", run.folder / "es1.1").tables["es"][100:201]
+    assert packed["s2_smoothed_m"] == pytest.approx(austin["smoothed_m"] - 23, abs=1e-9)
+    assert packed["s2_ic_m"] == pytest.approx(austin["ic_m"] + 1.5)
+    assert packed[["s1_mark", "s1_smoothed_m", "s2_mark", "s5_name"]][0].tolist() == (2, 0, 1, "LARSON")
+    assert re.findall(r"STATION (\d .*?)   LIST", found.listing()) == ["2 5 AUSTIN", "5 LARSON"] * 2
+
+
+def test_the_main_format_of_exam1(run):
+    listing = run("exam1", main_format=True).listing()
+    row = next(line for line in listing.splitlines() if re.match(r"\s*1 0 ", line)).split()
+    very_fine, fine, coarse = map(int, row[12:15])
+    assert "R-D4" in listing
+    assert [int(word) for word in row[-3:-1]] == [(very_fine - fine // 16) % 256, (very_fine - coarse // 256) % 256]
+
+
+def test_pcmptj_dumps_its_input_and_the_perturbation_of_the_velocity(run):
+    listing = run("pcmptj").listing()
+    assert re.search(r"IDTI = +100", listing) and "-2321150.148" in listing.partition("GIVEN POSITIONS")[2]
+
+    def rows(heading):
+        return np.array(
+            [line.split() for line in listing.partition(heading)[2].splitlines() if re.match(r" +\d+ +4", line)][:24],
+            float,
+        )
+
+    positions, velocities = rows("FIT RESIDUALS"), rows("VELOCITY PERTURBATIONS")
+    assert np.gradient(positions[:, 5:8], 5.0, axis=0)[1:-1] == pytest.approx(velocities[1:-1, 2:], abs=1e-3)
 
 
 def test_wrong_tapes_are_named(run):

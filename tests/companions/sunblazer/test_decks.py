@@ -112,7 +112,8 @@ def test_bad_cards_are_named(run, deck, program, fault):
 def test_spadaf_reads_back_its_simulated_sightings(cli, flags):
     command = ["sunblazer", DECKS / "sunblazer" / "spadaf.deck", "--program", "spadaf", *flags]
     assert cli(*command, "--seed", 4, "--out", "o")[::2] == (0, "")
-    assert cli(*command, "--data", "o/simulated.csv", "-o", "again.lst")[::2] == (0, "")
+    code, _, said = cli(*command, "--data", "o/simulated.csv", "-o", "again.lst")
+    assert (code, said.count("warning"), "too heavy" in said) == (0, not flags, not flags)
     assert cli("diff", "o/listing.txt", "again.lst", "--rtol", 1e-5)[0] == 0
     assert ("try --corrected" in cli(*command[:4], "--data", "o/simulated.csv")[2]) == bool(flags)
     cli(*command, "-o", "again.lst")

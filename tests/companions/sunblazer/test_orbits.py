@@ -83,7 +83,7 @@ def test_azimuth_and_elevation_against_erfa():
 
 
 def test_spadaf_ends_with_the_batch_covariance():
-    used, orbit = SCHEDULE.status == USED, ellipse_of(MISSION.injection, k.SUN)
+    used, orbit = SCHEDULE.status_on(SCHEDULE.nominal) == USED, ellipse_of(MISSION.injection, k.SUN)
     goal, seen = SCHEDULE.times[SCHEDULE.goal], SCHEDULE.nominal.partials[used]
     batch = peri(SCHEDULE.times[used], seen, THESIS.injection, THESIS.cases, goal, orbit)
     for case, expected, sigmas in zip(THESIS.cases, batch.measured, batch.sigmas, strict=True):
@@ -111,8 +111,9 @@ def test_a_fixed_nominal_fails_on_the_true_orbit():
 
 def test_what_cannot_be_seen_changes_nothing():
     schedule = Schedule(MISSION, np.append(TIMES, 1 + np.arange(4) / 4 / k.YEAR_DAYS))
-    assert set(schedule.status) == {USED, BELOW, BLACKOUT, PREDICTED}
+    status = schedule.status_on(schedule.nominal)
+    assert set(status) == {USED, BELOW, BLACKOUT, PREDICTED}
     assert schedule.times[schedule.goal] == pytest.approx(1, abs=0.005)
-    values = schedule.nominal.sightings[schedule.rows] + 1.0 * (schedule.status[schedule.rows] != USED)[:, None]
+    values = schedule.nominal.sightings[schedule.rows] + 1.0 * (status[schedule.rows] != USED)[:, None]
     found = spadaf(schedule, values, THESIS.injection, THESIS.cases[0], False)
     assert found.states == pytest.approx(schedule.nominal.states, abs=1e-12)

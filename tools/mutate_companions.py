@@ -1,0 +1,91 @@
+"""Changes signs, operators and constants of the companions, and counts the changes that `ltr verify` alone catches.
+
+    python tools/mutate_companions.py [PROGRAM ...] [--sample N] [--seed N]
+
+It mutates the files that compute, without the statements that only refuse, warn or print. Every mutant that
+`ltr verify` passes counts as missed, even one that can change no result. It needs fork.
+"""
+
+from __future__ import annotations
+
+import argparse
+import ast
+import os
+import random
+import re
+import signal
+from collections import Counter
+from pathlib import Path
+
+from mutate_physics import ROOT, Mutant, collect, install, mutants, start
+
+from ltr.analysis.montecarlo.workers import cores
+from ltr.verify.programs import verify
+
+COMPUTING = {
+    "relative": "exno model updates",
+    "shuttle": "blocks constants geometry main meas simulate tables",
+    "sunblazer": "ccom constants ephemeris frames outliers peri spadaf tables vctr",
+    "secor": "adjustment atmosphere corrections crossing direct earth editsr gdsic gsorb ionitr locate packes pass2 "
+    "pass3 pass4 ptrjft resolve scr simulate solut tbwpt",
+}
+_SPEAKS = re.compile(r"(deck\.(require|within)|(job\.)?report\.\w+|job\.print)\(|raise ")
+_FUNCTIONS_THAT_SPEAK = re.compile(r"_cautions|list_\w+|draw|station_rows|read_passes")
+SECONDS_A_MUTANT = 60
+
+
+def _only_speaks(node: ast.AST) -> bool:
+    if isinstance(node, ast.FunctionDef):
+        return bool(_FUNCTIONS_THAT_SPEAK.fullmatch(node.name))
+    if isinstance(node, ast.If):
+        return not node.orelse and _only_speaks(node.body[-1])
+    return isinstance(node, ast.Expr | ast.Raise) and bool(_SPEAKS.match(ast.unparse(node)))
+
+
+def computing_mutants(path: Path) -> list[Mutant]:
+    silent = set[int]()
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.stmt) and _only_speaks(node):
+            silent.update(range(node.lineno, (node.end_lineno or 0) + 1))
+    return [mutant for mutant in mutants(path) if mutant.line not in silent]
+
+
+def passes(program: str, mutant: Mutant) -> bool:
+    signal.alarm(SECONDS_A_MUTANT)  # an endless loop ends the child, and counts as caught
+    install(mutant)
+    return verify(program, False)[1]
+
+
+def campaign(program: str, waiting: list[Mutant]) -> Counter[str]:
+    counts, running = Counter[str](), {}
+    while waiting or running:
+        while waiting and len(running) < cores():
+            mutant = waiting.pop()
+            child, answer = start(lambda mutant=mutant: passes(program, mutant))
+            running[child] = mutant, answer
+        mutant, answer = running.pop(os.wait()[0])
+        missed = collect(answer, False)
+        counts["missed" if missed else "caught"] += 1
+        if missed:
+            print(f"missed {mutant.module}:{mutant.line}: {mutant.change}", flush=True)
+    return counts
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("programs", nargs="*", default=list(COMPUTING))
+    parser.add_argument("--sample", type=int, help="try this many of each program's mutants, drawn at random")
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    for program in options.programs:
+        if not verify(program, False)[1]:
+            raise SystemExit(f"{program} fails without any mutant")
+        folder = ROOT / "ltr" / "companions" / program
+        every = [one for name in COMPUTING[program].split() for one in computing_mutants(folder / f"{name}.py")]
+        chosen = random.Random(options.seed).sample(every, min(options.sample or len(every), len(every)))
+        counts = campaign(program, chosen)
+        share = counts["caught"] / counts.total()
+        print(
+            f"{program}: {counts['caught']} of {counts.total()} caught, {share:.1%}; it has {len(every)} mutants",
+            flush=True,
+        )
