@@ -14,10 +14,13 @@ import os
 import random
 import re
 import signal
+import sys
+import types
+import warnings
 from collections import Counter
 from pathlib import Path
 
-from mutate_physics import ROOT, Mutant, collect, install, mutants, start
+from mutate_physics import ROOT, Mutant, collect, mutants, start
 
 from ltr.analysis.montecarlo.workers import cores
 from ltr.verify.programs import verify
@@ -50,8 +53,18 @@ def computing_mutants(path: Path) -> list[Mutant]:
     return [mutant for mutant in mutants(path) if mutant.line not in silent]
 
 
+def install(mutant: Mutant) -> None:
+    """Have the companions imported anew around a mutant, so that all they derive from it follows."""
+    for name in list(sys.modules):
+        if name.startswith(("ltr.companions", "ltr.verify")):
+            del sys.modules[name]
+    module = sys.modules[mutant.module] = types.ModuleType(mutant.module)
+    exec(compile(ast.fix_missing_locations(mutant.tree), mutant.module, "exec"), vars(module))
+
+
 def passes(program: str, mutant: Mutant) -> bool:
     signal.alarm(SECONDS_A_MUTANT)  # an endless loop ends the child, and counts as caught
+    warnings.simplefilter("ignore")
     install(mutant)
     return verify(program, False)[1]
 

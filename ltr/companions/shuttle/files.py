@@ -21,7 +21,7 @@ from ltr.kit.tables.writing import structured
 MOST_CYCLES = 500_000
 _OFF_THE_STEP = 0.02  # of a step: the rounding of a time tag
 _MOST_JITTER = 0.1  # of a step
-_WIDEST_ANGLE = 365.0  # degrees; noise and bias carry an azimuth past a full turn
+_WIDEST_ANGLE = 720.0  # degrees: a radar may count on as it turns through north
 
 _TIME = Column(("time",), {"s": 1.0, "ms": 1e-3}, "time", required=True)
 _UNITS = {RANGE: {"m": 1.0, "km": 1e3, "ft": 0.3048}, ANGLE: {"deg": 1.0, "rad": 180 / math.pi}, COUNT: {"cycles": 1.0}}
@@ -121,7 +121,7 @@ def read_tracking(path: PathLike, inputs: Inputs, report: Report) -> Tracking:
     given = np.column_stack([table.columns.get(one.name, np.full(len(cycles), np.nan)) for one in CHANNELS])
     _check_values(table, given, inputs, report)
     report.raise_errors()
-    given[(given < 0) & [one.unit == ANGLE for one in CHANNELS]] += 360
+    given[((given < 0) | (given > 360)) & [one.unit == ANGLE for one in CHANNELS]] %= 360
     every = np.arange(cycles[-1] + 1)
     values, edits = np.full((len(every), len(CHANNELS)), np.nan), np.zeros((len(every), len(CHANNELS)), dtype=bool)
     values[cycles], edits[cycles] = given / in_file_units(inputs.units), _edits(table, report)

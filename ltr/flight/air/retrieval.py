@@ -55,11 +55,10 @@ def _bridged(mean_density: Array, falls: Array) -> Array:
     if known.all() or not known.any():
         return np.nan_to_num(mean_density)
     depth = falls[:, 0].cumsum()
-    edges = np.flatnonzero(np.diff(known.astype(int)))
+    rows = np.flatnonzero(known)
     bridged = np.nan_to_num(mean_density)
-    for above, below in zip(
-        edges[known[edges]].tolist(), (edges[~known[edges]] + 1)[int(not known[0]) :].tolist(), strict=False
-    ):
+    for gap in np.flatnonzero(np.diff(rows) > 1):
+        above, below = rows[gap], rows[gap + 1]
         part = ((depth[above:below] - depth[above]) / (depth[below] - depth[above])).clip(0, 1)[:, None]
         upper, lower = (np.maximum(mean_density[row], _LEAST_DENSITY) for row in (above, below))
         bridged[above:below] = upper * (lower / upper) ** part
@@ -124,7 +123,9 @@ class Retrieval:
         pressure = np.full_like(column.density, np.nan)
         top_temperature = np.full_like(column.density, _STAND_IN_TEMPERATURE)
         for leg, name in zip(self.legs, self.unknowns, strict=True):
-            rows = slice(column.times.searchsorted(min(leg.top, leg.bottom) - 1e-6) * (leg is not self.legs[0]), None)
+            # Each leg holds from its start on, until the next one overwrites it.
+            first = 0 if leg is self.legs[0] else column.times.searchsorted(min(leg.top, leg.bottom) - 1e-6)
+            rows = slice(first, None)
             constant, temperature = self._top(flight, leg, flight.move(name), column)
             pressure[rows] = constant + column.weight[rows]
             top_temperature[rows] = np.where(temperature > 0, temperature, _STAND_IN_TEMPERATURE)

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from ltr.flight.case.flight import Flight
 from ltr.flight.case.instruments import TriadErrors
-from ltr.flight.case.quantity import Triple
+from ltr.flight.case.quantity import Triple, midpoints
 from ltr.flight.forward.flying import Flown
 from ltr.flight.path import frames, increments
 from ltr.flight.path.aerodynamics import lift_axes
@@ -47,6 +47,15 @@ def _motion(flown: Flown, times: Array) -> tuple[Rotation, Array, Array, Array]:
     return frames.spun(flown.flight, times) * to_planet, *in_vehicle
 
 
+def _gained(flown: Flown, times: Array) -> Array:
+    """Return the integral of the force up to each time, by Gauss's rule on spans that end where a phase begins."""
+    starts = np.array([phase.start for phase in flown.flight.phases]) - flown.flight.entry.time
+    edges = np.union1d(times, starts[(starts > times[0]) & (starts < times[-1])])
+    spans = np.diff(edges)
+    forces = [_motion(flown, midpoints(edges) + side * spans / np.sqrt(12))[1] for side in (-1, 1)]
+    return increments.running_sum(np.mean(forces, axis=0) * spans[:, None])[edges.searchsorted(times)]
+
+
 def _drawn(triple: Triple) -> Array:
     return np.array([np.ravel(part.value)[0] for part in triple])
 
@@ -71,18 +80,18 @@ def imu_record(flown: Flown, drawn: Flight, times: Array, random: np.random.Gene
     angle = increments.running_sum(increments.turns_between(attitudes))
     turn_rate = np.gradient(angle, fine, axis=0, edge_order=2)
     swing = np.cross(turn_rate, _drawn(imu.position))
-    at_unit = force + np.cross(turn_rate, swing)  # (21), but for the change of the swing
+    centripetal = np.cross(turn_rate, swing)  # (21)
 
     rows = slice(None, None, substeps)
     mean_turn_rate = np.diff(angle[rows], axis=0) / span
     if form == "increments":
-        gained = cumulative_simpson(at_unit, x=fine, axis=0, initial=0) + swing
+        gained = _gained(flown, fine) + cumulative_simpson(centripetal, x=fine, axis=0, initial=0) + swing
         mean_force = np.diff(gained[rows], axis=0) / span
         accelerometers = np.vstack((np.zeros(3), span * _read(mean_force, imu.accelerometer_errors, random)))
         gyros = np.vstack((np.zeros(3), span * _read(mean_turn_rate, imu.gyro_errors, random)))
         triads = {"delta_v_{}_m_s": accelerometers, "delta_angle_{}_rad": gyros}
     else:
-        felt = at_unit + np.gradient(swing, fine, axis=0, edge_order=2)
+        felt = force + centripetal + np.gradient(swing, fine, axis=0, edge_order=2)
         triads = {"accel_{}_m_s2": _read(felt[rows], imu.accelerometer_errors, random)}
     if form == "rates":
         triads["rate_{}_rad_s"] = _read(turn_rate[rows], imu.gyro_errors, random)

@@ -18,6 +18,7 @@ from ltr.flight.case.quantity import midpoints
 from ltr.flight.path.navigation import Navigation
 from ltr.flight.path.planet import Planet, dot, length
 from ltr.flight.signal.inertial import InertialRecord
+from ltr.flight.signal.triad import Rates
 from ltr.kit.arrays import Array
 from ltr.kit.units import DEGREE
 
@@ -83,24 +84,42 @@ def _of_quaternions(flight: Flight, record: InertialRecord) -> Iterator[Trial]:
             yield cause, replace(flight, imu=replace(imu, frame=frame)), record
 
 
+def _other_form(triad: Rates, spans: Array) -> tuple[str, Array]:
+    """Return the mistake in a triad's form that is possible, and the factor that mends it."""
+    if triad.edges is None:
+        return "are increments, and were read as rates", 1 / spans
+    return "are rates, and were read as increments", spans
+
+
 def _of_units(flight: Flight, record: InertialRecord) -> Iterator[Trial]:
     spans = np.diff(record.times)[:, None]
-    of_form = {"are increments, and were read as rates": 1 / spans, "are rates, and were read as increments": spans}
     yield (
         "the accelerometers count the other way: they should read the force on the vehicle",
         flight,
         record._replace(delta_v=-record.delta_v),
     )
-    for cause, factor in of_form.items():
-        yield f"the accelerometers' values {cause}", flight, record._replace(delta_v=record.delta_v * factor)
-    if (angles := record.delta_angle) is None:
+    form, factor = _other_form(record.accelerometers, spans)
+    delta_v = record.delta_v * factor
+    yield f"the accelerometers' values {form}", flight, record._replace(delta_v=delta_v)
+    # After a gap the attitude may be lost, and then any trial that turns less does better.
+    if (
+        record.delta_angle is None
+        or not record.gyros
+        or any(one.cause != "left out" for _, one in record.gyros.bridges)
+    ):
         return
-    of_unit = {"are degrees, and were read as radians": DEGREE, "are radians, and were read as degrees": 1 / DEGREE}
-    for cause, size in (of_unit | of_form | {"count the other way": -1.0}).items():
-        yield f"the gyros' values {cause}", flight, record._replace(delta_angle=angles * size)
-    for cause, factor in of_form.items():
-        both = record._replace(delta_v=record.delta_v * factor, delta_angle=angles * factor)
-        yield f"the values of gyros and accelerometers {cause}", flight, both
+    form_of_gyros, factor = _other_form(record.gyros, spans)
+    sizes: dict[str, float | Array] = {
+        "are degrees, and were read as radians": DEGREE,
+        "are radians, and were read as degrees": 1 / DEGREE,
+        form_of_gyros: factor,
+        "count the other way": -1.0,
+    }
+    for cause, size in sizes.items():
+        yield f"the gyros' values {cause}", flight, record._replace(delta_angle=record.delta_angle * size)
+    if form_of_gyros == form:
+        both = record._replace(delta_v=delta_v, delta_angle=record.delta_angle * factor)
+        yield f"the values of gyros and accelerometers {form}", flight, both
 
 
 def _loses_too_little(flight: Flight, navigation: Navigation) -> bool:

@@ -1,7 +1,7 @@
 """The tables of PDS3 and PDS4 labels.
 
-`pdr` reads their bytes, and scales those of PDS3. It leaves to us the units, the special constants, the dates and the
-scale of PDS4.
+`pdr` reads their bytes, and scales the binary tables of PDS3. The other scales, the units, the special constants and
+the dates are left to us.
 """
 
 from __future__ import annotations
@@ -39,7 +39,21 @@ def is_label(path: Path) -> bool:
         return path.suffix.lower() in _SUFFIXES or (path.is_file() and bool(_ATTACHED.match(file.read(200))))
 
 
-def _pds3_descriptions(product: Any, name: str, path: Path) -> dict[str, Description]:
+def _load_unscaled(product: Any, name: str, path: Path) -> bool:
+    """Load a PDS3 table of text without its scales, which pdr cannot apply beside a cell such as N/A. Tell if so."""
+    from pdr.loaders.queries import parse_table_structure
+
+    block = product.metablock_(name)
+    if not (isinstance(block, Mapping) and block.get("INTERCHANGE_FORMAT") == "ASCII" and "ROWS" in block):
+        return False
+    structure, binary_type = parse_table_structure(name, block, str(path), product, product.identifiers)
+    scales = [key for key in ("SCALING_FACTOR", "OFFSET") if key in structure]
+    if scales:
+        product.load(name, fmtdef_dt=(structure.drop(columns=scales), binary_type))
+    return bool(scales)
+
+
+def _pds3_descriptions(product: Any, name: str, path: Path, is_scaled: bool) -> dict[str, Description]:
     """Take pdr's own account of the columns, which has followed ^STRUCTURE and spelled out ITEMS."""
     from pdr.loaders.queries import read_table_structure
 
@@ -49,7 +63,7 @@ def _pds3_descriptions(product: Any, name: str, path: Path) -> dict[str, Descrip
     described: dict[str, Description] = {}
     for _, row in structure.iterrows():
         said = {key.lower(): value for key, value in row.dropna().items()}
-        described[normalised(said["name"])] = of_table | said | {"is_scaled": True}
+        described[normalised(said["name"])] = of_table | said | {"is_scaled": is_scaled}
     return described
 
 
@@ -131,10 +145,11 @@ def _table_of(path: Path, wanted: str | None, place: Callable[[str], Place]) -> 
     if wanted is not None and wanted not in names:
         raise InputError(f"the label has no {wanted}; {suggestion(wanted, names)}", place("table"))
     for name in [wanted] if wanted else names:
+        is_pds4 = path.suffix.lower() in (".xml", ".lblx")
+        is_scaled = not (is_pds4 or _load_unscaled(product, name, path))
         if not hasattr(table := product[name], "columns"):
             continue
-        is_pds4 = path.suffix.lower() in (".xml", ".lblx")
-        descriptions = _pds4_descriptions(path, name) if is_pds4 else _pds3_descriptions(product, name, path)
+        descriptions = _pds4_descriptions(path, name) if is_pds4 else _pds3_descriptions(product, name, path, is_scaled)
         columns = []
         for heading in table.columns:
             said = _description(descriptions, str(heading))

@@ -40,7 +40,8 @@ _TRIADS = {
 _OF_IMU = [Column((f"{name}_{axis}",), units, f"{name}_{axis}") for name, units in _TRIADS.items() for axis in "xyz"]
 _OF_IMU += [Column((f"quaternion_{part}",), PLAIN, f"quaternion_{part}") for part in "xyzw"]
 _OF_1971 = [one for one in SENSORS if one.channel not in ("time", "axial_accel", "normal_accel", "altimeter")]
-_ACCELERATIONS, _ATTITUDES = ("accel", "delta_v"), ("quaternion", "rate", "delta_angle")
+_ACCELERATIONS, _GYROS = ("accel", "delta_v"), ("rate", "delta_angle")
+_OVERLAP = 1.0  # s: gyros in a file of their own have other times, and must reach past the accelerometers' last
 
 
 def open_data(data: Section, has_imu: bool) -> Table:
@@ -188,22 +189,25 @@ def _channels(table: Table, choices: Sequence[str], section: Section, what: str)
 
 
 def _with_attitude(unit: Imu, imu: Section, source: Section, table: Table, entry: Entry, end: float) -> Imu:
-    own_file = source.kind == "gyros"
-    choices = _ATTITUDES[1:] + _ATTITUDES[:1] if "quaternion" in imu else _ATTITUDES
-    kind, channels = _channels(table, choices[own_file and "quaternion" not in imu :], source, "its attitude")
-    offset = source["clock_offset_s"] if own_file else 0.0
-    # Gyros in a file of their own have other times, and must reach past the accelerometers' last.
-    span = (entry.time - offset, end - offset + own_file)
+    """Add the gyros or the quaternions of a table: that of [data], or that of [gyros]."""
+    choices = (*_GYROS, "quaternion") if "quaternion" in imu else ("quaternion", *_GYROS)
+    kind, channels = _channels(table, choices, source, "its attitude")
+    offset, mounting = 0.0, unit.mounting
+    if source.kind == "gyros":
+        offset = source["clock_offset_s"]
+        end += _OVERLAP
+        if "mounting" in source:
+            mounting = _matrix(source["mounting"])
+    span = (entry.time - offset, end - offset)
     record = _record(table, channels, replace(entry, time=entry.time - offset), span, lead=True)
     _check_extent(record, table, source, MOST_IMU_SAMPLES)
     if kind != "quaternion":
         imu.require("quaternion", hint=", the attitude at the entry, since the data have gyros")
-        mounting = _matrix(source["mounting"]) if own_file and "mounting" in source else unit.mounting
         return replace(unit, gyros=Triad(record, kind == "delta_angle", mounting))
     for name in ("quaternion", "gyro_bias_rad_s", "gyro_scale", "gyro_misalignment_deg"):
         if name in imu:
             imu.error(name, "has no use, since the data have quaternions; only a σ of the gyros counts then")
-    return replace(unit, quaternions=record)
+    return replace(unit, quaternions=record, mounting=mounting)
 
 
 def read_imu(imu: Section, data: Section, table: Table, gyros: Section | None, entry: Entry) -> Imu:
@@ -221,6 +225,12 @@ def read_imu(imu: Section, data: Section, table: Table, gyros: Section | None, e
         conditioning=_conditioning(data, imu["accel_noise_m_s2"]),
     )
     end = entry.time + record.times[-1]
-    if gyros:
-        return _with_attitude(unit, imu, gyros, gyros.table([TIME], _OF_IMU), entry, end)
-    return _with_attitude(unit, imu, data, table, entry, span[1])
+    if not gyros:
+        return _with_attitude(unit, imu, data, table, entry, span[1])
+    data.reading.epoch = table.epoch
+    own_table = gyros.table([TIME], _OF_IMU)
+    unit = _with_attitude(unit, imu, gyros, own_table, entry, end)
+    if own_table.epoch and not (table.epoch or "epoch" in gyros):
+        text = "its dates count from its own first row, since the data have none; give entry.utc to tie the two clocks"
+        data.reading.report.warn(text, own_table.place)
+    return unit

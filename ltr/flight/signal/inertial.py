@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation, Slerp
 
-from ltr.flight.case.instruments import Imu, Record
-from ltr.flight.signal.triad import Rates, gaps_in, rates_of, zero_filled
+from ltr.flight.case.instruments import Imu, Record, Triad
+from ltr.flight.signal.triad import OF_ACCELEROMETERS, OF_GYROS, Rates, gaps_in, rates_of, zero_filled
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Report, listed
-from ltr.kit.tables.screening import flat_top
+from ltr.kit.tables.screening import Run, flat_top, misses_of_cubic
 
 _REACH = 2.0  # spacings, by which a record is carried on beyond its ends
+_FEWEST = 5  # samples
 _UNIT_LENGTH = 0.02  # by which a recorded quaternion may miss 1
 _RESTING = 0.8  # of a flat top's samples, which are equal if it is clipped and not just quantised
 
@@ -42,19 +43,36 @@ def _recorded_attitudes(record: Record) -> tuple[Array, Array]:
     return record.times[good], record.values[good]
 
 
-def _warn_of_clipping(record: Record, instrument: str, increments: bool, start: float, report: Report) -> None:
-    for axis, values in zip("xyz", record.values[increments:].T, strict=True):
-        good = np.isfinite(values)
-        times, values = record.times[increments:][good], values[good]
-        if len(values) and (top := flat_top(values)) and np.mean(values[slice(*top)] == values[top[0]]) > _RESTING:
-            span = f"from {start + times[top[0]]:.12g} to {start + times[top[1] - 1]:.12g} s"
-            report.warn(
-                (
-                    f"the {axis} {instrument} rests at its largest value {span}, as if it was clipped; "
-                    "all that follows is then wrong"
-                ),
-                record.file,
-            )
+def _is_noisy(times: Array, values: Array) -> bool:
+    """White noise misses a smooth curve to either side in turn, and a smooth signal keeps its side."""
+    sides = np.sign(misses_of_cubic(times, values))
+    return bool(np.mean(sides[1:] * sides[:-1] < 0) > 0.6)
+
+
+def _clipped_run(values: Array, others_are_noisy: bool) -> Run | None:
+    for side in (np.maximum(values, 0), np.minimum(values, 0)):
+        top = flat_top(side)
+        if top and np.mean(side[slice(*top)] == side[top[0]]) > _RESTING:
+            return top
+    if others_are_noisy and values[0] and (values == values[0]).all():
+        return 0, len(values)
+    return None
+
+
+def _warn_of_clipping(triad: Triad, instrument: str, start: float, report: Report) -> None:
+    times, readings, file = triad.record
+    if triad.increments:  # the first one is not used
+        times, readings = times[1:], readings[1:]
+    good = np.isfinite(readings).all(axis=1)
+    times, readings = times[good], readings[good]
+    if len(times) < _FEWEST:
+        return
+    noisy_axes = sum(_is_noisy(times, values) for values in readings.T)
+    for axis, values in zip("xyz", readings.T, strict=True):
+        if run := _clipped_run(values, others_are_noisy=noisy_axes == 2):
+            span = f"from {start + times[run[0]]:.12g} to {start + times[run[1] - 1]:.12g} s"
+            symptom = f"the {axis} {instrument} rests at its largest value {span}"
+            report.warn(f"{symptom}, as if it was clipped; all that follows is then wrong", file)
 
 
 def _common_times(imu: Imu, force: Rates, attitude_times: Array, start: float, report: Report) -> Array:
@@ -75,7 +93,7 @@ def _common_times(imu: Imu, force: Rates, attitude_times: Array, start: float, r
     coasting = attitude_times[attitude_times < times[0] - _REACH * spacing]
     times = np.concatenate((coasting, times))
     times = times[(times > first + spacing / 100) & (times <= last)]
-    if len(times) < 5:
+    if len(times) < _FEWEST:
         raise InputError("the accelerometers and the attitude have fewer than five samples in common", file)
     return np.concatenate(([first], times))
 
@@ -90,16 +108,18 @@ def _increments(rates: Rates, times: Array) -> Array:
 def inertial_record(imu: Imu, start: float, report: Report) -> InertialRecord:
     """Condition an IMU's records. `start` is the entry's time on the data's clock."""
     assert imu.accelerometers
-    force = rates_of(imu.accelerometers, imu.accelerometer_errors, imu.conditioning.mend)
-    _warn_of_clipping(imu.accelerometers.record, "accelerometer", imu.accelerometers.increments, start, report)
+    force = rates_of(imu.accelerometers, imu.accelerometer_errors, OF_ACCELEROMETERS, imu.conditioning.mend)
+    _warn_of_clipping(imu.accelerometers, "accelerometer", start, report)
     if imu.gyros:
-        turning = rates_of(imu.gyros, imu.gyro_errors, find_spikes=False)
-        _warn_of_clipping(imu.gyros.record, "gyro", imu.gyros.increments, start, report)
+        turning = rates_of(imu.gyros, imu.gyro_errors, OF_GYROS, imu.conditioning.mend)
+        _warn_of_clipping(imu.gyros, "gyro", start, report)
         known, file = turning.times if turning.edges is None else turning.edges, imu.gyros.record.file
         times = _common_times(imu, force, known, start, report)
         record = InertialRecord(times, _increments(force, times), _increments(turning, times), None, force, turning)
         gaps = sorted({(one.first, one.last) for _, one in turning.bridges if one.cause != "left out"})
         harm = "the turn within it is guessed, and all that follows rests on that"
+        if any(one.cause in ("spike", "stuck") for _, one in turning.bridges):
+            harm = f"a gyro spikes or sticks, so {harm}; if that was flight, set mend = false"
     else:
         assert imu.quaternions
         (known, quaternions), file = _recorded_attitudes(imu.quaternions), imu.quaternions.file

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter, median_filter
 
 from ltr.kit.arrays import Array
 from ltr.kit.tables.screening import misses_of_cubic
@@ -15,6 +15,7 @@ from ltr.kit.tables.sensors import Samples
 _SECONDS, _FEWEST, _MOST = 20.0, 11, 401
 _MEDIAN_PER_SIGMA = 0.6745 * np.sqrt(70) / 6  # of the residual from a cubic through four noisy neighbours (6)
 _NO_SCATTER = 0.01  # of a quantum
+_SUDDEN = 8.0  # times the steps nearby
 
 
 def scatter_sigma(samples: Samples) -> Array:
@@ -31,6 +32,15 @@ def quantisation_sigma(readings: Array, scatter: Array) -> Array:
     quantum = np.diff(np.unique(readings)).min(initial=np.ptp(readings))
     standing = (np.diff(readings, append=np.nan) == 0) & (scatter < _NO_SCATTER * quantum)
     return np.where(standing, quantum / np.sqrt(12), 0.0)
+
+
+def step_sigma(values: Array) -> Array:
+    """Return the error of the sample after each sudden step, which may lie anywhere since the sample before."""
+    sizes = np.abs(np.diff(values, prepend=values[0]))
+    nearby = maximum_filter(sizes, footprint=[1, 1, 1, 0, 1, 1, 1], mode="constant")
+    quantum = sizes[sizes > 0].min(initial=np.inf)
+    is_step = sizes > _SUDDEN * np.maximum(nearby, quantum)
+    return np.where(is_step, sizes / np.sqrt(12), 0.0)
 
 
 class RandomWalk(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ltr.flight.case.instruments import Conditioning
 from ltr.flight.signal.mending import faults_of, mend
-from ltr.flight.signal.noise import quantisation_sigma, scatter_sigma
+from ltr.flight.signal.noise import quantisation_sigma, scatter_sigma, step_sigma
 from ltr.flight.signal.smoothing import smoothed
 from ltr.kit.arrays import Array
 from ltr.kit.tables.sensors import Samples, curve_through
@@ -36,6 +36,8 @@ class Signal:
         spacing = float(np.median(np.diff(good.times)))
         self.values, of_noise = smoothed(mended.values, self.noise, conditioning.longest_window / 2 / spacing)
         self.sigmas = np.hypot(of_noise, self.systematic_sigmas)
+        # When a step came is a doubt of the integral alone, and of no sample's value.
+        self.systematic_sigmas += step_sigma(mended.values)
 
     @cached_property
     def _smooth(self) -> Any:

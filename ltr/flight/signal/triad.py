@@ -7,21 +7,35 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
 from ltr.flight.case.instruments import Triad, TriadErrors
 from ltr.flight.case.quantity import midpoints, nominal_of
 from ltr.flight.signal.mending import GOOD, LONG_GAP, Bridge, Mended, faults_of, mend, usual_spacings
-from ltr.flight.signal.noise import scatter_sigma
+from ltr.flight.signal.noise import scatter_sigma, step_sigma
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError
 from ltr.kit.tables.sensors import Samples, curve_through
+from ltr.kit.units import DEGREE
 
 _LOST_ROW = 1.5  # times the usual spacing: a single lost increment already counts
-_LONGEST_DROPOUT = 3  # rows of zeros within a record; more may be a vehicle at rest
 _FAR_FROM_ZERO = 10.0  # times the least reading, which may be the quantum
 _FEWEST_GOOD = 5
-_LARGEST_SHOCK = 0.5  # m/s: an IMU feels every thruster, and the mortars of MER gave 0.4
+_STEADY_SAMPLES = 101  # over which the jitter of time stamps averages out
+
+
+class Credible(NamedTuple):
+    """Where the faults of a triad end, and what it may truly feel begins."""
+
+    shock: float  # a spike with a smaller integral is flight
+    dropout: float  # so many rows of zeros, between readings far from zero, are still a fault
+
+
+# An IMU feels every thruster, and may coast between two. The mortars of MER gave 0.4 m/s.
+OF_ACCELEROMETERS = Credible(shock=0.5, dropout=3)
+# No vehicle stops turning at once, and starts again.
+OF_GYROS = Credible(shock=0.1 * DEGREE, dropout=np.inf)
 
 
 class Rates(NamedTuple):
@@ -53,7 +67,7 @@ def gaps_in(times: Array, least: float = LONG_GAP) -> np.ndarray:
     return np.flatnonzero(np.diff(times) > least * usual_spacings(times))
 
 
-def zero_filled(values: Array) -> np.ndarray:
+def zero_filled(values: Array, longest: float = OF_ACCELEROMETERS.dropout) -> np.ndarray:
     """Tell which rows are zeros in the place of a sample: a few among readings far from zero, or all that follow."""
     is_zero = ~values.any(axis=1)
     others = np.flatnonzero(~is_zero & np.isfinite(values).all(axis=1))
@@ -63,7 +77,7 @@ def zero_filled(values: Array) -> np.ndarray:
     is_far = sizes.max(axis=1) > _FAR_FROM_ZERO * sizes[sizes > 0].min()
     following = others.searchsorted(np.arange(len(values)))
     before, after = np.maximum(following - 1, 0), np.minimum(following, len(others) - 1)
-    is_short = others[after] - others[before] <= _LONGEST_DROPOUT + 1  # as is any run at either end
+    is_short = others[after] - others[before] <= longest + 1  # as is any run at either end
     filled: np.ndarray = is_zero & is_far[before] & is_far[after] & is_short & (following > 0)
     return filled
 
@@ -80,10 +94,10 @@ def _mean_rates(times: Array, increments: Array) -> Array:
     return rates
 
 
-def _mended(axis: Samples, find_spikes: bool) -> Mended:
-    faults = faults_of(axis, find_spikes, find_stuck=False)
+def _mended(axis: Samples, credible: Credible, find_faults: bool) -> Mended:
+    faults = faults_of(axis, find_spikes=find_faults, find_stuck=find_faults)
     for bridge in mend(axis, faults, fill_gaps=False).bridges:
-        if bridge.cause == "spike" and abs(bridge.change) < _LARGEST_SHOCK:
+        if bridge.cause in ("spike", "stuck") and abs(bridge.change) < credible.shock:
             faults[(axis.times > bridge.first) & (axis.times < bridge.last)] = GOOD
     return mend(axis, faults, fill_gaps=False)
 
@@ -95,16 +109,34 @@ def _calibrated(readings: Array, mounting: Array, errors: TriadErrors) -> Array:
     return turned
 
 
-def rates_of(triad: Triad, errors: TriadErrors, find_spikes: bool) -> Rates:
+def _noise(times: Array, rates: Array, edges: Array | None) -> Array:
+    """Return the σ of a sample (6), as the RMS over the axes."""
+
+    def scatter(times: Array, values: Array) -> Array:
+        return np.asarray(np.sqrt(np.mean([scatter_sigma(Samples(times, axis)) ** 2 for axis in values.T], axis=0)))
+
+    noise = scatter(times, rates)
+    if edges is None:
+        return noise
+    # Jitter in the time stamps scatters the rates, but not the increments, whose sum is what counts.
+    spans = np.diff(edges)
+    steady_spans = uniform_filter1d(spans, _STEADY_SAMPLES)
+    if np.allclose(spans, steady_spans, rtol=1e-7, atol=0):
+        return noise
+    return np.minimum(noise, scatter(steady_spans.cumsum(), rates * (spans / steady_spans)[:, None]))
+
+
+def rates_of(triad: Triad, errors: TriadErrors, credible: Credible, find_faults: bool) -> Rates:
+    """Mend a triad's record (8), and calibrate it (23)."""
     times, readings, file = triad.record
-    readings = np.where(zero_filled(readings)[:, None], np.nan, readings)
+    readings = np.where(zero_filled(readings, credible.dropout)[:, None], np.nan, readings)
     edges = times if triad.increments else None
     if edges is not None:
         times, readings = midpoints(edges), _mean_rates(edges, readings[1:])
     if np.isfinite(readings).sum(axis=0).min() < _FEWEST_GOOD:
         raise InputError("an axis of the IMU has fewer than five samples", file)
     axes = [Samples(times, values) for values in readings.T]
-    mended = [_mended(axis, find_spikes) for axis in axes]
+    mended = [_mended(axis, credible, find_faults) for axis in axes]
     rows = np.flatnonzero(
         (times >= max(one.times[0] for one in mended)) & (times <= min(one.times[-1] for one in mended))
     )
@@ -119,9 +151,8 @@ def rates_of(triad: Triad, errors: TriadErrors, find_spikes: bool) -> Rates:
         sigmas[k] = np.ptp(nearby, axis=0).max() / 2
         change = float(np.linalg.norm(nearby.mean(axis=0)) * (ends[k + 1] - ends[k]))
         bridges.append(("", Bridge("gap", ends[k], ends[k + 1], 0, change)))
+    if edges is None:  # an increment holds a step exactly
+        sigmas = np.max([sigmas, *map(step_sigma, values.T)], axis=0)
     values = _calibrated(values, triad.mounting, errors)
-    if errors.noise is None:
-        noise = np.sqrt(np.mean([scatter_sigma(Samples(times, axis)) ** 2 for axis in values.T], axis=0))
-    else:
-        noise = np.full(len(times), errors.noise)
+    noise = _noise(times, values, edges) if errors.noise is None else np.full(len(times), errors.noise)
     return Rates(times, values, edges, noise, sigmas, bridges)

@@ -15,6 +15,8 @@ from ltr.companions.sunblazer.run import run
 from ltr.kit.bundled import sample_path
 from ltr.kit.golden import Verdict
 from ltr.kit.kepler import ellipse_of, kepler
+from ltr.kit.products import Products
+from ltr.kit.tables.writing import structured
 from ltr.verify.unprinted.scoring import Runs, closed_form
 
 _GAUSS = 0.01720209895  # the root of the sun's GM, in astronomical units and days
@@ -62,7 +64,18 @@ def closed_forms() -> Iterator[Verdict]:
     yield from _editing()
 
 
+def _rotations() -> Products:
+    """The small terms of precession and nutation move no σ, so they are stored by themselves."""
+    days = np.linspace(-18000.3, 54000.3, 40)
+    to_date, nutation = tr1(days)
+    small = to_date - np.eye(3)
+    columns = {f"tr1_{row}{column}": small[:, row, column] for row in range(3) for column in range(3)}
+    columns |= {"nutation": nutation, "tr2": tr2(days, nutation)[0][:, 0, 1]}
+    return Products("", str, {"frames": structured(columns)}, [])
+
+
 def runs() -> Runs:
+    yield "frames", _rotations()
     yield "A, corrected", run(sample_path("sunblazer_a"), "a", None, None, True)
     yield "B", run(sample_path("sunblazer_b"), "b", None, None, False)
     yield "SPADAF", run(sample_path("sunblazer_b"), "spadaf", None, 1, False)
