@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ltr.api.shuttle import run_shuttle
     from ltr.api.study import Study, montecarlo
     from ltr.api.sunblazer import run_sunblazer
-    from ltr.kit.errors import InputError, LtrError, Message, RunError
+    from ltr.kit.errors import InputError, LtrError, LtrWarning, Message, RunError
 
 __all__ = [
     "Comparison",
@@ -26,6 +26,7 @@ __all__ = [
     "InputError",
     "Job",
     "LtrError",
+    "LtrWarning",
     "Message",
     "Outcome",
     "Result",
@@ -48,7 +49,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "kit.errors": "InputError LtrError Message RunError",
+    "kit.errors": "InputError LtrError LtrWarning Message RunError",
     "api.decks": "Deck Job ScheduleCard parse_deck read_deck sample_deck",
     "api.comparing": "Comparison diff",
     "api.run": "check run",

@@ -33,7 +33,7 @@ COMPUTING = {
     "pass3 pass4 ptrjft resolve scr simulate solut tbwpt",
 }
 _SPEAKS = re.compile(r"(deck\.(require|within)|(job\.)?report\.\w+|job\.print)\(|raise ")
-_FUNCTIONS_THAT_SPEAK = re.compile(r"_cautions|list_\w+|draw|station_rows|read_passes")
+_FUNCTIONS_THAT_SPEAK = re.compile(r"_cautions|_draw|list_\w+|draw|station_rows|read_passes")
 SECONDS_A_MUTANT = 60
 
 
@@ -42,6 +42,8 @@ def _only_speaks(node: ast.AST) -> bool:
         return bool(_FUNCTIONS_THAT_SPEAK.fullmatch(node.name))
     if isinstance(node, ast.If):
         return not node.orelse and _only_speaks(node.body[-1])
+    if isinstance(node, ast.Assign | ast.AugAssign):
+        return ast.unparse(node).startswith("limits ")
     return isinstance(node, ast.Expr | ast.Raise) and bool(_SPEAKS.match(ast.unparse(node)))
 
 

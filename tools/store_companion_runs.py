@@ -11,5 +11,5 @@ from ltr.verify.unprinted.scoring import store
 
 if __name__ == "__main__":
     for program in sys.argv[1:] or sys.exit(__doc__):
-        runs = import_module(f"ltr.verify.unprinted.{program}").runs()
+        runs = import_module(f"ltr.verify.{program}").runs()
         store(Path(__file__).parent.parent / "golden" / program / "stored.csv", runs)

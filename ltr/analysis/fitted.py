@@ -11,6 +11,7 @@ import numpy as np
 from ltr.analysis import tables
 from ltr.analysis.pages import profile_pages
 from ltr.kit.console import encoded
+from ltr.kit.errors import listed
 from ltr.kit.fitting import CONFIDENCE, WILD
 from ltr.kit.page import Page, column_pages
 from ltr.kit.tables.writing import structured
@@ -29,9 +30,12 @@ def _profile(fit: Fit) -> Profile:
     course = fit.course
     rows = [*range(len(TRAJECTORY)), *range(-len(ATMOSPHERE), 0), *range(course.states, fit.setup.layout.estimated)]
     values = fit.values.T[rows]
-    sigmas = standard_deviations(fit.covariances).T[rows] + 0 * values
-    flow = {name: np.array(fit.flow.get(name, course.sensors[:, 0] * np.nan)) for name in FLOW}
-    return profile_of(fit.setup, course.times, course.phases.tolist(), (values, 0 * values, sigmas), flow, course.felt)
+    sigmas = np.where(np.isfinite(values), standard_deviations(fit.covariances).T[rows], np.nan)
+    flow = {name: np.array(fit.flow.get(name, np.full(len(course.times), np.nan))) for name in FLOW}
+    deviations = np.where(np.isfinite(values), 0.0, np.nan)  # the nominal is the estimate
+    return profile_of(
+        fit.setup, course.times, course.phases.tolist(), (values, deviations, sigmas), flow, course.air_detected
+    )
 
 
 def _residuals(fit: Fit) -> list[Residual]:
@@ -39,7 +43,7 @@ def _residuals(fit: Fit) -> list[Residual]:
     return [
         Residual(float(fit.course.times[node]), code, component_name(code, k), actual + miss, actual, sigma)
         for (node, code, k, actual), miss, sigma in zip(
-            fit.solution.problem.observations.each, linear.misses.tolist(), linear.sigmas.tolist(), strict=True
+            fit.solution.problem.observations.each, linear.residuals.tolist(), linear.sigmas.tolist(), strict=True
         )
     ]
 
@@ -53,13 +57,13 @@ def _parameter_table(fit: Fit) -> np.ndarray:
         (quantity.name, f"initial {quantity.label.lower()}", quantity.unit, quantity.size, first.get(name, [0])[0])
         for name, quantity in states
     ]
-    for j in priors.indices[: len(priors.indices) - len(priors.weights)]:
+    for j in priors.indices[: len(priors.indices) - len(priors.weight_biases)]:
         rows.append(
             (f"C({j})", PARAMETERS[j].meaning, parameter_quantity(j).unit, 1, tapes.actual_c[j] if tapes else 0)
         )
-    for k in range(1, len(priors.weights) + 1):
+    for k in range(1, len(priors.weight_biases) + 1):
         meaning = f"molecular weight bias at breakpoint {k}"
-        rows.append((f"weight_{k}", meaning, "kg/kmol", 1 / priors.gas_weight, np.nan))
+        rows.append((f"weight_{k}", meaning, "kg/kmol", 1 / priors.heaviest_weight, np.nan))
     names, meanings, units, sizes, actual = (np.array(column) for column in zip(*rows, strict=True))
     numbers = {"prior": priors.mean, "prior_sigma": priors.sigmas, "estimate": fit.constants}
     numbers |= {"sigma": fit.constant_sigmas} | ({"actual": actual, "error": fit.constants - actual} if tapes else {})
@@ -100,9 +104,8 @@ class Fitted:
     def warnings(self) -> Iterator[str]:
         solution = self.solution
         if wild := [one for one, aside in zip(self.residuals, solution.set_aside, strict=True) if aside]:
-            named = ", ".join(f"{one.name.replace('_', ' ')} at {one.time:.10g} s" for one in wild[:_MOST_NAMED])
-            more = f", and {len(wild) - _MOST_NAMED} more" * (len(wild) > _MOST_NAMED)
-            yield f"the fit set aside what lies beyond {WILD:g} sigma of all the other data: {named}{more}"
+            named = listed([f"{one.name.replace('_', ' ')} at {one.time:.10g} s" for one in wild], _MOST_NAMED)
+            yield f"the fit set aside what lies beyond {WILD:g} sigma of all the other data: {named}"
         if not solution.converged:
             yield "the fit did not converge, so neither its estimate nor its error bars hold; check the initial state"
         if solution.contradicted:
@@ -132,7 +135,7 @@ class Fitted:
         heads = [("TIME", "12.3f"), ("CODE", "5d"), ("MEASUREMENT", "<24s"), ("UNIT", "<5s")]
         heads += [("ESTIMATED", "20.12E"), ("ACTUAL", "20.12E"), ("RESIDUAL", "12.4E"), ("SIGMA", "12.4E"), ("", "<9s")]
         measured = self.measurements().tolist()
-        rows = ([*map(_printed, row[:-1]), "SET ASIDE" * row[-1]] for row in measured)
+        rows = ([*map(_printed, row[:-1]), "SET ASIDE" if row[-1] else ""] for row in measured)
         yield from column_pages("RESIDUALS OF THE FIT", heads, rows)
         yield from profile_pages("FITTED TRAJECTORY", self.profile, self.title)
 

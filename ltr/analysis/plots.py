@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from ltr.analysis.budget import Budget
+from ltr.kit.album import Target
 from ltr.kit.arrays import Array
 from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, factor_band, figure
 from ltr.lander.ltrcon.history import Residual
@@ -28,7 +28,7 @@ def _actual(panel: Axes, x: Array, y: Array) -> None:
     panel.plot(x, y, color=TRUTH, linewidth=1, linestyle="--", label="actual")
 
 
-def trajectory(path: Path, title: str, tapes: Tapes | None, profile: Profile | None) -> None:
+def trajectory(path: Target, title: str, tapes: Tapes | None, profile: Profile | None) -> None:
     with figure(path, "Trajectory", title, len(TRAJECTORY)) as axes:
         for k, (panel, (name, quantity)) in enumerate(zip(axes, TRAJECTORY.items(), strict=True)):
             if profile:
@@ -40,7 +40,7 @@ def trajectory(path: Path, title: str, tapes: Tapes | None, profile: Profile | N
             panel.set(xlabel=TIME, ylabel=quantity.axis)
 
 
-def deceleration(path: Path, title: str, tapes: Tapes | None, profile: Profile | None) -> None:
+def deceleration(path: Target, title: str, tapes: Tapes | None, profile: Profile | None) -> None:
     label = "Axial deceleration (m/s²)"
     with figure(path, "Deceleration", title, 2, height=4) as (by_time, by_altitude):
         if profile:
@@ -56,11 +56,12 @@ def deceleration(path: Path, title: str, tapes: Tapes | None, profile: Profile |
         by_altitude.set(xlabel=label, ylabel=_ALTITUDE)
 
 
-def _error_panel(panel: Axes, times: Array, track: Track) -> None:
+def _error_panel(panel: Axes, times: Array, track: Track, in_air: np.ndarray) -> None:
     quantity = track.quantity
     # Pressure and density span many decades, so their errors are drawn in percent.
     relative = quantity.name in _LOGARITHMIC
-    size = np.abs(track.estimate) / 100 if relative else quantity.size
+    # Above the air the estimate is next to nothing, and a percentage of it means nothing.
+    size = np.where(in_air, np.abs(track.estimate) / 100, np.nan) if relative else quantity.size
     with np.errstate(all="ignore"):
         band, error = 3 * track.sigma / size, None if track.error is None else track.error / size
     panel.fill_between(times, -band, band, color=BAND, linewidth=0, label="±3σ")
@@ -74,14 +75,15 @@ def _error_panel(panel: Axes, times: Array, track: Track) -> None:
         panel.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(np.median(sizes))))
 
 
-def errors(path: Path, title: str, profile: Profile, heading: str) -> None:
+def errors(path: Target, title: str, profile: Profile, heading: str) -> None:
     tracks = profile.tracks
+    in_air = np.isfinite(profile.atmosphere[1].estimate)  # the density
     with figure(path, heading, title, len(tracks), across=3, height=2.6) as axes:
         for panel, track in zip(axes, tracks, strict=True):
-            _error_panel(panel, profile.times, track)
+            _error_panel(panel, profile.times, track, in_air)
 
 
-def residuals(path: Path, title: str, found: list[Residual]) -> None:
+def residuals(path: Target, title: str, found: list[Residual]) -> None:
     names = list(dict.fromkeys(residual.name for residual in found))
     with figure(path, "Measurement residuals, in their own standard deviations", title, len(names)) as axes:
         for panel, name in zip(axes, names, strict=True):
@@ -91,7 +93,7 @@ def residuals(path: Path, title: str, found: list[Residual]) -> None:
             panel.set(xlabel=TIME, ylabel="(estimated − actual) / σ", title=name.replace("_", " ").capitalize())
 
 
-def atmosphere(path: Path, title: str, tapes: Tapes | None, profile: Profile | None, heading: str) -> None:
+def atmosphere(path: Target, title: str, tapes: Tapes | None, profile: Profile | None, heading: str) -> None:
     with figure(path, heading, title, len(ATMOSPHERE), across=3, height=5) as axes:
         for k, (panel, (name, quantity)) in enumerate(zip(axes, ATMOSPHERE.items(), strict=True)):
             panel.set(xlabel=quantity.axis, ylabel=_ALTITUDE, xscale="log" if name in _LOGARITHMIC else "linear")
@@ -108,7 +110,7 @@ def atmosphere(path: Path, title: str, tapes: Tapes | None, profile: Profile | N
                 panel.fill_betweenx(altitudes, low, high, color=BAND, linewidth=0, label="±3σ")
 
 
-def budget(path: Path, title: str, found: Budget) -> None:
+def budget(path: Target, title: str, found: Budget) -> None:
     shares = found.shares
     large = {source: values for source, values in shares.items() if np.abs(values).max() >= _LEAST_SHARE}
     if len(large) < len(shares):
@@ -130,9 +132,12 @@ def budget(path: Path, title: str, found: Budget) -> None:
         panel.set_xlabel("Share of the variance (%)")
 
 
-def parameters(path: Path, title: str, table: np.ndarray) -> None:
+def parameters(path: Target, title: str, table: np.ndarray) -> None:
     table = table[table["prior_sigma"] > 0]
-    labels = [row["meaning"] + f", {row['parameter']}" * row["parameter"].startswith("C(") for row in table]
+    labels = [
+        f"{meaning}, {name}" if name.startswith("C(") else meaning
+        for name, meaning in table[["parameter", "meaning"]].tolist()
+    ]
     with figure(path, "What the fit learns of each constant", title, 1, height=1 + 0.24 * len(table)) as (panel,):
         rows, scale = np.arange(len(table)), table["prior_sigma"]
         panel.axvspan(-3, 3, color=BAND, linewidth=0, alpha=0.6, label="prior ±3σ")
@@ -154,7 +159,7 @@ def _meaning(heading: str) -> str:
     return parameter_quantity(int(named[1])).meaning if named else ""
 
 
-def summary(path: Path, title: str, table: Summary, by_altitude: bool, logarithmic: bool) -> None:
+def summary(path: Target, title: str, table: Summary, by_altitude: bool, logarithmic: bool) -> None:
     heading = f"Summary table {table.number}: {table.title.lower()} (units of the listing)"
     columns = {name: values for name, values in table.columns.items() if name != "CODE"} or table.columns
     with figure(path, heading, title, len(columns), across=2 + (len(columns) > 4)) as axes:

@@ -13,6 +13,7 @@ from ltr.analysis import tables
 from ltr.analysis.budget import Budget, budget
 from ltr.analysis.pages import budget_pages, profile_pages
 from ltr.analysis.smoother import smooth
+from ltr.kit.album import Canvas
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
 from ltr.kit.page import Page, bind
@@ -35,13 +36,15 @@ _PLOTS = (
     "trajectory|deceleration|residuals|budget|(smoothed_|fit_)?(atmosphere|errors)|fit_(trajectory|residuals|parameters)"
     r"|table\d\d(_altitude)?(_log)?"
 )
-FILES = rf"listing\.txt|({_TABLES})(-\d+)?\.csv|restart(-\d+)?\.deck|({_PLOTS})(-\d+)?\.png"
+FILES = rf"index\.html|listing\.txt|({_TABLES})(-\d+)?\.csv|restart(-\d+)?\.deck|({_PLOTS})(-\d+)?\.png"
 
 
 def _stopped(what: str, failure: str) -> list[Page]:
+    if not failure:
+        return []
     page = Page()
     page.wrapped(f"{what} STOPPED: {failure.upper()}")
-    return [page] * bool(failure)
+    return [page]
 
 
 class Generation:
@@ -107,7 +110,7 @@ class Reconstruction:
         return found | (self.fitted.tables() if self.fitted else {})
 
 
-def _plot_flight(folder: Folder, suffix: str, title: str, tapes: Tapes | None, profile: Profile | None) -> None:
+def _plot_flight(folder: Canvas, suffix: str, title: str, tapes: Tapes | None, profile: Profile | None) -> None:
     from ltr.analysis import plots
 
     plots.trajectory(folder / f"trajectory{suffix}.png", title, tapes, profile)
@@ -115,7 +118,7 @@ def _plot_flight(folder: Folder, suffix: str, title: str, tapes: Tapes | None, p
     plots.atmosphere(folder / f"atmosphere{suffix}.png", title, tapes, profile, "Atmosphere")
 
 
-def _plot_reconstruction(folder: Folder, suffix: str, run: Reconstruction) -> None:
+def _plot_reconstruction(folder: Canvas, suffix: str, run: Reconstruction) -> None:
     from ltr.analysis import plots
 
     title, tapes = run.title, run.history.setup.tapes
@@ -139,7 +142,7 @@ def _plot_reconstruction(folder: Folder, suffix: str, run: Reconstruction) -> No
     for number, choice in enumerate(run.inputs.tables, 1):
         if not (choice.plotted and (table := summry(run.history, run.profile, number)).columns):
             continue
-        scales = [""] * choice.linear + ["_log"] * choice.logarithmic
+        scales = [scale for scale, wanted in (("", choice.linear), ("_log", choice.logarithmic)) if wanted]
         abscissas = ("", "_altitude")[: choice.abscissas]
         for scale, against in product(scales, abscissas):
             path = folder / f"table{number:02d}{against}{scale}{suffix}.png"
@@ -165,7 +168,8 @@ def reconstructions(outputs: Sequence[Output]) -> list[Reconstruction]:
     return [one for one in outputs if isinstance(one, Reconstruction) and (one.history.steps or one.fitted)]
 
 
-def _plot(folder: Folder, flights: list[Generation], runs: list[Reconstruction]) -> None:
+def draw(outputs: Sequence[Output], folder: Canvas) -> None:
+    flights, runs = generations(outputs), reconstructions(outputs)
     for position, run in enumerate(runs):
         _plot_reconstruction(folder, _suffix(position), run)
     if not runs:
@@ -191,4 +195,4 @@ def write_outputs(folder: Folder, outputs: Sequence[Output], failure: str, flags
         rstart(run.history, None, flags).write(folder / f"restart{_suffix(position)}.deck")
     if plots:
         with plotting(folder.messages):
-            _plot(folder, flights, runs)
+            draw(outputs, folder)

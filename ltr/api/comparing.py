@@ -5,10 +5,12 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Sequence
+from html import escape
 from numbers import Real
 from typing import Any, Protocol
 
 from ltr.api.arguments import whole_number
+from ltr.api.calling import public_run
 from ltr.api.decks import Deck, inner_deck
 from ltr.kit.errors import InputError
 from ltr.kit.files import PathLike, display_name
@@ -42,6 +44,9 @@ class Comparison:
         """Return the report of `ltr diff --json`."""
         return self._json
 
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(self._text)}</pre>"
+
     def __repr__(self) -> str:
         return f"<ltr.Comparison: {self._text.splitlines()[-1]}>"
 
@@ -68,6 +73,7 @@ def _of_port(
     return diff_port(inner_deck(deck), options, load_listing(listing, [DIALECT]), display_name(listing))
 
 
+@public_run
 def diff(
     listing: PathLike,
     other: PathLike | None = None,

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import copy
+import os
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from ltr.api.kinds import command_for
 from ltr.kit.bundled import sample_path
 from ltr.kit.cards.namelist import Namelist
-from ltr.kit.errors import InputError, Message, Place, errors_among, raise_errors
+from ltr.kit.errors import InputError, Lacking, Message, Place, errors_among, raise_errors
 from ltr.kit.files import PathLike, display_name, read_lines, split_lines
 from ltr.lander.setup import jobs, reader
 from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT
@@ -18,7 +20,18 @@ from ltr.lander.setup.jobs import ScheduleCard as ScheduleCard
 
 @dataclass
 class Job:
-    """One RUNNO 1 or RUNNO 2 job. Index it as a card would: `job["TF"]`, `job["C(20)"] = 1.05`."""
+    """One RUNNO 1 or RUNNO 2 job. Index it as a card would: `job["TF"]`, `job["C(20)"] = 1.05`.
+
+    `"TF" in job` tells whether its cards give that variable or element, and a loop over it yields the variables given.
+
+    Args:
+        runno: 1 for the generator, 2 for the reconstructor.
+        title: its title card.
+        _eran: its group $ERAN, which only reading a deck makes.
+        _pltvar: likewise its group $PLTVAR.
+        schedule: a reconstruction's ScheduleCards.
+        comments: the text of its comment cards.
+    """
 
     runno: int
     title: str
@@ -33,26 +46,51 @@ class Job:
     def __setitem__(self, key: str, value: object) -> None:
         inner_job(self)[key] = value
 
+    def __contains__(self, key: object) -> bool:
+        return isinstance(key, str) and inner_job(self).gives(key)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter([*self._eran.given, *self._pltvar.given])
+
+    def __repr__(self) -> str:
+        return f"<ltr.Job: RUNNO {self.runno}, {self.title.strip()!r}>"
+
 
 @dataclass
 class Deck:
-    """The jobs of one deck, and the notes and warnings from reading it."""
+    """The jobs of one deck.
+
+    Args:
+        jobs: in the order in which they run.
+        name: what messages call the deck.
+        messages: the notes and warnings from reading it.
+    """
 
     jobs: list[Job]
     name: str = field(default="<deck>", compare=False)
     messages: list[Message] = field(default_factory=list, compare=False, repr=False)
 
+    def __repr__(self) -> str:
+        return f"<ltr.Deck {os.path.basename(self.name)!r}: RUNNO {', '.join(str(job.runno) for job in self.jobs)}>"
+
+    def _first(self, runno: int) -> Job:
+        for job in self.jobs:
+            if job.runno == runno:
+                return job
+        raise Lacking(f"the deck has no RUNNO {runno} job", Place(self.name))
+
     @property
     def generator(self) -> Job:
         """The first RUNNO 1 job."""
-        return self.jobs[inner_deck(self).position(GENERATE)]
+        return self._first(GENERATE)
 
     @property
     def reconstructor(self) -> Job:
         """The first RUNNO 2 job."""
-        return self.jobs[inner_deck(self).position(RECONSTRUCT)]
+        return self._first(RECONSTRUCT)
 
     def copy(self) -> Deck:
+        """Return a deck that can be changed without changing this one."""
         return copy.deepcopy(self)
 
     def to_cards(self) -> str:
@@ -60,6 +98,11 @@ class Deck:
         return inner_deck(self).to_cards()
 
     def write(self, path: PathLike) -> None:
+        """Write the deck's cards.
+
+        Args:
+            path: the file, or "-" for standard output.
+        """
         inner_deck(self).write(path)
 
 
@@ -92,14 +135,23 @@ def load_deck(path: PathLike) -> Deck:
 
 
 def read_deck(path: PathLike) -> Deck:
-    """Read a deck from a file. Cards that cannot be read raise InputError; `check` judges the values."""
+    """Read a deck from a file. Cards that cannot be read raise InputError; `check` judges the values.
+
+    Args:
+        path: the file, or "-" for standard input.
+    """
     deck = load_deck(path)
     raise_errors(deck.messages)
     return deck
 
 
 def parse_deck(cards: str | bytes, name: str = "<deck>") -> Deck:
-    """Read a deck from its text."""
+    """Read a deck from its text.
+
+    Args:
+        cards: the text, with a line for each card.
+        name: what messages call the deck.
+    """
     if len(cards) > reader.MOST_BYTES:
         raise InputError(f"{name} is larger than the limit of {reader.MOST_BYTES:,} characters")
     deck = _parsed(split_lines(cards, name), name)
@@ -108,5 +160,9 @@ def parse_deck(cards: str | bytes, name: str = "<deck>") -> Deck:
 
 
 def sample_deck(name: str) -> Deck:
-    """Return one of the decks that come with LTR, such as "case_a"."""
+    """Return one of the decks that come with LTR.
+
+    Args:
+        name: such as "case_a"; `ltr sample` lists them all.
+    """
     return read_deck(sample_path(name))

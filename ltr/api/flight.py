@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ltr.api.calling import public_run
 from ltr.api.outcome import Outcome, outcome_of
 from ltr.flight.run import run
 from ltr.kit.files import PathLike
 from ltr.kit.progress import Progress, silent
 
 
+@public_run
 def run_flight(
     file: PathLike | Mapping[str, Any],
     *,

@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
 from ltr.api.arguments import files_among
+from ltr.api.calling import counted_warnings, warn_of
+from ltr.kit.album import figures_of
 from ltr.kit.errors import Message, RunError
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
+from ltr.kit.frontpage import Overview, for_notebook
 from ltr.kit.products import Products
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Outcome:
-    """The result of a companion or a flight. `tables` holds an array with named fields for each of its CSV files."""
+    """The result of a companion or a flight, which only their functions make.
+
+    `tables` holds an array with named fields for each of its CSV files, and `messages` the warnings and notes.
+    """
 
     def __init__(self, products: Products, inputs: Sequence[PathLike]) -> None:
         self._products, self._inputs = products, inputs
@@ -22,15 +32,44 @@ class Outcome:
         self.messages: list[Message] = products.messages
 
     def listing(self) -> str:
+        """Return what the command prints."""
         return self._products.listing()
 
     def write(self, folder: PathLike, *, plots: bool = True) -> list[Message]:
-        """Write the listing, tables and plots into a folder; return any warnings about that."""
+        """Write all that `--out` writes into a folder, and return any warnings about that.
+
+        Args:
+            folder: is made if need be. No file in it is replaced unless LTR wrote it.
+            plots: whether to draw the plots.
+        """
         out = Folder(folder, self._products.names)
         protect(self._inputs, folders=[out])
         with out:
             self._products.write(out, plots)
+        warn_of(out.messages)
         return out.messages
+
+    @overload
+    def plot(self, name: None = None) -> list[Figure]: ...
+
+    @overload
+    def plot(self, name: str) -> Figure: ...
+
+    def plot(self, name: str | None = None) -> list[Figure] | Figure:
+        """Return the plots as a list of Matplotlib figures, each with its name as its label; or one of them.
+
+        Args:
+            name: that of the plot's file without its ending, such as "trajectory".
+        """
+        return figures_of(self._products.draw, name)
+
+    def __repr__(self) -> str:
+        stopped = ", stopped" if self._products.failure else ""
+        return f"<ltr.Outcome: {', '.join(self.tables) or 'a listing'}; {counted_warnings(self.messages)}{stopped}>"
+
+    def _repr_html_(self) -> str:
+        overview = self._products.overview or Overview("ltr.Outcome", [], {})
+        return for_notebook(overview, self.messages, self._products.failure, self.tables)
 
 
 def outcome_of(products: Products, *inputs: object) -> Outcome:

@@ -3,20 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple, overload
 
 import numpy as np
 
 from ltr.analysis import products, tables
+from ltr.analysis.overview import overview_of
+from ltr.api.calling import counted_warnings, warn_of
 from ltr.api.decks import Deck, public_deck
-from ltr.kit.errors import InputError, Message
+from ltr.kit.album import figures_of
+from ltr.kit.errors import Lacking, Message
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
+from ltr.kit.frontpage import for_notebook, write_front_page
 from ltr.kit.tables.writing import write_csv
+from ltr.lander.ltrcon.pstore import estimated_quantities
 from ltr.lander.ltrcon.rstart import rstart
 from ltr.lander.prpros import preprocess
 from ltr.lander.tapes.tapes import Tapes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Origin(NamedTuple):
@@ -30,6 +38,7 @@ class Result:
     """The outcome of `ltr.run`. The arrays have named fields, and each name ends with its unit.
 
     Where a deck has several jobs of a kind, the arrays are those of the first; `jobs` holds a Result for each job.
+    `messages` holds the warnings and notes. Only `ltr.run` makes a Result.
     """
 
     def __init__(self, outputs: list[products.Output], origin: Origin, messages: list[Message], failure: str) -> None:
@@ -39,15 +48,16 @@ class Result:
     def _first(self) -> products.Reconstruction:
         for reconstruction in products.reconstructions(self._outputs):
             return reconstruction
-        raise InputError("this run has no reconstruction")
+        raise Lacking("this run has no reconstruction")
 
     def _tapes(self) -> Tapes:
         for generation in products.generations(self._outputs):
             return generation.tapes
-        raise InputError("this run has no generator job")
+        raise Lacking("this run has no generator job")
 
     @property
     def jobs(self) -> list[Result]:
+        """A Result for each job of the deck."""
         return [Result([output], self._origin, self.messages, "") for output in self._outputs]
 
     @cached_property
@@ -78,7 +88,7 @@ class Result:
     def _of_fit(self, name: str) -> np.ndarray:
         if fitted := self._first().fitted:
             return fitted.tables()[name]
-        raise InputError("this run has no fit; give fit=True")
+        raise Lacking("this run has no fit; give fit=True")
 
     @cached_property
     def fit(self) -> np.ndarray:
@@ -97,11 +107,22 @@ class Result:
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        """At each row of `reconstruction`, of the state, LISTQ, LISTU, LISTV and LISTW, in internal units."""
+        """At each row of `reconstruction`, of the state, LISTQ, LISTU, LISTV and LISTW, in km, kg, s, rad and K."""
         return np.array([now.covariance for now in self._first().history.snapshots()])
 
+    @property
+    def covariance_labels(self) -> list[str]:
+        """The name of each row and column of `covariance`: "altitude", "velocity" and so on, then such as "C(20)"."""
+        layout = self._first().history.setup.layout
+        states = [quantity.name for quantity in estimated_quantities(layout)[: layout.states]]
+        return states + [f"C({j})" for j in layout.indices[layout.states :]]
+
     def restart_deck(self, time: float | None = None) -> Deck:
-        """Return a deck that goes on from a time, or from the end."""
+        """Return a deck that goes on with this run.
+
+        Args:
+            time: in seconds, from which it goes on; by default the end.
+        """
         return public_deck(rstart(self._first().history, time, self._origin.flags))
 
     def listing(self) -> str:
@@ -109,16 +130,56 @@ class Result:
         return products.listing_of(self._outputs, self._failure)
 
     def export_data(self, path: PathLike) -> None:
-        """Write what the generator's instruments read, as a file for `data=`."""
+        """Write what the generator's instruments read, as a file for `data=`.
+
+        Args:
+            path: the CSV file.
+        """
         from ltr.lander.tapes.flightfile import export_table
 
         protect(self._origin.inputs, [path])
         write_csv(path, export_table(self._tapes(), preprocess(self._tapes(), held=False)))
 
     def write(self, folder: PathLike, *, plots: bool = True) -> list[Message]:
-        """Write the listing, tables, restart deck and plots into a folder; return any warnings about that."""
+        """Write all that `--out` writes into a folder, and return any warnings about that.
+
+        Args:
+            folder: is made if need be. No file in it is replaced unless LTR wrote it.
+            plots: whether to draw the plots.
+        """
         out = Folder(folder, products.FILES)
         protect(self._origin.inputs, folders=[out])
         with out:
             products.write_outputs(out, self._outputs, self._failure, self._origin.flags, plots)
+            write_front_page(out, overview_of(self._outputs), self.messages, self._failure)
+        warn_of(out.messages)
         return out.messages
+
+    @overload
+    def plot(self, name: None = None) -> list[Figure]: ...
+
+    @overload
+    def plot(self, name: str) -> Figure: ...
+
+    def plot(self, name: str | None = None) -> list[Figure] | Figure:
+        """Return the plots as a list of Matplotlib figures, each with its name as its label; or one of them.
+
+        Args:
+            name: that of the plot's file without its ending, such as "errors".
+        """
+        return figures_of(partial(products.draw, self._outputs), name)
+
+    def _table_names(self) -> list[str]:
+        names = ["generator"] if products.generations(self._outputs) else []
+        if runs := products.reconstructions(self._outputs):
+            names += ["reconstruction", "measurements", "smoothed", "budget"]
+            if runs[0].fitted:
+                names += ["fit", "fit_parameters", "fit_measurements"]
+        return names
+
+    def __repr__(self) -> str:
+        stopped = ", stopped" if self._failure else ""
+        return f"<ltr.Result: {', '.join(self._table_names())}; {counted_warnings(self.messages)}{stopped}>"
+
+    def _repr_html_(self) -> str:
+        return for_notebook(overview_of(self._outputs), self.messages, self._failure, self._table_names())

@@ -58,12 +58,22 @@ def _evaluating(routine: str) -> Iterator[None]:
 
 
 class Routines:
-    """The routines with a deck's constants: ATMSET and DERIV1 with its generator's, STM and HMM with its filter's."""
+    """The routines with a deck's constants: ATMSET and DERIV1 with its generator's, STM and HMM with its filter's.
+
+    Their units are km, kg, s, rad and K.
+
+    Args:
+        deck: the deck, as `read_deck` or `sample_deck` returns it.
+        corrected: mend the mistakes of 1971.
+    """
 
     def __init__(self, deck: Deck, *, corrected: bool = False) -> None:
-        self._deck, self._mistakes = inner_deck(deck).copy(), mistakes_kept(corrected)
+        self._deck, self._mistakes = inner_deck(deck).copy(), mistakes_kept(bool(corrected))
         self._generates = any(job.runno == GENERATE for job in deck.jobs)
         check(deck, corrected=corrected, error_analysis=not self._generates)
+
+    def __repr__(self) -> str:
+        return f"<ltr.Routines of {self._deck.name!r}>"
 
     @cached_property
     def _generator(self) -> GeneratorInputs:
@@ -78,25 +88,37 @@ class Routines:
         return Setup(inputs, NoData(inputs.timeline._replace(end=math.inf)), PLAIN)
 
     def deriv1(self, state: ArrayLike, *, phase: int = 1, quasi_static: bool = False) -> dict[str, float]:
-        """Return by name the state, its rates, the air and the loads, given h, v, γ, φ, θ and ω."""
+        """Return by name the state, its rates, the air and the loads.
+
+        Args:
+            state: h, v, γ, φ, θ and ω.
+            phase: 1 for the entry, 2 under the parachute, 3 after its release.
+            quasi_static: use the model of a fall at the terminal speed.
+        """
         if phase not in (1, 2, 3):
             raise InputError(f"the phase must be 1, 2 or 3, not {phase}")
         inputs, x = self._generator, np.zeros(len(STATE))
         x[:6] = _array("the state", state, 6)
-        model = inputs.entry.model(phase, quasi_static, PLAIN)
+        model = inputs.entry.model(phase, bool(quasi_static), PLAIN)
         with _evaluating("DERIV1"):
             record = record_at(model, PLAIN.table(inputs.c), inputs.point_mass_pressure, PLAIN.table(x))
         return dict(zip(RECORD, record.tolist(), strict=True))
 
     def atmset(self, altitude: float) -> dict[str, float]:
-        """Return the actual pressure, density, temperature, molecular weight and wind by name."""
+        """Return the actual pressure, density, temperature, molecular weight and wind by name.
+
+        Args:
+            altitude: in km.
+        """
         record = self.deriv1([altitude, 1.0, 0.0, 0.0, 0.0, 0.0])
         return {name: record[name] for name in ("pressure", "density", "temperature", "molecular_weight", "wind")}
 
     def ephem(self, planet: int, date: datetime) -> tuple[Array, Array]:
         """Return the heliocentric ecliptic position and velocity of a planet, by its NTP code; the Earth's is 4.
 
-        A date without a zone is UTC, which 1971 took for ephemeris time.
+        Args:
+            planet: that code, from 2 (Mercury) to 10 (Pluto).
+            date: without a zone it is UTC, which 1971 took for ephemeris time.
         """
         if planet not in PLANETS:
             raise InputError(f"there is no planet {planet}; the codes run from 2 (Mercury) to 10 (Pluto)")
@@ -122,7 +144,14 @@ class Routines:
     def stm(
         self, state: ArrayLike, start: float, end: float, covariance: ArrayLike | None = None
     ) -> tuple[Array, Array]:
-        """Return the nominal state at `end` and [PHI PSI THU 0 THW]. JACOBN steps by half the covariance's σ."""
+        """Return the nominal state at `end` and [PHI PSI THU 0 THW]. JACOBN steps by half the covariance's σ.
+
+        Args:
+            state: h, v, γ and φ, and in mode A the pressure.
+            start: the time of that state.
+            end: the time to which it is carried.
+            covariance: of the augmented state; by default the deck's initial one.
+        """
         if self._snapshot(end, state, covariance).time < start:
             raise InputError("the end must not come before the start")
         with _evaluating("STM"):
@@ -130,7 +159,14 @@ class Routines:
         return later.nominal, transition
 
     def hmm(self, code: int, state: ArrayLike, time: float, covariance: ArrayLike | None = None) -> tuple[Array, Array]:
-        """Return the nominal value of a measurement, by its code, and [H M 0 L G]."""
+        """Return the nominal value of a measurement, and [H M 0 L G].
+
+        Args:
+            code: the measurement's, as on a schedule card.
+            state: h, v, γ and φ, and in mode A the pressure.
+            time: of that state.
+            covariance: of the augmented state; by default the deck's initial one.
+        """
         if code not in codes.MEASUREMENTS or self._setup.mode not in codes.MEASUREMENTS[code].modes:
             raise InputError(f"mode {self._setup.mode} has no measurement {code}")
         with _evaluating("HMM"):
@@ -140,7 +176,14 @@ class Routines:
     def filter(
         covariance: ArrayLike, partials: ArrayLike, noise: ArrayLike, estimated: int
     ) -> tuple[Array, Array, Array]:
-        """Return J, the gain and the covariance after an update that estimates the first `estimated` elements."""
+        """Return J, the gain and the covariance after an update.
+
+        Args:
+            covariance: of the augmented state, before the update.
+            partials: a row for each component of the measurement.
+            noise: the covariance of the measurement's noise.
+            estimated: how many elements, from the first, are estimated; the others are only considered.
+        """
         rows, size = np.atleast_2d(partials).shape
         arrays = _array("the covariance", covariance, size, size), _array("the partials", partials, rows, size)
         with _evaluating("FILTER"):

@@ -11,6 +11,7 @@ from typing import cast
 
 from ltr.analysis.products import Output, Reconstruction, output_of, reconstructions
 from ltr.api.arguments import files_among, whole_number
+from ltr.api.calling import public_run
 from ltr.api.decks import Deck, inner_deck
 from ltr.api.result import Origin, Result
 from ltr.kit.errors import InputError, Message, Place, Report, RunError, raise_errors
@@ -44,6 +45,7 @@ def _options(
     return replace(options, mistakes=mistakes_kept(corrected, main.edition(inner_deck(deck), options.mounted)))
 
 
+@public_run
 def check(
     deck: Deck,
     *,
@@ -53,7 +55,16 @@ def check(
     error_analysis: bool = False,
     fit: bool = False,
 ) -> list[Message]:
-    """Return the warnings and notes about a run with these options, or raise InputError with all its errors."""
+    """Return the warnings and notes about a run with these options, or raise InputError with all its errors.
+
+    Args:
+        deck: the deck, as `read_deck` or `sample_deck` returns it.
+        corrected: mend the mistakes of 1971.
+        tapes: a folder, into which a generator saves its tapes, or from which a reconstruction alone mounts them.
+        data: a file of flight data, in place of the generator.
+        error_analysis: compute mode B's covariances alone, with no generator and no data.
+        fit: add the fit of the whole flight.
+    """
     options = replace(_options(deck, corrected, tapes, data, error_analysis), fitting=fit)
     messages = main.check(inner_deck(deck), options)
     raise_errors(messages)
@@ -123,6 +134,7 @@ def _fit(
         messages += [Message(text, place, "warning") for text in fitted.warnings()]
 
 
+@public_run
 def run(
     deck: Deck,
     *,
@@ -137,7 +149,20 @@ def run(
     fit: bool = False,
     progress: Progress = silent,
 ) -> Result:
-    """Run a deck's jobs. The options are those of `ltr run`; `progress` is called with a task and its fraction done.
+    """Run a deck's jobs, as `ltr run` does.
+
+    Args:
+        deck: the deck, as `read_deck` or `sample_deck` returns it.
+        seed: of the measurement noise; by default the run has the noise of 1971.
+        noise: unit noise draws to replay, as a file or a list.
+        corrected: mend the mistakes of 1971.
+        tapes: a folder, into which a generator saves its tapes, or from which a reconstruction alone mounts them.
+        data: a file of flight data, in place of the generator.
+        error_analysis: compute mode B's covariances alone, with no generator and no data.
+        smooth: add a backward pass to the listing and the files.
+        budget: add the error budget to the listing and the files.
+        fit: add the fit of the whole flight.
+        progress: called with a task and the fraction of it that is done.
 
     Raises InputError before anything runs, or RunError, whose `result` is the Result so far.
     """
@@ -164,8 +189,8 @@ def run(
         )
         messages.append(Message(text, severity="note"))
     outputs = [output_of(product, smooth, budget) for product in products]
-    for output in reconstructions(outputs) if smooth else ():
-        if faults := faults_of(output.smoothed):
+    for output in reconstructions(outputs):
+        if smooth and (faults := faults_of(output.smoothed)):
             text = f"the smoother's error bars do not hold in this run: {faults}; --fit gives better ones"
             messages.append(Message(text, Place(deck.name), "warning"))
     if fit:

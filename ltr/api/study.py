@@ -5,7 +5,9 @@ from __future__ import annotations
 import time
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
@@ -14,17 +16,23 @@ from ltr.analysis.montecarlo.cases import Plan
 from ltr.analysis.montecarlo.tally import CHECKPOINT, Tally
 from ltr.analysis.montecarlo.workers import cores, outcomes
 from ltr.api.arguments import files_among, whole_number
+from ltr.api.calling import public_run
 from ltr.api.decks import Deck, inner_deck, public_deck
 from ltr.api.run import check
+from ltr.kit.album import figures_of
 from ltr.kit.errors import InputError, Message, Place, errors_among
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
+from ltr.kit.frontpage import for_notebook, write_front_page
 from ltr.kit.progress import Progress, silent
 from ltr.lander import main
 from ltr.lander.engine import FIT_COMPILER, choose_engine, take_notes
 from ltr.lander.ltrcon.normnz import DEFAULT_SEED
 from ltr.lander.mistakes import mistakes_kept
 from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MOST_CASES = 10_000_000
 _CHECKPOINT_SECONDS = 2.0
@@ -45,11 +53,37 @@ class Study:
         self.innovations: np.ndarray = statistics.by_measurement(tally)
         self.verdict: str = statistics.verdict(tally, self.statistics, self.innovations)
 
+    def __repr__(self) -> str:
+        return f"<ltr.Study: {self.cases} cases, {len(self.diverged)} diverged; {self.verdict}>"
+
+    def _repr_html_(self) -> str:
+        return for_notebook(report.overview(self.summary()), self.messages, "", ["statistics", "innovations"])
+
+    @overload
+    def plot(self, name: None = None) -> list[Figure]: ...
+
+    @overload
+    def plot(self, name: str) -> Figure: ...
+
+    def plot(self, name: str | None = None) -> list[Figure] | Figure:
+        """Return the plots as a list of Matplotlib figures, each with its name as its label; or one of them.
+
+        Args:
+            name: that of the plot's file without its ending, such as "errors".
+        """
+        draw = partial(report.draw, self._plan, self.cases, self.statistics, self.innovations)
+        return figures_of(draw, name)
+
     def summary(self) -> str:
+        """Return what the command prints."""
         return report.summary(self._plan, self._tally, self.statistics, self.innovations, self.verdict)
 
     def case_deck(self, case: int) -> Deck:
-        """Return one case, counted from 1, as a deck. Its last comment gives the seed of its noise."""
+        """Return one case as a deck. Its last comment gives the seed of its noise.
+
+        Args:
+            case: its number, counted from 1.
+        """
         return public_deck(self._plan.draw(whole_number("the case", case, 1)).deck)
 
 
@@ -69,6 +103,7 @@ def case_deck(deck: Deck, case: int, *, seed: int = DEFAULT_SEED, corrected: boo
     return public_deck(_plan(deck, seed, corrected, fit)[0].draw(case).deck)
 
 
+@public_run
 def montecarlo(
     deck: Deck,
     cases: int,
@@ -82,7 +117,20 @@ def montecarlo(
     progress: Progress = silent,
     plots: bool = True,
 ) -> Study:
-    """Run a deck many times, with errors drawn from its own covariances. The options are those of `ltr montecarlo`."""
+    """Run a deck many times, with errors drawn from its own covariances, as `ltr montecarlo` does.
+
+    Args:
+        deck: the deck, as `read_deck` or `sample_deck` returns it.
+        cases: how many to run; two at least.
+        seed: of all the draws.
+        corrected: mend the mistakes of 1971.
+        fit: judge the fit of the whole flight, in place of the filter.
+        out: a folder for the summary, tables and plots, from which a study that was stopped goes on.
+        workers: the number of processes; by default one for each core.
+        scheduler: the address of a Dask scheduler to run on.
+        progress: called with a task and the fraction of it that is done.
+        plots: whether that folder gets the plots.
+    """
     plan, messages = _plan(deck, seed, corrected, fit)
     if whole_number("the number of cases", cases, 2) > MOST_CASES:
         raise InputError(f"a study may have {MOST_CASES:,} cases at most")
@@ -124,5 +172,6 @@ def montecarlo(
     if folder:
         with Folder(folder, report.FILES) as files:
             report.write(files, plan, tally, study.summary(), study.statistics, study.innovations, plots)
+            write_front_page(files, report.overview(study.summary()), messages)
         messages += files.messages
     return study

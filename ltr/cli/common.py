@@ -20,7 +20,7 @@ def at_least(least: int, kind: Callable[[str], float] = int) -> Callable[[str], 
                 return value
         except ValueError:
             pass
-        raise ArgumentTypeError(f"{text!r} is not a {'whole ' * (kind is int)}number of at least {least}")
+        raise ArgumentTypeError(f"{text!r} is not a {('whole ' if kind is int else '')}number of at least {least}")
 
     return convert
 

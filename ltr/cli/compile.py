@@ -24,7 +24,7 @@ def execute(options: Namespace) -> int:
     if COMPILER.can_keep():
         compile_kernels(studying=True, fitting=True)
     if failure := COMPILER.failure or FIT_COMPILER.failure:
-        raise InputError(failure + "; name a folder in LTR_CACHE" * ("kept" in failure))
+        raise InputError(failure + ("; name a folder in LTR_CACHE" if "kept" in failure else ""))
     say(take_notes())
     write_text("-", f"the kernels are compiled, in {COMPILER.folder}\n")
     return 0

@@ -7,6 +7,7 @@ import gc
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
@@ -14,7 +15,7 @@ from importlib import import_module
 from ltr import __version__
 from ltr.cli.common import BAD_INPUT, CLOSED_PIPE, DIVERGED, INTERRUPTED
 from ltr.kit.console import spell_what_the_console_lacks
-from ltr.kit.errors import InputError, RunError
+from ltr.kit.errors import InputError, LtrWarning, RunError
 
 _COMMANDS = ("run", "check", "sample", "convert", "verify", "diff", "vectors", "montecarlo", "flight", "compile")
 _COMMANDS_OF_COMPANIONS = ("shuttle", "sunblazer", "secor", "relative")
@@ -52,7 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
     previous = {one: signal.signal(one, _interrupt) for one in endings if signal.getsignal(one) != signal.SIG_IGN}
     try:
-        return int(options.execute(options))
+        with warnings.catch_warnings(action="ignore", category=LtrWarning):  # the commands print them in their own form
+            return int(options.execute(options))
     except (InputError, RunError) as error:
         with suppress(OSError):
             print(error, file=sys.stderr)

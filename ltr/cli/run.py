@@ -47,7 +47,10 @@ def _protect(options: Namespace) -> None:
     tapes = Folder(options.tapes, r"tapes\.npz") if options.tapes else None
     files = [options.export_data]
     # The folder's file of that name has the same content, so nothing is lost if they are one.
-    for path, same in ((options.output, "listing.txt"), (options.punch, "restart.deck" * (options.punch_at is None))):
+    for path, same in (
+        (options.output, "listing.txt"),
+        (options.punch, "restart.deck" if options.punch_at is None else ""),
+    ):
         files.append(None if path and out and out.owns(path) and os.path.basename(path) == same else path)
     protect([options.deck, options.data, options.noise], files, [out, tapes])
 

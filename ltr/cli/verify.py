@@ -19,7 +19,8 @@ def execute(options: Namespace) -> int:
     for program in [options.program] if options.program else PROGRAMS:
         board, passed = verify(program, options.verbose)
         write_text("-", board if options.program else f"== {PROGRAMS[program]}\n\n{board}\n")
-        failed += [program] * (not passed)
+        if not passed:
+            failed.append(program)
     if not options.program:
         write_text("-", f"REGRESSION in {', '.join(failed)}\n" if failed else f"PASS: all {len(PROGRAMS)} programs\n")
     return DIFFERENT if failed else 0

@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ltr.flight.case.flight import Flight
-from ltr.flight.output.comparison import compare
+from ltr.flight.output.comparison import Comparison, compare
+from ltr.flight.output.guide import GUIDE
 from ltr.flight.output.summary import summary
 from ltr.flight.output.tables import tables_of
 from ltr.flight.reading.document import Document, document_of, read_document
 from ltr.flight.reading.flight import read_flight
 from ltr.flight.reconstruction.reconstruct import reconstruct
 from ltr.flight.result import Result
+from ltr.kit.album import Canvas
 from ltr.kit.errors import InputError, Report, RunError
 from ltr.kit.files import PathLike, write_text
-from ltr.kit.folder import Folder
+from ltr.kit.frontpage import Overview
 from ltr.kit.products import Products
 from ltr.kit.progress import Progress
 
 FILES = (
-    r"listing\.txt|reconstruct\.toml|(profile|budget|bridged|known|residuals|inputs|attitude)\.csv"
+    r"index\.html|listing\.txt|reconstruct\.toml|(profile|budget|bridged|known|residuals|inputs|attitude)\.csv"
     r"|simulated(_(imu|altimeter|pressure|temperature|range_rate|position)(_\d+)?)?\.csv"
     r"|(trajectory|atmosphere|ground_track|accelerometer|attitude|residuals|differences)\.png"
 )
@@ -59,6 +62,16 @@ def _result(flight: Flight, report: Report, progress: Progress) -> Result:
         raise
 
 
+def _draw(result: Result, comparison: Comparison | None, folder: Canvas) -> None:
+    from ltr.flight.output import plots
+
+    plots.draw(folder, result, comparison)
+
+
+def _write_sequel(sequel: Callable[[], str], path: Path) -> None:
+    write_text(path, sequel())
+
+
 @np.errstate(all="ignore")
 def run(
     source: PathLike | Mapping[str, Any], reference: PathLike | None, by: str | None, progress: Progress
@@ -74,14 +87,14 @@ def run(
         result.remarks.append("The heating assumes a nose radius of a quarter of the diameter")
     comparison = compare(flight.reference, result, report) if flight.reference else None
 
-    def draw(folder: Folder) -> None:
-        from ltr.flight.output import plots
-
-        plots.draw(folder, result, comparison)
-
-    def write_sequel(path: Path) -> None:
-        assert result.sequel
-        write_text(path, result.sequel())
-
-    text, files = summary(result, comparison), {"reconstruct.toml": write_sequel} if result.sequel else {}
-    return Products(FILES, lambda: text, tables_of(result), report.messages, draw, files), document.files
+    text = summary(result, comparison)
+    products = Products(
+        names=FILES,
+        listing=lambda: text,
+        tables=tables_of(result),
+        messages=report.messages,
+        draw=partial(_draw, result, comparison),
+        files={"reconstruct.toml": partial(_write_sequel, result.sequel)} if result.sequel else {},
+        overview=Overview(flight.title or "A flight", [("", text)], GUIDE),
+    )
+    return products, document.files

@@ -11,3 +11,8 @@ Reals: TypeAlias = Any
 # What a kernel indexes: a list in plain Python, where that is faster, and an array under Numba.
 Table: TypeAlias = Any
 Rates: TypeAlias = tuple[float, ...]
+
+
+def first_row(condition: np.ndarray | np.bool_) -> int | None:
+    """Return the first position at which a condition holds, if it holds anywhere."""
+    return int(condition.argmax()) if condition.any() else None

@@ -39,7 +39,13 @@ class Place:
 
 @dataclass(frozen=True)
 class Message:
-    """An error, warning or note about the input."""
+    """An error, warning or note about the input. It prints with its file and card.
+
+    Args:
+        text: the words alone.
+        place: the file and card that it is about, if any.
+        severity: "error", "warning" or "note".
+    """
 
     text: str
     place: Place | None = None
@@ -60,7 +66,12 @@ class LtrError(Exception):
 
 
 class InputError(LtrError):
-    """Bad input. `messages` holds every fault that was found."""
+    """Bad input. `messages` holds every fault that was found.
+
+    Args:
+        messages: the faults, or the text of one.
+        place: the file and card of that one.
+    """
 
     def __init__(self, messages: Iterable[Message] | str, place: Place | None = None) -> None:
         self.messages = [Message(messages, place)] if isinstance(messages, str) else list(messages)
@@ -75,8 +86,21 @@ class InputError(LtrError):
         return "\n".join(lines)
 
 
+class Lacking(InputError, AttributeError):
+    """A part that a deck or a result does not have. `hasattr` takes it for a no."""
+
+
+class LtrWarning(UserWarning):
+    """A warning of a run. The result's `messages` hold it too."""
+
+
 class RunError(LtrError):
-    """A run that failed numerically. `result` holds what was computed until then."""
+    """A run that failed numerically. `result` holds what was computed until then.
+
+    Args:
+        text: why it failed.
+        result: the Result or Outcome so far, or None.
+    """
 
     def __init__(self, text: str, result: object = None) -> None:
         super().__init__(text)

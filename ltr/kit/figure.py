@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import math
 import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,23 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager, get_font
 
+from ltr.kit.album import Leaf, Target
 from ltr.kit.arrays import Array
 from ltr.kit.files import atomic_writer
 
 ESTIMATE, TRUTH, BAND, ALARM = "#0b5fa5", "#222222", "#b9d5ec", "#c8401c"
 TIME = "Time (s)"
+
+
+class _Sheet(Figure):
+    """A figure that a notebook shows even where pyplot was never imported."""
+
+    def as_png(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=110, pil_kwargs={"compress_level": 3})
+        return picture.getvalue()
+
+    _repr_png_ = as_png
 
 
 def lettering(text: str) -> tuple[str, dict[str, Any]]:
@@ -47,7 +59,7 @@ def factor_band(values: Array, band: Array) -> tuple[Array, Array]:
 
 @contextmanager
 def figure(
-    path: Path,
+    path: Target,
     heading: str,
     title: str,
     panels: int,
@@ -56,14 +68,14 @@ def figure(
     legend_across: int = 4,
     short_labels: bool = False,
 ) -> Iterator[list[Axes]]:
-    """Yield the axes of a figure, then write it. The job's title is plain text, whatever it holds.
+    """Yield the axes of a figure, then write it or keep it. The job's title is plain text, whatever it holds.
 
     Panels with `short_labels` get fixed margins, which halves the time of drawing them.
     """
     across = min(across, panels)
     rows = math.ceil(panels / across)
     width, total_height = max(8.0, min(12.0, 5.0 * across)), 0.8 + height * rows
-    sheet = Figure(figsize=(width, total_height), layout=None if short_labels else "constrained")
+    sheet = _Sheet(figsize=(width, total_height), layout=None if short_labels else "constrained")
     if short_labels:  # in inches: 0.9 beside each panel and 0.8 between rows
         sides = {
             "left": 0.9 / width,
@@ -88,5 +100,9 @@ def figure(
         if labelled:
             place: Any = "lower center" if short_labels else "outside lower center"
             sheet.legend(labelled.values(), labelled, loc=place, ncols=legend_across, frameon=False)
-        with atomic_writer(path) as file:
-            sheet.savefig(file, format="png", dpi=110, pil_kwargs={"compress_level": 3})
+        if isinstance(path, Leaf):
+            sheet.set_label(path.name)
+            path.album.figures[path.name] = sheet
+        else:
+            with atomic_writer(path) as file:
+                file.write(sheet.as_png())

@@ -126,10 +126,11 @@ def _descriptor(path: PathLike) -> int | None:
         if not os.path.islink(name):
             break
         name = os.path.normpath(os.path.join(folder, os.readlink(name)))
-    for descriptor in (1, 2) if os.path.isfile(path) else ():  # the shell may have opened the same file
-        with suppress(OSError):
-            if os.path.samestat(os.fstat(descriptor), os.stat(path)):
-                return descriptor
+    if os.path.isfile(path):
+        for descriptor in (1, 2):
+            with suppress(OSError):
+                if os.path.samestat(os.fstat(descriptor), os.stat(path)):
+                    return descriptor
     return None
 
 

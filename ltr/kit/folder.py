@@ -68,6 +68,10 @@ class Folder:
             found = self.path.iterdir() if self.path.is_dir() else ()
             return sorted(path for path in found if self._names.fullmatch(path.name.lower()))
 
+    def written(self) -> list[str]:
+        """Return the names of the files that have been written within `with`."""
+        return [target.name for target, scratch in self._scratches.items() if scratch.exists()]
+
     def __enter__(self) -> Folder:
         return self
 

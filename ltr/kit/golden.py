@@ -115,4 +115,6 @@ def scoreboard(verdicts: list[Verdict], verbose: bool, remarks: str = "") -> tup
         outcomes = f"{counts['passed']:8}{counts['damaged'] or '.':>9}{counts['FAILED'] or '.':>8}"
         lines.append(f"{table:36}{len(own):7}{outcomes}  {used:.2f}")
     outcome = f"REGRESSION: {len(failures)} cells fail" if failures else "PASS: every cell is within its tolerance"
-    return "\n".join([*lines, "", *[remarks, ""] * bool(remarks), outcome, ""]), not failures
+    if remarks:
+        lines += ["", remarks]
+    return "\n".join([*lines, "", outcome, ""]), not failures

@@ -153,8 +153,10 @@ class Compiler:
     def _first_call(self, entry: Callable[..., Any], *arguments: Any) -> Any:
         """Loading and compiling fail before the kernel starts, and the compiled kernel raises nothing of its own."""
         with _compiling:  # a cluster's worker may run cases in several threads
-            attempts = ["load", "rebuild"] * self._keeps + ["compile"] if self._loads else []
-            for attempt in attempts if entry not in self._compiled else ():
+            attempts = []
+            if self._loads and entry not in self._compiled:
+                attempts = ["load", "rebuild", "compile"] if self._keeps else ["compile"]
+            for attempt in attempts:
                 try:
                     compiled = self._jit(entry, keep=attempt != "compile")
                     result = compiled(*arguments)
@@ -202,6 +204,10 @@ class Engine:
 
     def __call__(self, entry: Function) -> Function:
         return self.compiler(entry) if self.compiler else entry
+
+    def __reduce__(self) -> tuple[type[Engine], tuple[()]]:
+        """Machine code stays in its process. What a pickled result still computes, it computes in plain Python."""
+        return Engine, ()
 
     def table(self, values: Reals) -> Table:
         array = np.array(values, dtype=float).ravel()

@@ -116,6 +116,9 @@ def column_pages(
     template, remaining = " ".join(f"{{:{spec}}}" for _, spec in columns), iter(rows)
     while block := list(islice(remaining, length)):
         page = Page()
-        page.add(f" {heading}", *[f" {remark}"] * bool(remark), "", f" {heads}")
+        page.add(f" {heading}")
+        if remark:
+            page.add(f" {remark}")
+        page.add("", f" {heads}")
         page.add(*(_UNKNOWN.sub(lambda found: "-".rjust(len(found[0])), f" {template.format(*row)}") for row in block))
         yield page

@@ -360,7 +360,8 @@ def judge_filter(setup: Setup, noise: Normnz, pages: Mapping[PageName, Fields]) 
         ended = judge.replay.snapshots[0].time
         judgement.faults.append(("LTRCON", f"from the port's own numbers, the filter diverges after {ended:g} s"))
     else:
-        for name, fields in list(judge.left.items())[:1]:
+        if judge.left:
+            name, fields = next(iter(judge.left.items()))
             line = min(number.line for number in fields.values())
             judgement.faults.append(("SCHED", f"line {line}: the schedule has no event for the page {name}"))
 

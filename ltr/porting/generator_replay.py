@@ -119,9 +119,10 @@ class Replay:
             new_phase = changed[0] != self._regime[0]
             self._regime, self._starts_anew = changed, True
             self._features.add(("DATGEN", self._tick))
-            for flyer in self._flyers if new_phase else ():
-                flyer.given = flyer.x
-                flyer.derive(self._regime)
+            if new_phase:
+                for flyer in self._flyers:
+                    flyer.given = flyer.x
+                    flyer.derive(self._regime)
 
     def _is_point_mass(self) -> bool:
         return is_point_mass(self._leader.worlds[self._regime], self._leader.stream)

@@ -6,6 +6,8 @@ import re
 from collections.abc import Mapping
 from functools import cache
 
+import numpy as np
+
 from ltr.kit.arrays import Array
 from ltr.lander.models import codes, parameters
 from ltr.lander.output.inputs import flow_items
@@ -104,5 +106,5 @@ def printed_columns(inputs: GeneratorInputs, columns: Mapping[str, Array]) -> di
     fields |= {label: columns[name] for label, name in _MEASUREMENTS.items()}
     for k in range(1, codes.STATIONS + 1):
         fields |= {f"RANGE({k})": columns[f"range_{k}"], f"RANGE RATE({k})": columns[f"range_rate_{k}"]}
-        fields |= dict.fromkeys((f"DELTA RANGE({k})", f"DELTA R-RATE({k})"), 0 * columns["time"])
+        fields |= dict.fromkeys((f"DELTA RANGE({k})", f"DELTA R-RATE({k})"), np.zeros_like(columns["time"]))
     return fields

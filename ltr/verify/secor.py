@@ -27,7 +27,8 @@ from ltr.kit.arrays import Array, Reals
 from ltr.kit.bundled import bundled
 from ltr.kit.formats import formatted
 from ltr.verify.unprinted.scoring import REMARKS, stored_runs
-from ltr.verify.unprinted.secor import closed_forms, runs
+from ltr.verify.unprinted.secor import closed_forms
+from ltr.verify.unprinted.secor_runs import runs
 
 _REMARKS = """\
 A table called fitted is partly circular: the base stations, the constants of refraction and one band of the speed of

@@ -9,18 +9,18 @@ from ltr.kit.fitting import Linear, solve
 
 
 class Curve:
-    last = True
+    is_final = True
 
     def __init__(self, model, measured, sigma):
         self.model, self.measured, self.sigmas = model, measured, np.full(len(measured), sigma)
 
-    def misses(self, rows):
+    def residuals(self, rows):
         return np.array([self.model(z) for z in rows]) - self.measured
 
     def linearise(self, z):
         steps = 1e-6 * np.eye(len(z))
-        jacobian = (self.misses(z + steps) - self.misses(z - steps)).T / 2e-6
-        return Linear(self.misses([z])[0], jacobian, self.sigmas)
+        jacobian = (self.residuals(z + steps) - self.residuals(z - steps)).T / 2e-6
+        return Linear(self.residuals([z])[0], jacobian, self.sigmas)
 
 
 def fitted(model, measured, sigma, size):
@@ -54,7 +54,7 @@ def test_a_thin_curved_valley_takes_few_iterations_and_ends_where_scipy_does():
 
 def test_draws_are_pulled_back_onto_the_data():
     solution = fitted(lambda z: valley(z)[:1], np.array([0.2]), 1e-4, 2)
-    meant, pulled = (np.abs(solution.problem.misses(rows)) for rows in solution.draws(50))
+    meant, pulled = (np.abs(solution.problem.residuals(rows)) for rows in solution.draws(50))
     assert np.median(meant) > 0.03 and pulled.max() < 0.02 and np.median(pulled) < 2e-4
 
 

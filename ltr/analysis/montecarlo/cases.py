@@ -127,7 +127,9 @@ class Plan:
             deck, report = self._drawn_deck(random), Report()
             check_generator(Checker(deck.generator.eran, report), mistakes_kept(self.corrected))
             if not report.errors:
-                flags = f"--seed {noise_seed}" + " --corrected" * self.corrected + " --fit" * self.fit
+                flags = (
+                    f"--seed {noise_seed}" + (" --corrected" if self.corrected else "") + (" --fit" if self.fit else "")
+                )
                 deck.reconstructor.comments.append(f"MONTE CARLO CASE {case} OF SEED {self.seed}. RUN WITH {flags}")
                 return Draw(deck, noise_seed, attempt > 0)
         fault = f"the covariances are too large: {_MOST_DRAWS} draws in a row were not physical, the last because "

@@ -88,7 +88,7 @@ def of_fit(fit: Fit, times: Array) -> Judged:
     errors = fit.values[rows][:, columns] - _truth(fit.setup, course.times[rows])
     covariance = fit.covariances[rows][:, columns][:, :, columns]
     # Mode A's true pressure is not drawn from the deck's P, so it is judged once the air is felt.
-    unfelt, pressure = ~np.maximum.accumulate(course.felt)[rows], course.states - 1
+    unfelt, pressure = ~np.maximum.accumulate(course.air_detected)[rows], course.states - 1
     covariance[unfelt, pressure] = covariance[unfelt, :, pressure] = 0.0
     nees = _nees(errors[:, :estimated], covariance[:, :estimated, :estimated])
     cost = {(float(times[-1]), codes.FINAL): (solution.chi_square, solution.freedom)} if solution.freedom else {}

@@ -9,24 +9,41 @@ import numpy as np
 from ltr.analysis.montecarlo import statistics
 from ltr.analysis.montecarlo.cases import Plan
 from ltr.analysis.montecarlo.tally import COUNT, INSIDE, Tally
+from ltr.kit.album import Canvas
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
+from ltr.kit.frontpage import Overview
 from ltr.kit.plotting import plotting
 from ltr.kit.tables.writing import structured, write_csv
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FILES = r"summary\.txt|(statistics|innovations|diverged)\.csv|diverged-\d+\.deck|(errors|consistency)\.png"
+FILES = r"index\.html|summary\.txt|(statistics|innovations|diverged)\.csv|diverged-\d+\.deck|(errors|consistency)\.png"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DECKS_WRITTEN = 20
 _MOST_CASES, _LEAST_INSIDE = 0.9, 0.95
+_GUIDE = {
+    "errors.png": "The true RMS error of the cases, beside the σ that the estimator claims. The two should coincide.",
+    "consistency.png": "NEES is the squared error of the state in its own σ, and NIS that of a measurement's residual. "
+    "A mean above its band means that the error bars are too small.",
+    "summary.txt": "The summary above.",
+    "statistics.csv": "The errors and σ over the cases, at each time.",
+    "innovations.csv": "The residuals over the cases, for each measurement.",
+    "diverged.csv": "Each case that failed, and why.",
+    "diverged.deck": "A case that failed, as a deck to run by itself.",
+}
 _MEANINGS = {
     statistics.CONSISTENT: "PASS. The {} is consistent: its errors are as large as it says.",
     statistics.CONSERVATIVE: "PASS. The {} is conservative: at times its errors are smaller than it says.",
     statistics.OVERCONFIDENT: "FAIL. The {} is overconfident: its errors are larger than it says.",
     statistics.DIVERGENT: f"FAIL. More than {statistics.MOST_DIVERGED:.0%} of the cases diverged.",
 }
+
+
+def overview(text: str) -> Overview:
+    title, _, rest = text.partition("\n")
+    return Overview(title, [("", rest)], _GUIDE)
 
 
 def _statistic(table: np.ndarray, name: str, of: str) -> str:
@@ -54,7 +71,9 @@ def summary(plan: Plan, tally: Tally, times: np.ndarray, measurements: np.ndarra
     well_sampled = flying >= _MOST_CASES * flying.max()  # the cases land at different times
     lines = [
         f"Monte Carlo of {plan.reconstructor.title}",
-        f"{tally.cases} cases, seed {plan.seed}{', corrected' * plan.corrected}{', with the fit' * plan.fit}",
+        f"{tally.cases} cases, seed {plan.seed}"
+        + (", corrected" if plan.corrected else "")
+        + (", with the fit" if plan.fit else ""),
         f"{len(tally.failures)} diverged and are left out below; {tally.redrawn} were drawn again, as not physical",
         "",
         f"{'':26}{f'At {plan.times[well_sampled][-1]:g} s':^26}{'RMS of error/sigma':^20}{'Inside':>9}",
@@ -97,7 +116,7 @@ def _scale(panel: Axes, *values: np.ndarray) -> None:
         panel.ticklabel_format(axis="y", scilimits=(-2, 4))
 
 
-def _plot(folder: Folder, plan: Plan, cases: int, times: np.ndarray, measurements: np.ndarray) -> None:
+def draw(plan: Plan, cases: int, times: np.ndarray, measurements: np.ndarray, folder: Canvas) -> None:
     from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, figure
 
     title, t = plan.reconstructor.title, times["time_s"]
@@ -140,4 +159,4 @@ def write(
         plan.draw(case).deck.write(folder / f"diverged-{case}.deck")
     if plots:
         with plotting(folder.messages):
-            _plot(folder, plan, tally.cases, times, measurements)
+            draw(plan, tally.cases, times, measurements, folder)

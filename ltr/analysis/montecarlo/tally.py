@@ -21,7 +21,7 @@ COUNT, ERROR, SQUARE, VARIANCE, NORMALISED_SQUARE, INSIDE = range(6)
 
 
 def _fingerprint(plan: Plan) -> str:
-    study = f"{plan.seed} {plan.corrected} {plan.deck.to_cards()}" + "fit" * plan.fit
+    study = f"{plan.seed} {plan.corrected} {plan.deck.to_cards()}" + ("fit" if plan.fit else "")
     return hashlib.sha256(study.encode(errors="replace")).hexdigest()
 
 

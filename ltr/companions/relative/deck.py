@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltr.kit.arrays import Array
+from ltr.kit.arrays import Array, first_row
 from ltr.kit.cards.fields import columns_of, read_card, without_comments
 from ltr.kit.cards.images import card_images
 from ltr.kit.errors import InputError, Place, Report
@@ -63,6 +63,6 @@ def read_deck(path: PathLike, report: Report) -> Inputs:
         fault = f"the deck ends here, and card {len(cards) + 1} is missing; the programs read {CARDS} at least"
         raise InputError(fault, cards[-1] if cards else Place(name))
     values = np.array(rows)
-    for row in np.flatnonzero(values[:, 0] == 0)[:1].tolist():
+    if (row := first_row(values[:, 0] == 0)) is not None:
         report.warn("the range is blank or zero, and is taken as a measurement of 0 km, as in 1978", cards[row])
     return Inputs(name, cards, values)

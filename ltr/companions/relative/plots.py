@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import numpy as np
 
+from ltr.kit.album import Target
 from ltr.kit.figure import BAND, ESTIMATE, TIME, TRUTH, figure
 
 
-def track(estimates: np.ndarray, names: list[str], title: str, path: Path) -> None:
+def track(estimates: np.ndarray, names: list[str], title: str, path: Target) -> None:
     times = estimates["time_s"]
     with figure(path, "The target, seen from the tracker", title, len(names), across=3, height=2.6) as axes:
         for panel, name in zip(axes, names, strict=True):
@@ -19,7 +18,7 @@ def track(estimates: np.ndarray, names: list[str], title: str, path: Path) -> No
             panel.set(xlabel=TIME, ylabel=f"{quantity} ({unit.replace('_', '/').replace('2', '²')})")
 
 
-def round_off(table: np.ndarray, path: Path) -> None:
+def round_off(table: np.ndarray, path: Target) -> None:
     with figure(path, "Round-off in single precision", "", 1, height=4) as (panel,):
         panel.bar(table["filter"] - 0.2, table["normalised_error"], 0.4, color=ESTIMATE, label="ours")
         panel.bar(table["filter"] + 0.2, table["thesis_error"], 0.4, color=TRUTH, label="the thesis, on its own cards")

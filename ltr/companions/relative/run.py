@@ -10,15 +10,24 @@ from ltr.companions.relative.deck import Inputs, read_deck
 from ltr.companions.relative.exno import NAMES, POTTER, PRECISIONS, Track, exno, normalised_error
 from ltr.companions.relative.listing import round_off_listing, state_listing
 from ltr.companions.relative.model import AZIMUTH, FIRST_RANGE, NEAR_THE_START, STATE, STEP, off_the_start
+from ltr.kit.album import Canvas
+from ltr.kit.arrays import first_row
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import PathLike
-from ltr.kit.folder import Folder
+from ltr.kit.frontpage import Overview, last_state
 from ltr.kit.products import Products
 from ltr.kit.tables.writing import structured
 
-FILES = r"listing\.txt|(estimates|round_off)\.csv|(track|round_off)\.png"
+FILES = r"index\.html|listing\.txt|(estimates|round_off)\.csv|(track|round_off)\.png"
 THESIS_CHOICE = 4
 COLUMNS = [f"{name.lower()}_{unit}" for name, unit in zip(STATE, ("km", "km_s", "km_s2") * 3, strict=True)]
+_GUIDE = {
+    "track.png": "The target's position, velocity and acceleration on each axis, with a band of ±1σ.",
+    "round_off.png": "What single precision costs each filter. Compare only the size and the pattern with the thesis.",
+    "listing.txt": "The printout.",
+    "estimates.csv": "The state, its σ and the residuals after each card.",
+    "round_off.csv": "The table above.",
+}
 
 # Tables III, I and II, which are quoted beside ours and enter no computation.
 _THESIS = {
@@ -36,7 +45,8 @@ def _cautions(inputs: Inputs, corrected: bool, report: Report) -> None:
             "there, so their errors may far exceed their σ; --corrected starts from the first card",
             inputs.cards[0],
         )
-    for row in np.flatnonzero(np.abs(inputs.values[:, AZIMUTH]) > np.pi / 2)[: int(not corrected)].tolist():
+    row = first_row(np.abs(inputs.values[:, AZIMUTH]) > np.pi / 2)
+    if row is not None and not corrected:
         report.warn("the 1978 filters cannot follow an azimuth beyond ±90°; --corrected can", inputs.cards[row])
 
 
@@ -45,6 +55,18 @@ def _failure(inputs: Inputs, number: int, bits: int, track: Track) -> str:
         return ""
     card = inputs.cards[len(track.states)].card
     return f"{inputs.name}:{card}: at this card the state of filter {number} has no value, in {bits} bits"
+
+
+def _draw_track(estimates: np.ndarray, title: str, folder: Canvas) -> None:
+    from ltr.companions.relative import plots
+
+    plots.track(estimates, COLUMNS, title, folder / "track.png")
+
+
+def _draw_round_off(table: np.ndarray, folder: Canvas) -> None:
+    from ltr.companions.relative import plots
+
+    plots.round_off(table, folder / "round_off.png")
 
 
 def _one(inputs: Inputs, number: int, bits: int, corrected: bool, report: Report) -> Products:
@@ -64,16 +86,19 @@ def _one(inputs: Inputs, number: int, bits: int, corrected: bool, report: Report
         report.note(
             "filter 3 keeps the listing's slip, and departs from the others; --corrected mends it", Place(inputs.name)
         )
-    for row in np.flatnonzero(((states >= 1e4) | (states <= -1e3)).any(axis=0))[:1].tolist():
+    if (row := first_row(((states >= 1e4) | (states <= -1e3)).any(axis=0))) is not None:
         report.warn("from here a state is too large for F20.15, and prints as stars; --out has it", inputs.cards[row])
 
-    def draw(folder: Folder) -> None:
-        from ltr.companions.relative import plots
-
-        plots.track(estimates, COLUMNS, f"Filter {number}, {NAMES[number]}, in {bits} bits", folder / "track.png")
-
-    listing, failure = cache(partial(state_listing, track.states)), _failure(inputs, number, bits, track)
-    return Products(FILES, listing, {"estimates": estimates}, report.messages, draw, failure=failure)
+    title = f"Filter {number}, {NAMES[number]}, in {bits} bits"
+    return Products(
+        names=FILES,
+        listing=cache(partial(state_listing, track.states)),
+        tables={"estimates": estimates},
+        messages=report.messages,
+        draw=partial(_draw_track, estimates, title),
+        failure=_failure(inputs, number, bits, track),
+        overview=Overview(title, [("The last state", last_state(estimates, COLUMNS))], _GUIDE),
+    )
 
 
 def _all(inputs: Inputs, corrected: bool, report: Report) -> Products:
@@ -86,12 +111,14 @@ def _all(inputs: Inputs, corrected: bool, report: Report) -> Products:
         errors.append(np.nan if failures else normalised_error(tracks[64].states[-1], tracks[32].states[-1]))
     table = structured({"filter": list(NAMES), "name": list(NAMES.values()), "normalised_error": errors, **_THESIS})
 
-    def draw(folder: Folder) -> None:
-        from ltr.companions.relative import plots
-
-        plots.round_off(table, folder / "round_off.png")
-
-    return Products(FILES, partial(round_off_listing, table), {"round_off": table}, report.messages, draw)
+    return Products(
+        names=FILES,
+        listing=partial(round_off_listing, table),
+        tables={"round_off": table},
+        messages=report.messages,
+        draw=partial(_draw_round_off, table),
+        overview=Overview("The round-off of the six filters", [("", table)], _GUIDE),
+    )
 
 
 def run(deck: PathLike, number: int | None, bits: int | None, compare: bool, corrected: bool) -> Products:

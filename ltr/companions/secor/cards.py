@@ -14,8 +14,8 @@ from ltr.kit.arrays import Array
 from ltr.kit.cards.fields import read_fields
 from ltr.kit.errors import InputError, Place
 from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
+from ltr.kit.units import DAY, HOUR, MINUTE
 
-DAY = 86400
 MOST_JOBS = 100
 _NUMERIC = re.compile(r"[\s,;+\-.\d]*(?:[ED][\s,;+\-.\d]+)*")
 _NAME = re.compile(r"(.{57}\s+|\s*(?:[-+.\d][^\s,;]*[\s,;]+){3})(?=[^\W\d])")
@@ -123,7 +123,7 @@ class Deck:
     def _seconds(self, parts: list[int]) -> float:
         holds = all(0 <= part < limit for part, limit in zip(parts, (1000, 60, 60, 1000), strict=True))
         self.require(holds, f"{' '.join(map(str, parts))} is no time in hours, minutes, seconds and milliseconds")
-        return 3600 * parts[0] + 60 * parts[1] + parts[2] + parts[3] / 1000
+        return HOUR * parts[0] + MINUTE * parts[1] + parts[2] + parts[3] / 1000
 
     def time(self, what: str) -> float:
         return self._seconds(self.integers("4I5", what, 4))
@@ -132,7 +132,9 @@ class Deck:
         parts = [*self.integers(format_, "the first, last and delta time", 12 + ("X" in format_)), 0]
         first, last, delta = (self._seconds(parts[k : k + 4]) for k in (0, 4, 8))
         self.require(last >= first or first - last > DAY / 2, "the last time comes before the first")
-        return Span(first, last + DAY * (last < first), delta, self.card), parts[12]
+        if last < first:  # it passes midnight
+            last += DAY
+        return Span(first, last, delta, self.card), parts[12]
 
     def span(self) -> Span:
         return self.span_on_tape("12I5")[0]

@@ -10,8 +10,9 @@ import numpy as np
 
 from ltr.kit.arrays import Array, Reals
 from ltr.kit.errors import InputError
+from ltr.kit.units import SURVEY_FOOT
 
-FOOT = 1200 / 3937  # the US survey foot
+FOOT = SURVEY_FOOT
 LIGHT = 983569220 * FOOT
 SPIN = 2 * math.pi / 86164
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from ltr.companions.secor.earth import Spheroid
 from ltr.companions.secor.tapes import Units, save_tape
+from ltr.kit.album import Canvas
 from ltr.kit.errors import Report
 from ltr.kit.files import write_text
-from ltr.kit.folder import Folder
+from ltr.kit.frontpage import Overview
 from ltr.kit.page import Page
 from ltr.kit.products import Writer
 
@@ -30,7 +31,8 @@ class Job:
     pages: list[Iterable[Page]] = field(default_factory=list)
     tables: dict[str, np.ndarray] = field(default_factory=dict)
     files: dict[str, Writer] = field(default_factory=dict)
-    draw: Callable[[Folder], None] | None = None
+    draw: Callable[[Canvas], None] | None = None
+    overview: Overview | None = None
 
     def print(self, pages: Page | Iterable[Page]) -> None:
         self.pages.append([pages] if isinstance(pages, Page) else pages)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -18,12 +19,20 @@ from ltr.companions.secor.network import Campaign, Network
 from ltr.companions.secor.pass4 import fixes_of, list_fixes
 from ltr.companions.secor.scr import consmr
 from ltr.companions.secor.tapes import PLACE, named
+from ltr.kit.album import Canvas
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place, RunError
-from ltr.kit.folder import Folder
+from ltr.kit.frontpage import Overview
 from ltr.kit.tables.writing import structured
 
 _USUAL_NOISE = 0.4
+_GUIDE = {
+    "geometry.png": "The stations and the passes. A fix is strong if the passes lie on several sides of its station.",
+    "residuals.png": "How each range misses the fix. A slope or a step in the band is an unmodelled error.",
+    "listing.txt": "The least-squares fix, and the fix as it was made in 1964.",
+    "station.csv": "The place of each unknown station, and its σ.",
+    "residuals.csv": "At each time the satellite's place, the residual, and whether it was used.",
+}
 _FEWEST = 10
 _SOLUTIONS, _CANDIDATES = 50, 24
 _SLOWEST = 0.26  # seconds between samples, for the 1964 editor and filter
@@ -50,7 +59,8 @@ def _edited(times: Array, ranges: Array) -> tuple[Array, Array]:
 def _delays(spheroid: Spheroid, places: Array, campaign: Campaign, ranges: Array, positions: Array) -> Array:
     """Return what refraction and transit time have added to each range. IONITR fills in where no IC was measured."""
     distances, _, elevations = np.transpose([spheroid.look(place, positions) for place in places], (1, 2, 0))
-    heights, delays = spheroid.ecgd(positions)[:, 2:] + 0 * distances, ref(distances, elevations)
+    heights = np.broadcast_to(spheroid.ecgd(positions)[:, 2:], distances.shape)
+    delays = ref(distances, elevations)
     for rows in campaign.by_pass():
         ic, seen = campaign.ic[rows], (heights[rows], elevations[rows])
         if (measured := np.isfinite(ic + seen[0])).any():
@@ -173,6 +183,15 @@ def _fixes(
     return satellite, fixes
 
 
+def _draw(
+    network: Network, campaign: Campaign, tables: dict[str, np.ndarray], fixes: dict[str, Adjustment], folder: Canvas
+) -> None:
+    from ltr.companions.secor import plots
+
+    plots.geometry(network, campaign, tables["station"], tables["residuals"], folder / "geometry.png")
+    plots.residuals(campaign, fixes, folder / "residuals.png")
+
+
 def locate(network: Network, campaign: Campaign, job: Job) -> None:
     ranges, smoothed, places = campaign.ranges.copy(), campaign.ranges.copy(), network.places
     for rows in campaign.by_pass():
@@ -218,12 +237,7 @@ def locate(network: Network, campaign: Campaign, job: Job) -> None:
     job.tables["station"] = structured({name: [row[name] for row in stations] for name in stations[0]})
     job.tables["residuals"] = structured(residuals)
 
-    def draw(folder: Folder) -> None:
-        from ltr.companions.secor import plots
-
-        plots.geometry(network, campaign, job.tables["station"], job.tables["residuals"], folder / "geometry.png")
-        plots.residuals(
-            campaign, {network.stations[k].name: found for k, found in fixes.items()}, folder / "residuals.png"
-        )
-
-    job.draw = draw
+    by_name = {network.stations[k].name: found for k, found in fixes.items()}
+    job.draw = partial(_draw, network, campaign, job.tables, by_name)
+    summary = job.tables["station"][["name", *PLACE, "sigma_north_m", "sigma_east_m", "sigma_height_m"]]
+    job.overview = Overview("Geodetic SECOR: the least-squares fix", [("", summary)], _GUIDE)

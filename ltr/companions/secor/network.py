@@ -8,14 +8,15 @@ import numpy as np
 
 from ltr.companions.secor.cards import Station
 from ltr.companions.secor.tapes import METRES, MOST_SAMPLES, TIME
-from ltr.kit.arrays import Array
+from ltr.kit.arrays import Array, first_row
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import PathLike
 from ltr.kit.tables.header import TEXT, Column, normalised
 from ltr.kit.tables.measured import Measured, read_table
+from ltr.kit.units import DEGREE
 
 MOST_STATIONS, MOST_PASSES = 20, 1000
-DEGREES = {"deg": 1.0, "rad": 180 / np.pi}
+DEGREES = {"deg": 1.0, "rad": 1 / DEGREE}
 PLACE_COLUMNS = [
     Column(("latitude", "lat"), DEGREES, "latitude", required=True),
     Column(("longitude", "lon", "long"), DEGREES, "longitude", required=True),
@@ -109,8 +110,10 @@ def read_campaign(path: PathLike, network: Network, report: Report) -> Campaign:
     ranges, ic = (
         np.column_stack([table.columns.get(f"{k}{kind}", np.nan * times) for k, _ in numbered]) for kind in ("", "_ic")
     )
-    for row, k in np.argwhere((ranges < _RANGES[0]) | (ranges > _RANGES[1]) | (np.abs(ic) > 1e3))[:1].tolist():
-        fault = f"{numbered[k][1]}'s range or IC is impossible here; they are in metres, and a blank is no sample"
+    impossible = (ranges < _RANGES[0]) | (ranges > _RANGES[1]) | (np.abs(ic) > 1e3)
+    if (row := first_row(impossible.any(axis=1))) is not None:
+        name = network.stations[impossible[row].argmax()].name
+        fault = f"{name}'s range or IC is impossible here; they are in metres, and a blank is no sample"
         report.error(fault, table.place(row))
     # Without labels, a pass ends where the time stands still, runs back or jumps by a minute.
     steps = np.diff(times, prepend=times[0] - 1)
@@ -119,10 +122,10 @@ def read_campaign(path: PathLike, network: Network, report: Report) -> Campaign:
     if len(firsts) > MOST_PASSES:
         raise InputError(f"it has {len(firsts):,} passes, and the limit is {MOST_PASSES:,}", Place(table.name))
     order = np.lexsort((times, firsts[groups]))
-    for k in np.flatnonzero((np.diff(times[order]) == 0) & (np.diff(groups[order]) == 0))[:1].tolist():
+    if (repeat := first_row((np.diff(times[order]) == 0) & (np.diff(groups[order]) == 0))) is not None:
         report.error(
-            f"line {table.line_numbers[order[k]]} has the same pass and time, but other ranges",
-            table.place(order[k + 1]),
+            f"line {table.line_numbers[order[repeat]]} has the same pass and time, but other ranges",
+            table.place(order[repeat + 1]),
         )
     report.raise_errors()
     return Campaign(table.name, labels[order], times[order], ranges[order], ic[order])

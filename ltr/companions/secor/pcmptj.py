@@ -58,7 +58,7 @@ def predicted(deck: Deck, job: Job, injection: Array, seconds: Array, method: Me
     states = tbwpt(injection, seconds, method)
     error = step_error(injection, seconds, method, states)
     if error > _TOLERABLE_ERROR:
-        remedy = "shorten the interval" + ", or leave out --cowell" * method.cowell
+        remedy = "shorten the interval, or leave out --cowell" if method.cowell else "shorten the interval"
         text = f"steps of {method.interval:g} s put the orbit about {error:,.0f} m off at these times; {remedy}"
         job.report.warn(text, deck.card)
     return states

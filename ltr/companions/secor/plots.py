@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 
 from ltr.companions.secor.adjustment import Adjustment
 from ltr.companions.secor.earth import near
 from ltr.companions.secor.network import Campaign, Network
+from ltr.kit.album import Target
 from ltr.kit.figure import ALARM, ESTIMATE, TRUTH, figure, lettering
 
 _NAMED_PASSES = 12
 
 
-def geometry(network: Network, campaign: Campaign, fixes: np.ndarray, track: np.ndarray, path: Path) -> None:
+def geometry(network: Network, campaign: Campaign, fixes: np.ndarray, track: np.ndarray, path: Target) -> None:
     places, middle, passes = network.places, fixes["longitude_deg"][0], campaign.by_pass()
     places[~network.known, :2] = fixes[["latitude_deg", "longitude_deg"]].tolist()
     with figure(path, "Stations and ground tracks", "", 1, height=6) as (panel,):
@@ -27,7 +27,8 @@ def geometry(network: Network, campaign: Campaign, fixes: np.ndarray, track: np.
         for rows in passes:
             own = track[rows][np.isfinite(track["latitude_deg"][rows])]
             panel.plot(near(own["longitude_deg"], middle), own["latitude_deg"], color=ESTIMATE, label="satellite")
-            for start in own[: int(len(passes) <= _NAMED_PASSES)]:
+            if len(own) and len(passes) <= _NAMED_PASSES:
+                start = own[0]
                 label(f"pass {start['pass']}", start["latitude_deg"], start["longitude_deg"])
         for station, place, known in zip(network.stations, places, network.known, strict=True):
             mark, colour, kind = ("^", TRUTH, "known") if known else ("*", ALARM, "located")
@@ -38,7 +39,7 @@ def geometry(network: Network, campaign: Campaign, fixes: np.ndarray, track: np.
         panel.set_aspect(1 / max(np.cos(np.radians(places[:, 0].mean())), 0.2), adjustable="datalim")
 
 
-def residuals(campaign: Campaign, fixes: Mapping[str, Adjustment], path: Path) -> None:
+def residuals(campaign: Campaign, fixes: Mapping[str, Adjustment], path: Target) -> None:
     with figure(
         path, "Range residuals, scaled to the noise of one range", "", len(fixes), across=1, height=3.5
     ) as axes:

@@ -21,7 +21,7 @@ PROGRAMS = {
         "locate a station from a table of ranges: the whole chain",
         "STATIONS RANGES",
         "geometric",
-        r"(station|residuals)\.csv|(geometry|residuals)\.png",
+        r"index\.html|(station|residuals)\.csv|(geometry|residuals)\.png",
     ),
     "simulate": Program(
         "make up a campaign: ranges.csv and raw tapes",

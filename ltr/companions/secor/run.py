@@ -93,4 +93,6 @@ def run(program: str, files: Sequence[PathLike], options: Mapping[str, Any]) -> 
             passes = read_passes(files[1], report) if files[1:] else usual_passes(spheroid, network)
             simulate(network, passes, Errors(**errors), job)
     listing = cache(lambda: bind(chain.from_iterable(job.pages)))
-    return Products(PROGRAMS[program].names, listing, job.tables, report.messages, job.draw, job.files)
+    return Products(
+        PROGRAMS[program].names, listing, job.tables, report.messages, job.draw, job.files, overview=job.overview
+    )

@@ -36,7 +36,10 @@ class Sheet(NamedTuple):
     def summary(self, title: str, *rows: Mapping[str, tuple[float, int]]) -> Page:
         """Print rows of labelled values, each with its decimals."""
         page = Page()
-        page.add(f" {_HEADING} {self.name}", *[f" TITLE: {title}"] * bool(title), "")
+        page.add(f" {_HEADING} {self.name}")
+        if title:
+            page.add(f" TITLE: {title}")
+        page.add("")
         for row in rows:
             cells = (
                 f"{label:>24} = " + (f"{value:15.{decimals}f}" if math.isfinite(value) else f"{'*' * 5:>15}")

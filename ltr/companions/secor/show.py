@@ -41,5 +41,6 @@ def show(path: PathLike, skip: int, job: Job) -> None:
     kind, tape = load_tape(path, job.report)
     job.tables[kind] = tape = tape[:: skip + 1]
     job.print(_LISTINGS[kind](tape, ""))
-    for name, cards in punched(tape).items() if kind == SP else ():
-        job.punch(name, cards)
+    if kind == SP:
+        for name, cards in punched(tape).items():
+            job.punch(name, cards)

@@ -44,7 +44,7 @@ def twbasec(spheroid: Spheroid, sites: Array, ranges: Array, guess: Array) -> Ar
 
     The third sphere is about the earth's centre. Its radius is put right at each new latitude.
     """
-    centres, side = np.concatenate((sites, 0 * sites[:, :1]), axis=1), spheroid.eqcoor(guess)
+    centres, side = np.concatenate((sites, np.zeros_like(sites[:, :1])), axis=1), spheroid.eqcoor(guess)
     normal = np.cross(sites[:, 0], sites[:, 1])
     radii, normal = np.full(len(sites), np.linalg.norm(side)), normal * np.sign(_dot(normal, side))
     for _ in range(12):

@@ -12,7 +12,7 @@ import numpy as np
 from ltr.companions.secor.earth import Spheroid
 from ltr.companions.secor.resolve import CHANNELS, LARGEST, channels_of
 from ltr.kit.archive import open_archive, save_archive
-from ltr.kit.arrays import Array
+from ltr.kit.arrays import Array, first_row
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import PathLike, display_name, reading
 from ltr.kit.tables.header import PLAIN, Column
@@ -105,7 +105,7 @@ def _text_tape(path: PathLike, report: Report) -> np.ndarray:
     table.drop_repeats(report)
     times, ranges = table.columns["time"], table.columns["range"]
     table.check_ascending(times, np.arange(len(times)), report)
-    for row in np.flatnonzero((ranges < 0) | (ranges >= LARGEST) | (times < 0) | (times >= 3.6e6))[:1].tolist():
+    if (row := first_row((ranges < 0) | (ranges >= LARGEST) | (times < 0) | (times >= 3.6e6))) is not None:
         report.error(
             f"a tape holds ranges from 0 to {LARGEST:,.0f} m, and times from 0 to 1,000 hours", table.place(row)
         )

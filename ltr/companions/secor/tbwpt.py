@@ -84,7 +84,7 @@ def tbwpt(injection: Array, seconds: Array, method: Method) -> Array:
             pull, lapse = netpt(state, method), lapse[:, None]
             jerk = (netpt(reference[-1], method) - pull) / step
             if method.cowell:
-                reference = np.hstack((state[:3] + state[3:] * lapse, state[3:] + 0 * lapse))
+                reference = np.hstack((state[:3] + state[3:] * lapse, np.tile(state[3:], (len(lapse), 1))))
             reference += np.hstack((pull * lapse**2 / 2 + jerk * lapse**3 / 6, pull * lapse + jerk * lapse**2 / 2))
             states[inside], state = reference[:-1], reference[-1]
     return earth_fixed(states, seconds)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ltr.kit.arrays import Array
+from ltr.kit.units import HOUR as HOUR
 
-EARTH_RADIUS, HOUR = 6378165.0, 3600.0  # the report's units, in metres and seconds
+EARTH_RADIUS = 6378165.0  # metres: the report's unit of length, beside the hour
 STATIONS = ("C-BAND 1", "C-BAND 2", "S-BAND")
 S_BAND = 2
 WORDS_A_STATION = 20

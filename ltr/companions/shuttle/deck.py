@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from ltr.kit.cards.images import card_images
 from ltr.kit.cards.namelist import Namelist, Variable, keypunch
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
+from ltr.kit.units import FOOT, KILOMETRE, MINUTE
 
 MOST_BYTES = 2 * MEGABYTE
 MOST_GROUPS = 2000
@@ -26,8 +26,8 @@ _VARIABLES = {
     for name, kind, shape in (("PS", float, (72,)), ("P", float, (72,)), ("NF", int, (36,)), ("TIME", float, ()))
 }
 _COMMENT = re.compile(r"[C*](\s|$)|\s*[!#]")
-_LENGTHS = {"earth radii": k.EARTH_RADIUS, "km": 1000.0, "m": 1.0, "ft": 0.3048}
-_TIMES = {"hours": k.HOUR, "minutes": 60.0, "seconds": 1.0}
+_LENGTHS = {"earth radii": k.EARTH_RADIUS, "km": KILOMETRE, "m": 1.0, "ft": FOOT}
+_TIMES = {"hours": k.HOUR, "minutes": MINUTE, "seconds": 1.0}
 _LIGHT = 2.998e8
 
 Word = tuple[str, int]
@@ -116,8 +116,9 @@ class _Words:
             holds = self[name, index] > 0 or (or_zero and self[name, index] == 0)
             self.require((name, index), meaning, holds, "not be negative" if or_zero else "be positive")
 
-    def warn_of(self, words: Iterable[Word], text: str) -> None:
-        for name, index in sorted(words)[:1]:
+    def warn_of(self, words: set[Word], text: str) -> None:
+        if words:
+            name, index = min(words)
             self.report.warn(f"{name}({index}) {text}", self.places[name, index])
 
 

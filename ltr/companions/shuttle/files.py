@@ -10,13 +10,14 @@ import numpy as np
 from ltr.companions.shuttle.constants import EARTH_RADIUS, S_BAND, STATIONS, Inputs, Units
 from ltr.companions.shuttle.main import INSTANT, Tracking
 from ltr.companions.shuttle.meas import ANGLE, CHANNELS, COUNT, DOPPLER, RANGE
-from ltr.kit.arrays import Array
+from ltr.kit.arrays import Array, first_row
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import PathLike
 from ltr.kit.tables.cells import MISSING
 from ltr.kit.tables.header import TEXT, Column
 from ltr.kit.tables.measured import Measured, read_table
 from ltr.kit.tables.writing import structured
+from ltr.kit.units import DEGREE, FOOT, KILOMETRE
 
 MOST_CYCLES = 500_000
 _OFF_THE_STEP = 0.02  # of a step: the rounding of a time tag
@@ -24,7 +25,11 @@ _MOST_JITTER = 0.1  # of a step
 _WIDEST_ANGLE = 720.0  # degrees: a radar may count on as it turns through north
 
 _TIME = Column(("time",), {"s": 1.0, "ms": 1e-3}, "time", required=True)
-_UNITS = {RANGE: {"m": 1.0, "km": 1e3, "ft": 0.3048}, ANGLE: {"deg": 1.0, "rad": 180 / math.pi}, COUNT: {"cycles": 1.0}}
+_UNITS = {
+    RANGE: {"m": 1.0, "km": KILOMETRE, "ft": FOOT},
+    ANGLE: {"deg": 1.0, "rad": 1 / DEGREE},
+    COUNT: {"cycles": 1.0},
+}
 _TRACKING = [
     _TIME,
     *(Column((one.name,), _UNITS[one.unit], one.name) for one in CHANNELS),
@@ -39,7 +44,7 @@ _TRUTH = [
 
 def in_file_units(units: Units) -> Array:
     """Return each channel's unit in the deck, in that of the files."""
-    return np.array([{RANGE: units.length, ANGLE: 180 / math.pi, COUNT: 1.0}[one.unit] for one in CHANNELS])
+    return np.array([{RANGE: units.length, ANGLE: 1 / DEGREE, COUNT: 1.0}[one.unit] for one in CHANNELS])
 
 
 def _ascending(table: Measured, report: Report) -> Array:
@@ -98,11 +103,11 @@ def _check_values(table: Measured, values: Array, inputs: Inputs, report: Report
         low, high = {RANGE: (1e-9, 100 * EARTH_RADIUS), ANGLE: (-_WIDEST_ANGLE, _WIDEST_ANGLE), COUNT: (-1e16, 1e16)}[
             channel.unit
         ]
-        for row in np.flatnonzero((column < low) | (column > high))[:1].tolist():
+        if (row := first_row((column < low) | (column > high))) is not None:
             fault = f"{channel.name} cannot be {column[row]:g} {channel.unit}; a missing sample is a blank cell"
             report.error(fault, table.place(row))
         named = [change.time for change in inputs.changes if change.constants.stations[channel.station].identity]
-        for row in np.flatnonzero(np.isfinite(column) & (times + INSTANT < min(named, default=math.inf)))[:1].tolist():
+        if (row := first_row(np.isfinite(column) & (times + INSTANT < min(named, default=math.inf)))) is not None:
             fault = (
                 f"{STATIONS[channel.station]} has data here, but the deck has no ID in NF({2 * channel.station + 2})"
             )
@@ -145,7 +150,7 @@ class Truth:
             raise InputError("a trajectory needs two lines at least", Place(self.name))
         positions = np.column_stack([table.columns[axis] for axis in "xyz"])
         radii = np.hypot.reduce(positions, axis=1)
-        for row in np.flatnonzero((radii < 0.99 * EARTH_RADIUS) | (radii > 100 * EARTH_RADIUS))[:1].tolist():
+        if (row := first_row((radii < 0.99 * EARTH_RADIUS) | (radii > 100 * EARTH_RADIUS))) is not None:
             raise InputError(f"this point is {radii[row] / 1e3:.6g} km from the earth's centre", table.place(row))
         self._curve = CubicSpline(self.times, positions)
         velocities = np.column_stack([table.columns.get(f"v{axis}", np.nan * self.times) for axis in "xyz"])

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ltr.companions.shuttle.constants import FROM_TRACKING, STATIONS, Inputs
+from ltr.companions.shuttle.constants import FROM_TRACKING, S_BAND, STATIONS, Inputs
 from ltr.companions.shuttle.main import Track
 from ltr.companions.shuttle.meas import CHANNELS
 from ltr.companions.shuttle.tables import COUNTS, MOTION
@@ -98,7 +98,9 @@ def _first_page(inputs: Inputs, track: Track, source: str) -> Page:
             if one.identity != identities[k]:
                 north, east = np.degrees([one.latitude, one.longitude])
                 place = f"{north:.5f} N {east % 360:.5f} E {one.altitude * units.length:.1f} M"
-                keyhole = (", NORTH-SOUTH KEYHOLE", ", EAST-WEST KEYHOLE")[change.constants.keyhole] * (k == 2)
+                keyhole = (
+                    (", NORTH-SOUTH KEYHOLE", ", EAST-WEST KEYHOLE")[change.constants.keyhole] if k == S_BAND else ""
+                )
                 events.append(
                     (max(change.time, track.times[0]), f"{STATIONS[k]} IS ID {one.identity} AT {place}{keyhole}")
                 )
@@ -119,7 +121,9 @@ def settled_errors(estimates: np.ndarray, track: Track) -> Iterator[tuple[str, f
     settled = np.isfinite(estimates["error_x_m"])
     for time, _ in track.starts:
         settled &= (track.times < time) | (track.times >= time + SETTLING)
-    for label, names in (("POSITION (M)", MOTION[:3]), ("VELOCITY (M/S)", MOTION[3:6])) if settled.any() else ():
+    if not settled.any():
+        return
+    for label, names in (("POSITION (M)", MOTION[:3]), ("VELOCITY (M/S)", MOTION[3:6])):
         squares = [sum(estimates[f"{kind}_{name}"][settled] ** 2 for name in names) for kind in ("error", "sigma")]
         error, sigma = np.sqrt(np.mean(squares, axis=1)).tolist()
         yield label, error, sigma

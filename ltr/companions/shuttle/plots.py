@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import erfa
 import numpy as np
 
@@ -12,6 +10,7 @@ from ltr.companions.shuttle.constants import STATIONS, Inputs
 from ltr.companions.shuttle.main import Track
 from ltr.companions.shuttle.meas import CHANNELS
 from ltr.companions.shuttle.tables import MOTION
+from ltr.kit.album import Target
 from ltr.kit.arrays import Array, Reals
 from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, figure
 
@@ -25,10 +24,10 @@ def _geodetic(positions: Array, inputs: Inputs) -> tuple[Array, Array, Array]:
         longitude, latitude, altitude = erfa.gc2gde(
             constants.radius * inputs.units.length, constants.flattening, positions
         )
-    return np.degrees(longitude), np.degrees(latitude + 0 * altitude), altitude / 1e3
+    return np.degrees(longitude), np.degrees(np.where(np.isnan(altitude), np.nan, latitude)), altitude / 1e3
 
 
-def track(inputs: Inputs, estimates: np.ndarray, truth: Array | None, path: Path) -> None:
+def track(inputs: Inputs, estimates: np.ndarray, truth: Array | None, path: Target) -> None:
     shown, times = estimates["running"] == 1, estimates["time_s"]
     states = np.where(shown, [estimates[name] for name in MOTION[:6]], np.nan).T
     sites = {
@@ -71,7 +70,7 @@ def track(inputs: Inputs, estimates: np.ndarray, truth: Array | None, path: Path
         spread.set(xlabel=TIME, ylabel="σ of the position (m)", yscale="log")
 
 
-def residuals(inputs: Inputs, found: Track, path: Path) -> None:
+def residuals(inputs: Inputs, found: Track, path: Target) -> None:
     limit = inputs.changes[0].constants.edit_limit
     edge, seen = 1.3 * min(limit, 10), [k for k in range(len(CHANNELS)) if found.flags[:, k].any()] or [0]
     heading = "Residuals in their own σ; those off the scale are drawn at its edge"
@@ -87,7 +86,7 @@ def residuals(inputs: Inputs, found: Track, path: Path) -> None:
             panel.set(xlabel=TIME, title=CHANNELS[k].label.capitalize(), ylim=(-1.08 * edge, 1.08 * edge))
 
 
-def errors(inputs: Inputs, estimates: np.ndarray, path: Path) -> None:
+def errors(inputs: Inputs, estimates: np.ndarray, path: Target) -> None:
     with figure(path, "Errors inside their 3σ bands", inputs.title, 6, across=3, height=2.6) as axes:
         for panel, name in zip(axes, MOTION, strict=False):
             band, error = 3 * estimates[f"sigma_{name}"], estimates[f"error_{name}"]

@@ -15,15 +15,26 @@ from ltr.companions.shuttle.listing import listing
 from ltr.companions.shuttle.main import INSTANT, Track, main
 from ltr.companions.shuttle.meas import DOPPLER
 from ltr.companions.shuttle.simulate import DEFAULT_SEED, simulate
-from ltr.companions.shuttle.tables import estimates_table, stations_table
+from ltr.companions.shuttle.tables import COUNTS, MOTION, estimates_table, stations_table
+from ltr.kit.album import Canvas
+from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import PathLike
-from ltr.kit.folder import Folder
+from ltr.kit.frontpage import Overview, last_state
 from ltr.kit.products import Products
 
-FILES = r"listing\.txt|(estimates|stations|simulated)\.csv|(track|residuals|errors)\.png"
+FILES = r"index\.html|listing\.txt|(estimates|stations|simulated)\.csv|(track|residuals|errors)\.png"
 _MOST_REJECTED = 0.1  # of a channel's measurements
 _LOST_CYCLES = 25
+_GUIDE = {
+    "track.png": "The ground track, altitude and speed. The last panel shows how well the position is known.",
+    "residuals.png": "How each measurement misses its prediction. Most should lie in the band; a cross was rejected.",
+    "errors.png": "The estimate less the true trajectory. It should stay inside its band of ±3σ.",
+    "listing.txt": "The printout.",
+    "estimates.csv": "The state, its σ, the flags and the residuals after each cycle.",
+    "stations.csv": "The counts and residuals of each station's measurements.",
+    "simulated.csv": "The simulated tracking, as a file for --data.",
+}
 
 
 def _cautions(inputs: Inputs, track: Track, stations: np.ndarray, corrected: bool) -> Iterator[str]:
@@ -48,6 +59,15 @@ def _cautions(inputs: Inputs, track: Track, stations: np.ndarray, corrected: boo
     seen = track.flags[np.isin(track.flags[:, :DOPPLER], (GOOD, REJECTED)).any(axis=1), :DOPPLER][-_LOST_CYCLES:]
     if len(seen) == _LOST_CYCLES and np.sum(seen == REJECTED) > np.sum(seen == GOOD):
         yield "by the end most measurements are rejected: the filter has lost the vehicle, and needs a restart"
+
+
+def _draw(inputs: Inputs, track: Track, estimates: np.ndarray, true_states: Array | None, folder: Canvas) -> None:
+    from ltr.companions.shuttle import plots
+
+    plots.track(inputs, estimates, true_states, folder / "track.png")
+    plots.residuals(inputs, track, folder / "residuals.png")
+    if true_states is not None:
+        plots.errors(inputs, estimates, folder / "errors.png")
 
 
 def run(deck: PathLike, data: PathLike | None, truth: PathLike | None, seed: int | None, corrected: bool) -> Products:
@@ -92,20 +112,18 @@ def run(deck: PathLike, data: PathLike | None, truth: PathLike | None, seed: int
             report.warn(failure, Place(inputs.name))
             failure = ""
 
-    def draw(folder: Folder) -> None:
-        from ltr.companions.shuttle import plots
-
-        plots.track(inputs, estimates, true_states, folder / "track.png")
-        plots.residuals(inputs, track, folder / "residuals.png")
-        if trajectory:
-            plots.errors(inputs, estimates, folder / "errors.png")
-
-    source += ", WITH THE CORRECTION" * corrected
+    if corrected:
+        source += ", WITH THE CORRECTION"
+    summary = [
+        ("The last state, earth-fixed", last_state(estimates, MOTION[:6])),
+        ("The measurements", stations[["measurement", "id", *COUNTS, "rms_scaled_residual"]]),
+    ]
     return Products(
         names=FILES,
         listing=cache(partial(listing, inputs, track, estimates, stations, source)),
         tables={"estimates": estimates, "stations": stations} | tables,
         messages=report.messages,
-        draw=draw,
+        draw=partial(_draw, inputs, track, estimates, true_states),
+        overview=Overview(inputs.title or "The Shuttle ground tracker", summary, _GUIDE),
         failure=failure and f"{inputs.name}: {failure}",
     )

@@ -8,16 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ltr.kit.arrays import Array
+from ltr.kit.units import DAY
 
 AU_KM = 149.599e6
 YEAR_DAYS = 365.25
-SPEED_M_S = 1e3 * AU_KM / (YEAR_DAYS * 86400)  # of 1 AU a year
+SPEED_M_S = 1e3 * AU_KM / (YEAR_DAYS * DAY)  # of 1 AU a year
 EARTH_RADII = AU_KM / 6378.3255  # in 1 AU
 JULIAN_1950 = 2433282.5  # 0 h of 1 January
 
 SUN = 4686.8171 * (3.6 * 2.4 * 3.6525) ** 2 / (5.28 * 9.29) ** 3  # U, which is 0.185 % too heavy
 _SOLAR_GM = 1.32712440018e11  # km³/s², of JPL's DE405
-REAL_SUN = _SOLAR_GM * (YEAR_DAYS * 86400) ** 2 / AU_KM**3
+REAL_SUN = _SOLAR_GM * (YEAR_DAYS * DAY) ** 2 / AU_KM**3
 MOON_SHARE = 1 / 82.3015
 OBLIQUITY = math.radians(23.4457587)
 
@@ -41,6 +42,6 @@ class Mission(NamedTuple):
     longitude: float = math.radians(263.75)
     radius: float = 4260.3278e-8
     day: float = 6046.0  # of UT, from 1950
-    delta_t: float = 37 / 86400  # ET - UT in days. The thesis gives none; this is 1966's
+    delta_t: float = 37 / DAY  # ET - UT in days. The thesis gives none; this is 1966's
     injection: Array = np.array([0.4775747926, -0.8060642301, -0.3495465269, 4.593304522, 2.290636416, 0.9934196138])
     sun: float = SUN

@@ -93,7 +93,7 @@ class _Reader:
             raise InputError(f"the deck ends here; the next card must hold {what}, as {format_}", last)
         self.next += 1
         fields = read_card(self.cards[self.next - 1], format_, f"the card of {what}")
-        for field in [field for field in fields if field.scaled and field.value][:1]:
+        if field := next((field for field in fields if field.scaled and field.value), None):
             self.report.note(f"{field.text} has no decimal point, so {format_} makes it {field.value:g}", field.place)
         return fields
 

@@ -11,6 +11,7 @@ from numpy.polynomial.polynomial import polyval
 
 from ltr.companions.sunblazer.constants import YEAR_DAYS
 from ltr.kit.arrays import Array
+from ltr.kit.units import DAY
 
 _CENTURY = 36525
 
@@ -82,7 +83,7 @@ def tr1(days: Array) -> tuple[Array, Array]:
 def tr2(days: Array, nutation: Array) -> tuple[Array, Array]:
     """Return the rotations from frame 4 to 3, and their rates."""
     whole = np.floor(days)
-    spin = 86400 * 0.00417807417 / (1 + 5.21e-13 * whole)  # degrees a day
+    spin = DAY * 0.00417807417 / (1 + 5.21e-13 * whole)  # degrees a day
     angle = np.radians(polyval(whole, (100.0755426, 0.9856473460, 2.9015e-13)) + spin * (days - whole)) + nutation
     sin, cos, zero = np.sin(angle), np.cos(angle), np.zeros_like(days)
     turning = _matrices([[-sin, -cos, zero], [cos, -sin, zero], [zero, zero, zero]])

@@ -29,7 +29,8 @@ def covariance_listing(inputs: Inputs, partials: Array, found: Covariances, prog
     lines = formatted("(10F7.5)", inputs.times) + _GAP
     for case, covariance, sigmas in zip(inputs.cases, found.measured, found.sigmas, strict=True):
         lines += head + formatted("(3E30.10)", case) + shared + formatted(_ROW, covariance + 0.0)
-        lines += _GAP * (program == "b") + formatted("(E15.8)", sigmas) + _GAP * (program == "a")
+        of_sigmas = formatted("(E15.8)", sigmas)
+        lines += of_sigmas + _GAP if program == "a" else _GAP + of_sigmas
     return "\n".join(lines) + "\n"
 
 

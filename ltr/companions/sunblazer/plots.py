@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import numpy as np
 
 from ltr.companions.sunblazer.constants import STATE, YEAR_DAYS
 from ltr.companions.sunblazer.spadaf import PREDICTED
 from ltr.companions.sunblazer.tables import METRIC
+from ltr.kit.album import Target
 from ltr.kit.figure import BAND, ESTIMATE, figure
 
 _LABELS = [
@@ -19,22 +18,23 @@ _LABELS = [
 _MOST_CURVES = 8
 
 
-def sigmas(table: np.ndarray, title: str, path: Path) -> None:
+def sigmas(table: np.ndarray, title: str, path: Target) -> None:
     """Draw the thesis's figures 6.1 to 6.4: each σ against that of the range rate."""
     table = np.sort(table, order="sigma_range_rate_m_s")
     angles = np.column_stack((table["sigma_azimuth_deg"], table["sigma_elevation_deg"]))
     kinds = np.unique(angles, axis=0)
     with figure(path, f"Uncertainty (1 σ) at {table['time_yr'][0]:.4f} years", title, 6, across=3) as axes:
         for panel, name, label in zip(axes, METRIC, _LABELS, strict=True):
-            for kind in kinds if len(kinds) <= _MOST_CURVES else ():
-                own, legend = table[(angles == kind).all(axis=1)], "angles to {:.3g}° and {:.3g}°".format(*kind)
-                panel.loglog(own["sigma_range_rate_m_s"], own[name], "o-", markersize=4, label=legend)
+            if len(kinds) <= _MOST_CURVES:
+                for kind in kinds:
+                    own, legend = table[(angles == kind).all(axis=1)], "angles to {:.3g}° and {:.3g}°".format(*kind)
+                    panel.loglog(own["sigma_range_rate_m_s"], own[name], "o-", markersize=4, label=legend)
             if len(kinds) > _MOST_CURVES:
                 panel.loglog(table["sigma_range_rate_m_s"], table[name], ".", color=ESTIMATE)
             panel.set(xlabel="σ of range rate (m/s)", ylabel=label)
 
 
-def history(table: np.ndarray, title: str, path: Path) -> None:
+def history(table: np.ndarray, title: str, path: Target) -> None:
     """Draw one case of SPADAF."""
     days = table["time_yr"] * YEAR_DAYS
     dark = days[table["status"] == PREDICTED]

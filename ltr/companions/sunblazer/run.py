@@ -14,17 +14,26 @@ from ltr.companions.sunblazer.outliers import OUTLIER
 from ltr.companions.sunblazer.peri import peri
 from ltr.companions.sunblazer.sightings import DEFAULT_SEED, Sightings, read_sightings, sightings_table, simulate
 from ltr.companions.sunblazer.spadaf import BELOW, BLACKOUT, Estimates, Schedule, spadaf
-from ltr.companions.sunblazer.tables import estimates_table, sigmas_table
+from ltr.companions.sunblazer.tables import METRIC, estimates_table, sigmas_table
 from ltr.companions.sunblazer.vctr import AZIMUTH, earth_centre, station, vctr
-from ltr.kit.arrays import Array
+from ltr.kit.album import Canvas
+from ltr.kit.arrays import Array, first_row
 from ltr.kit.errors import InputError, Place, Report, RunError, listed
 from ltr.kit.files import PathLike, display_name
-from ltr.kit.folder import Folder
+from ltr.kit.frontpage import Overview
 from ltr.kit.kepler import kepler
 from ltr.kit.products import Products
 
-FILES = r"listing\.txt|(sigmas|estimates|simulated)\.csv|(sigmas|history)\.png"
+FILES = r"index\.html|listing\.txt|(sigmas|estimates|simulated)\.csv|(sigmas|history)\.png"
 PROGRAMS = {"a": "Program A, Madl's simplified model", "b": "Program B, geometrically exact", "spadaf": "SPADAF"}
+_GUIDE = {
+    "sigmas.png": "How well the orbit is known, against the noise of the range rate. A flat curve gains nothing.",
+    "history.png": "The first case's σ over time. Dots are a simulation's errors, and should lie near or below them.",
+    "listing.txt": "The printout.",
+    "sigmas.csv": "The σ of each case.",
+    "estimates.csv": "SPADAF's state, its σ and the residuals at each time.",
+    "simulated.csv": "The simulated sightings, as a file for --data.",
+}
 _QUANTITIES = ("azimuth", "elevation", "range rate")
 _DAYS_OFF = 2  # the thesis's own first card is 1.5 days off
 
@@ -37,7 +46,7 @@ def _ephemeris(inputs: Inputs, report: Report) -> Array:
     at_launch = np.array([kepler(state, -inputs.times[[j]], k.SUN)[0, :3] for j, state in enumerate(ephemeris[:, 0])])
     cosines = at_launch @ inputs.mission.injection[:3] / np.linalg.norm(at_launch, axis=1)
     days = np.arccos(np.minimum(cosines, 1)) * k.YEAR_DAYS / (2 * np.pi)
-    for j in np.flatnonzero(days > _DAYS_OFF)[:1].tolist():
+    if (j := first_row(days > _DAYS_OFF)) is not None:
         text = f"the earth is here about {days[j]:.0f} days from time {j + 1}; without ephemeris cards it is computed"
         report.warn(text, inputs.ephemeris_cards[j])
     return ephemeris
@@ -61,18 +70,29 @@ def partials_of(inputs: Inputs, program: str, report: Report) -> Array:
     return partials
 
 
+def _draw(sigmas: np.ndarray, program: str, first_case: np.ndarray | None, source: str, folder: Canvas) -> None:
+    from ltr.companions.sunblazer import plots
+
+    plots.sigmas(sigmas, PROGRAMS[program], folder / "sigmas.png")
+    if first_case is not None:
+        plots.history(first_case, source, folder / "history.png")
+
+
+def _overview(program: str, sigmas: np.ndarray) -> Overview:
+    heading = f"The σ at {sigmas['time_yr'][0]:.4f} years: p is across the path, q along it, and u out of its plane"
+    return Overview(
+        f"Sunblazer: {PROGRAMS[program]}", [(heading, sigmas[["case", "sigma_range_rate_m_s", *METRIC]])], _GUIDE
+    )
+
+
 def _covariance_program(inputs: Inputs, program: str, corrected: bool, report: Report) -> Products:
     partials, epoch = partials_of(inputs, program, report), k.CONJUNCTION if corrected else k.FIRST_PERIHELION
     found = peri(inputs.times, partials, inputs.injection, inputs.cases, epoch)
     table = sigmas_table(inputs.cases, np.full(len(inputs.cases), epoch), found.sigmas)
 
-    def draw(folder: Folder) -> None:
-        from ltr.companions.sunblazer import plots
-
-        plots.sigmas(table, PROGRAMS[program], folder / "sigmas.png")
-
     listing = cache(partial(covariance_listing, inputs, partials, found, program))
-    return Products(FILES, listing, {"sigmas": table}, report.messages, draw)
+    draw = partial(_draw, table, program, None, "")
+    return Products(FILES, listing, {"sigmas": table}, report.messages, draw, overview=_overview(program, table))
 
 
 def _cautions(case: int, seen: Sightings, found: Estimates, corrected: bool, report: Report, place: Place) -> None:
@@ -101,8 +121,10 @@ def _cautions(case: int, seen: Sightings, found: Estimates, corrected: bool, rep
 
 
 def _spadaf(inputs: Inputs, data: PathLike | None, seed: int | None, corrected: bool, report: Report) -> Products:
-    for card in inputs.ephemeris_cards[:1]:
-        report.note("SPADAF computes the earth and moon, and does not use the ephemeris cards", card)
+    if inputs.ephemeris_cards:
+        report.note(
+            "SPADAF computes the earth and moon, and does not use the ephemeris cards", inputs.ephemeris_cards[0]
+        )
     if corrected:
         inputs = inputs._replace(mission=inputs.mission._replace(sun=k.REAL_SUN))
     elif data is not None:
@@ -117,26 +139,20 @@ def _spadaf(inputs: Inputs, data: PathLike | None, seed: int | None, corrected: 
         cases = simulate(inputs, Schedule(inputs.mission, inputs.times), seed, linear=not corrected)
         source = f"SIMULATED {'ORBIT' if corrected else 'LINEAR MODEL'} OF SEED {seed}"
         tables = {"simulated": sightings_table(inputs.times, cases)}
-    results, sigmas, failures = [], [], []
+    results, sigmas, failure = [], [], ""
     for number, (seen, variances) in enumerate(zip(cases, inputs.cases, strict=True), 1):
         found = spadaf(seen.schedule, seen.values, inputs.injection, variances, corrected)
         _cautions(number, seen, found, corrected, report, Place(inputs.name if data is None else display_name(data)))
         results.append((estimates_table(number, seen, found), seen.schedule.goal, found.chi_square))
         sigmas.append(np.sqrt(np.diag(found.covariances[seen.schedule.goal])))
-        failures += [f"{inputs.name}: the orbit of case {number} does not settle on these sightings"] * (
-            not found.settled
-        )
+        if not (found.settled or failure):
+            failure = f"{inputs.name}: the orbit of case {number} does not settle on these sightings"
     table = sigmas_table(inputs.cases, np.array([own["time_yr"][goal] for own, goal, _ in results]), np.array(sigmas))
 
-    def draw(folder: Folder) -> None:
-        from ltr.companions.sunblazer import plots
-
-        plots.sigmas(table, PROGRAMS["spadaf"], folder / "sigmas.png")
-        plots.history(results[0][0], source.capitalize(), folder / "history.png")
-
+    draw = partial(_draw, table, "spadaf", results[0][0], source.capitalize())
     tables |= {"sigmas": table, "estimates": np.concatenate([own for own, _, _ in results])}
     listing = cache(partial(spadaf_listing, results, source))
-    return Products(FILES, listing, tables, report.messages, draw, failure="".join(failures[:1]))
+    return Products(FILES, listing, tables, report.messages, draw, failure=failure, overview=_overview("spadaf", table))
 
 
 def run(deck: PathLike, program: str, data: PathLike | None, seed: int | None, corrected: bool) -> Products:

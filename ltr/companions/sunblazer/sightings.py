@@ -11,20 +11,21 @@ from ltr.companions.sunblazer.constants import JULIAN_1950, SPEED_M_S, YEAR_DAYS
 from ltr.companions.sunblazer.deck import MOST_YEARS, Inputs
 from ltr.companions.sunblazer.frames import tr6
 from ltr.companions.sunblazer.spadaf import Schedule, nominal_of
-from ltr.kit.arrays import Array
+from ltr.kit.arrays import Array, first_row
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import PathLike
 from ltr.kit.kepler import ellipse_of
 from ltr.kit.tables.header import PLAIN, Column
 from ltr.kit.tables.measured import read_table
 from ltr.kit.tables.writing import structured
+from ltr.kit.units import DAY, DEGREE
 
 DEFAULT_SEED = 1966
 MOST_SIGHTINGS = 20_000  # in all cases together
 
 _DAY = 1 / YEAR_DAYS
-_ANGLE = {"deg": math.pi / 180, "rad": 1.0}
-_TIME = {"yr": 1.0, "years": 1.0, "d": _DAY, "days": _DAY, "h": _DAY / 24, "s": _DAY / 86400, "jd": _DAY}
+_ANGLE = {"deg": DEGREE, "rad": 1.0}
+_TIME = {"yr": 1.0, "years": 1.0, "d": _DAY, "days": _DAY, "h": _DAY / 24, "s": _DAY / DAY, "jd": _DAY}
 _MEASURED = [
     Column(("azimuth",), _ANGLE, "azimuth"),
     Column(("elevation",), _ANGLE, "elevation"),
@@ -65,7 +66,7 @@ def read_sightings(path: PathLike, inputs: Inputs, report: Report) -> list[Sight
     for column, wild in zip(_MEASURED, (np.abs(values) > _LARGEST).T, strict=True):
         faults[f"this {column.channel} is impossible; check its unit, and leave a missing one blank"] = wild
     for fault, rows in faults.items():
-        for row in np.flatnonzero(rows)[:1].tolist():
+        if (row := first_row(rows)) is not None:
             report.error(fault, table.place(row))
     report.raise_errors()
     _check_count(int(np.where(np.isnan(cases), len(numbers), 1).sum()), table.name)

@@ -47,7 +47,7 @@ def vctr(probe: Array, observer: Observer) -> tuple[Array, Array]:
     azimuth, elevation = np.arctan2(east, north) % (2 * np.pi), np.arctan2(-down, np.hypot(north, east))
     rate = np.sum(sight * motion, axis=1)
     sin_a, cos_a, sin_l, cos_l = np.sin(azimuth), np.cos(azimuth), np.sin(elevation), np.cos(elevation)
-    local = [[-sin_a / cos_l, cos_a / cos_l, 0 * cos_l], [-sin_l * cos_a, -sin_l * sin_a, -cos_l]]
+    local = [[-sin_a / cos_l, cos_a / cos_l, np.zeros_like(cos_l)], [-sin_l * cos_a, -sin_l * sin_a, -cos_l]]
     partials = np.zeros((len(probe), 3, 6))
     partials[:, :RANGE_RATE, :3] = np.einsum("mit,tij->tmj", local, observer.axes) / distance[..., None]
     partials[:, RANGE_RATE] = np.hstack(((motion - rate[:, None] * sight) / distance, sight))

@@ -86,10 +86,11 @@ def sequel(flight: Flight, first_attitude: Array | None) -> str:
     for sensor, section in zip(flight.sensors, own_sections, strict=True):
         section.pop("rate_hz", None)
         section["file"] = f"simulated_{sensor.name}.csv"
-    for section in [*sections("vehicle"), *sections("phase")] if flight.imu else ():
-        for name in _MEASURED_BY_IMU:
-            section.pop(name, None)
-            section.get("sigma", {}).pop(name, None)
+    if flight.imu:
+        for section in [*sections("vehicle"), *sections("phase")]:
+            for name in _MEASURED_BY_IMU:
+                section.pop(name, None)
+                section.get("sigma", {}).pop(name, None)
     if flight.imu and flight.recording and first_attitude is not None:
         if flight.recording.imu_form == "quaternions":
             for name in ("gyro_bias_rad_s", "gyro_scale", "gyro_misalignment_deg"):

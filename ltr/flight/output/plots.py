@@ -11,9 +11,9 @@ from ltr.flight.output.comparison import IN_PERCENT, Comparison
 from ltr.flight.output.summary import SHOWN
 from ltr.flight.output.tables import residual_table
 from ltr.flight.result import Result
+from ltr.kit.album import Canvas
 from ltr.kit.arrays import Array
 from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, factor_band, figure
-from ltr.kit.folder import Folder
 from ltr.kit.units import DEGREE, KILOMETRE
 
 _ALTITUDE = "Altitude (km)"
@@ -164,7 +164,7 @@ def _difference(panel: Axes, result: Result, comparison: Comparison, name: str) 
     panel.locator_params(axis="x", nbins=5)
 
 
-def _draw_profiles(folder: Folder, result: Result, comparison: Comparison | None) -> None:
+def _draw_profiles(folder: Canvas, result: Result, comparison: Comparison | None) -> None:
     for heading, panels, height in (("Trajectory", _OF_TRAJECTORY, 3.6), ("Atmosphere", _OF_ATMOSPHERE, 5.0)):
         names = [name for name in panels if not result.flight.imu or np.isfinite(result.values[name]).any()]
         if names:
@@ -175,7 +175,7 @@ def _draw_profiles(folder: Folder, result: Result, comparison: Comparison | None
 
 
 @np.errstate(all="ignore")
-def draw(folder: Folder, result: Result, comparison: Comparison | None) -> None:
+def draw(folder: Canvas, result: Result, comparison: Comparison | None) -> None:
     title = result.flight.title
     _draw_profiles(folder, result, comparison)
     with figure(folder / "ground_track.png", "Ground track", title, 1, height=4.5) as (panel,):

@@ -69,7 +69,7 @@ def residual_table(result: Result) -> np.ndarray:
             "time_s": result.flight.entry.time + np.concatenate([one.times for one in fit.series]),
             "quantity": np.repeat([one.heading for one in fit.series], counts),
             "known": fit.solution.problem.values / sizes,
-            "residual": fit.solution.linear.misses / sizes,
+            "residual": fit.solution.linear.residuals / sizes,
             "sigma": fit.solution.linear.sigmas / sizes,
             "set_aside": fit.solution.set_aside.astype(int),
             "source": np.repeat([one.source for one in fit.series], counts),

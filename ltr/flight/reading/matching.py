@@ -174,10 +174,11 @@ def refuse_unknown_units(table: RawTable, matches: Mapping[str, Match], needed: 
 
 def name_unread(table: RawTable, matches: Mapping[str, Match], wanted: Sequence[Column], report: Report) -> None:
     """Warn of the columns of a text file that may have been meant for us."""
-    for raw in unread_columns(table, matches) if table.separator else ():
-        alike = difflib.get_close_matches(normalised(raw.name)[:40], headings_of(wanted), n=1, cutoff=0.8)
-        hint = f"; did you mean {alike[0]}?" if alike else ""
-        report.warn(f"the column {raw.name[:40]} is not read{hint}", cell_place(table.header, raw.name))
+    if table.separator:
+        for raw in unread_columns(table, matches):
+            alike = difflib.get_close_matches(normalised(raw.name)[:40], headings_of(wanted), n=1, cutoff=0.8)
+            hint = f"; did you mean {alike[0]}?" if alike else ""
+            report.warn(f"the column {raw.name[:40]} is not read{hint}", cell_place(table.header, raw.name))
 
 
 def names_in(table: RawTable) -> str:

@@ -41,7 +41,7 @@ def _interpolated(grid: Array, values: Array, times: Array) -> Array:
 class Problem:
     """Each variant is flown at the model's few times. What the full profile has between them is added as a constant."""
 
-    last = True
+    is_final = True  # it has no stages
 
     def __init__(self, model: Model, series: Sequence[Series], progress: Progress) -> None:
         self._model = model
@@ -72,14 +72,14 @@ class Problem:
     def has_value(self) -> np.ndarray:
         return np.isfinite(self._details)
 
-    def misses(self, rows: Array) -> Array:
+    def residuals(self, rows: Array) -> Array:
         residuals = self._predicted(rows).T + self._details - self.values
         return np.where(self._turns, short_way(residuals), residuals)
 
     def linearise(self, z: Array) -> Linear:
         self._linearisations += 1
         self._progress("fitting", self._linearisations / (self._linearisations + _USUAL_ITERATIONS))
-        residuals = self.misses(nudged(z))
+        residuals = self.residuals(nudged(z))
         return Linear(residuals[0], (residuals[1:] - residuals[0]).T / STEP, self.sigmas)
 
 

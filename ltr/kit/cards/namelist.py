@@ -168,6 +168,16 @@ class Namelist:
         """Tell whether the deck gives any element of a variable."""
         return name in self.given
 
+    def gives(self, key: str) -> bool:
+        """Tell whether the deck gives a variable, or the very element that a key such as "C(20)" names."""
+        try:
+            variable, subscripts = self._reference(key)
+            first, _ = variable.locate(subscripts)
+        except InputError:
+            return False
+        given = self.given.get(variable.name, {})
+        return bool(given) if subscripts is None else first in given
+
     def place(self, name: str, index: int = 0) -> Place | None:
         """Return where an element is given; failing that, the variable; failing that, the group."""
         others = (self.places.get((name, k)) for k in self.given.get(name, ()))

@@ -49,7 +49,9 @@ class Comparison:
             return "the listings have nothing in common"
         if self.differences or self.faults:
             return f"{len(self.differences)} differ" if self.differences else self.faults[0]
-        return "--strict, and some pages or fields are in one listing only" * (self.strict and any(self.unmatched))
+        if self.strict and any(self.unmatched):
+            return "--strict, and some pages or fields are in one listing only"
+        return ""
 
     @property
     def same(self) -> bool:

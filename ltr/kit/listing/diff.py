@@ -122,7 +122,8 @@ def compare(
                 short.append((page, name, min(a, b, key=lambda number: number.digits)))
     if any(found.unmatched):
         found.faults += _faults(first, second)
-    for page, name, number in short[:1]:
+    if short:
+        page, name, number = short[0]
         text = f"{len(short)} field(s) are printed with fewer than {digits or _TELLING_DIGITS} digits, "
         (found.faults if strict and digits else found.warnings).append(f"{text}from {name} = {number.text} on {page}")
     return found

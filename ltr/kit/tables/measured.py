@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ltr.kit.arrays import Array
+from ltr.kit.arrays import Array, first_row
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines, reading
 from ltr.kit.tables.cells import BLANKS, MISSING, NumberReader, is_comment, split_cells
@@ -47,7 +47,7 @@ class Measured:
 
     def check_ascending(self, times: Array, rows: np.ndarray, report: Report) -> None:
         """Check that the times of some rows ascend."""
-        for k in np.flatnonzero(np.diff(times[rows]) <= 0)[:1].tolist():
+        if (k := first_row(np.diff(times[rows]) <= 0)) is not None:
             fault = f"the times must ascend, but this one does not come after that of line {self.line_numbers[rows[k]]}"
             report.error(fault, self.place(rows[k + 1]))
 
@@ -108,7 +108,7 @@ def _read(
     with np.errstate(over="ignore"):
         read = {found[j][0].channel: column * found[j][1] for j, column in zip(numeric, numbers, strict=True)}
     table = Measured(name, lines, line_numbers.astype(int), read)
-    for row_number in np.flatnonzero(np.isinf(list(read.values())).any(axis=0))[:1].tolist():
+    if (row_number := first_row(np.isinf(list(read.values())).any(axis=0))) is not None:
         report.error("a number on this line is too large", table.place(row_number))
     report.raise_errors()
     table.columns |= {found[j][0].channel: np.array(cells, dtype=object) for j, cells in texts.items()}

@@ -160,6 +160,6 @@ def ephem(elements: MeanElements, date: Reals) -> tuple[Reals, Reals]:
     major, minor = axis * AU, axis * AU * np.sqrt(1 - e * e)
     cos_anomaly, sin_anomaly = np.cos(anomaly), np.sin(anomaly)
     anomaly_rate = np.sqrt(SUN_MU / major) / major / (1 - e * cos_anomaly)
-    p, q = plane_axes(inclination, node, perihelion - node + 0 * date)
+    p, q = plane_axes(inclination, node, np.broadcast_arrays(perihelion - node, date)[0])
     position = major * (cos_anomaly - e) * p + minor * sin_anomaly * q
     return position, anomaly_rate * (minor * cos_anomaly * q - major * sin_anomaly * p)

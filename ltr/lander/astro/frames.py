@@ -6,12 +6,12 @@ import numpy as np
 
 from ltr.kit.arrays import Array
 from ltr.kit.iau import J2000, SPINS
+from ltr.kit.units import ARCSECOND
 from ltr.lander.astro.ephem import EARTH, PLANETS, VENUS, MeanElements, ephem
 from ltr.lander.astro.time import CENTURY, JULIAN_DATE_1900, obliquity, rotation, to_ecliptic
 from ltr.lander.units import DEGREE
 
 _J2000 = J2000 - JULIAN_DATE_1900
-_ARCSECOND = DEGREE / 3600
 # EQUATR's degree was 0.0174532924 rad, in units of the true one. Inferred: it brings EPSILON from 8 digits to 12.
 _SHORT_DEGREE = 0.0174532924 / DEGREE
 
@@ -48,7 +48,7 @@ def _iau_axes(planet: int, date: float) -> Array:
     )
     # The IAU 1976 precession from J2000.
     zeta, z, theta = (2306.2181 + 0.30188 * t) * t, (2306.2181 + 1.09468 * t) * t, (2004.3109 - 0.42665 * t) * t
-    precession = rotation(2, -z * _ARCSECOND) @ rotation(1, theta * _ARCSECOND) @ rotation(2, -zeta * _ARCSECOND)
+    precession = rotation(2, -z * ARCSECOND) @ rotation(1, theta * ARCSECOND) @ rotation(2, -zeta * ARCSECOND)
     of_date: Array = to_ecliptic(date, precession @ axes)
     return of_date
 
@@ -74,7 +74,7 @@ def equatr(planet: int, date: float, orbit_normal: Array) -> Array:
     z = pole(planet, date)
     # EQUATR's obliquity, Newcomb's in seconds of arc (inferred from the longitudes), is not quite AECEQ's.
     t = date / CENTURY
-    own_obliquity = (84428.26 - 46.845 * t - 0.0059 * t**2 + 0.00181 * t**3) * _ARCSECOND * _SHORT_DEGREE
+    own_obliquity = (84428.26 - 46.845 * t - 0.0059 * t**2 + 0.00181 * t**3) * ARCSECOND * _SHORT_DEGREE
     tilted = rotation(0, obliquity(date) - own_obliquity) @ orbit_normal
     return _triad(_unit(_cross(z, tilted)), z)
 

@@ -78,9 +78,9 @@ class Tracking:
         angle = longitude + EARTH_SPIN * (time - self.start_time) + gha(self.start_date)
         from_axis = (EARTH_RADIUS + altitude) * np.cos(latitude)
         x, y = from_axis * np.cos(angle), from_axis * np.sin(angle)
-        z = (EARTH_RADIUS + altitude) * np.sin(latitude) + 0 * x
+        z = np.broadcast_to((EARTH_RADIUS + altitude) * np.sin(latitude), np.shape(x))
         line = vehicle[0] - to_ecliptic(self.start_date, np.array([x, y, z]))
-        line_rate = vehicle[1] - to_ecliptic(self.start_date, EARTH_SPIN * np.array([-y, x, 0 * x]))
+        line_rate = vehicle[1] - to_ecliptic(self.start_date, EARTH_SPIN * np.array([-y, x, np.zeros_like(x)]))
         distance = np.sqrt((line * line).sum(axis=0))
         return distance, (line * line_rate).sum(axis=0) / distance
 

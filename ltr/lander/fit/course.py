@@ -1,15 +1,17 @@
-"""The times at which the fit knows the flight, and flying through them."""
+"""The times at which the fit knows the flight, and flying through them (7)."""
 
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import dataclass, fields
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from ltr.kit.arrays import Array
-from ltr.lander.fit.arc import Leg, arc
-from ltr.lander.fit.inertial import sensed_along
+from ltr.lander.fit.arc import SPEED, Leg, arc
+from ltr.lander.fit.inertial import Sensed, sensed_along
 from ltr.lander.ltrcon import derive
 from ltr.lander.ltrcon.context import STATE
 from ltr.lander.ltrcon.ntm import Nominal
@@ -17,74 +19,145 @@ from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.mistakes import Mistake
 from ltr.lander.models.motion import Loads, Stream
 
-_SPEED_OF_SOUND = 0.25  # km/s: for a first Mach number
+_SPEED_OF_SOUND = 0.25  # km/s, about that at Venus and Mars; it gives only the first Mach number
+
+# The columns of the steering: what α counts from, α, and from there on the increment of the state.
+REFERENCE, ALPHA, INCREMENT = range(3)
+
+
+@dataclass(frozen=True)
+class Flow:
+    """What the disturbances depend on, by node. The names are those of the state, the Stream and the Loads."""
+
+    speed: Array
+    gamma: Array
+    relative_speed: Array
+    epsilon: Array  # the angle by which the wind turns the path through the air
+    gravity: Array
+    pressure: Array
+    density: Array
+    heat_ratio: Array
+    mach: Array
+    dynamic_pressure: Array
+    axial_accel: Array
+    drag_area: Array
+
+
+class _Stretch(NamedTuple):
+    """The nodes that have one vehicle and one model, and all that `arc` needs to fly them."""
+
+    nodes: slice
+    nominal: Nominal
+    leg: Leg
+    sensed: Sensed
+
+
+def _gravity_on_air(setup: Setup) -> float:
+    """The generator's air rests under GO. Zero stands for the local gravity, under which real air rests."""
+    if setup.tapes is None or Mistake.CONSTANT_GRAVITY not in setup.mistakes:
+        return 0.0
+    planet = setup.entry.planet
+    return planet.air_gravity[0] * planet.gas_constant
 
 
 class Course:
     """The nodes of a flight. Interval k ends at node k, so the first has no length."""
 
     def __init__(self, setup: Setup, times: Array) -> None:
-        self.setup, self.times, self.states = setup, times, setup.layout.states
-        timeline, planet, table = setup.source.timeline, setup.entry.planet, setup.engine.table
-        starts = np.concatenate((times[:1], times[:-1]))
-        self.spans = times - starts
-        pairs = zip(starts.tolist(), self.spans.tolist(), strict=True)
-        steps = np.array([timeline.steps(start, span) if span else 0 for start, span in pairs])
-        kinds = [(timeline.phase(time), timeline.quasi_static(time)) for time in starts.tolist()]
-        self.phases, self.quasi_static = (np.array(column) for column in zip(*kinds, strict=True))
-        # The quasi-static speed lags by a step, so mode B takes the generator's own.
-        as_generator = setup.tapes is not None and setup.mode == "B"
-        steps = np.where(self.quasi_static & as_generator, 2 * steps, steps)
-        sizes = self.spans / np.maximum(steps, 1)
-        # The generator's air rests under GO. Real air does not.
-        constant = setup.tapes is not None and Mistake.CONSTANT_GRAVITY in setup.mistakes
-        gravity = planet.air_gravity[0] * planet.gas_constant * constant
+        self.setup = setup
+        self.times = times
+        self.states = setup.layout.states
 
-        self._legs: list[tuple[slice, Nominal, Leg]] = []
-        at_nodes, variances, first = [], [], 0
-        for (phase, quasi_static), members in groupby(kinds):
-            part = slice(first, first := first + len(list(members)))
-            halves = np.repeat(sizes[part] / 2, 2 * steps[part])
-            half_steps = starts[part.start] + np.concatenate(([0.0], np.cumsum(halves)))
-            sensed = sensed_along(setup, setup.entry.vehicles[phase - 1], half_steps, times[part])
-            at_nodes.append(sensed.at_nodes)
-            variances.append(sensed.variances)
-            elapsed = np.concatenate((half_steps, times[part])) - setup.inputs.epoch
-            sensors = table(np.column_stack((np.vstack(sensed[:2]), elapsed, np.zeros_like(elapsed))))
-            model = setup.entry.model(phase, quasi_static, setup.engine)
-            starts_fall = bool(quasi_static and part.start and not self.quasi_static[part.start - 1])
-            reuses_rates = bool(starts_fall and as_generator and self.phases[part.start - 1] == phase)
-            plain = setup.settings._replace(gyro=False)
-            leg = Leg(
-                table(steps[part]),
-                table(sizes[part]),
-                len(half_steps),
-                plain,
-                gravity,
-                setup.speed_limit,
-                starts_fall,
-                reuses_rates,
-            )
-            self._legs.append((part, Nominal(model, setup.settings, sensors, sensors, sensors), leg))
-        self.sensors, self.sensor_variances = np.vstack(at_nodes), np.vstack(variances)
-        self.felt = (-self.sensors[:, 0] > setup.inputs.least_deceleration) | (setup.mode == "B")
+        timeline = setup.source.timeline
+        self._starts = np.concatenate((times[:1], times[:-1]))
+        self.spans = times - self._starts
+        self.phases = np.array([timeline.phase(time) for time in self._starts.tolist()])
+        self.quasi_static = np.array([timeline.quasi_static(time) for time in self._starts.tolist()])
+        # The quasi-static speed lags by a step, so on tapes mode B takes the generator's own steps.
+        self._steps_as_generator = setup.tapes is not None and setup.mode == "B"
+
+        self._stretches = [self._stretch(nodes) for nodes in self._runs_of_one_model()]
+        self.sensors = np.vstack([stretch.sensed.at_nodes for stretch in self._stretches])
+        self.sensor_variances = np.vstack([stretch.sensed.variances for stretch in self._stretches])
+        # Mode A knows the air only where the deceleration is above AXMIN.
+        self.air_detected = (-self.sensors[:, 0] > setup.inputs.least_deceleration) | (setup.mode == "B")
+
+        # A row of `arc` starts with the state as flown. The named columns come after that.
         names = (*STATE[: self.states], *Stream._fields, *Loads._fields)
-        self.columns = {name: k for k, name in enumerate(names, self.states)}
+        self.columns = {name: self.states + k for k, name in enumerate(names)}
         self.state_columns = slice(self.states, 2 * self.states)
+        self._row_length = self.states + len(names)
+
+    def _runs_of_one_model(self) -> list[slice]:
+        runs, first = [], 0
+        for _, members in groupby(zip(self.phases, self.quasi_static, strict=True)):
+            end = first + len(list(members))
+            runs.append(slice(first, end))
+            first = end
+        return runs
+
+    def _step_counts(self, nodes: slice) -> np.ndarray:
+        timeline = self.setup.source.timeline
+        intervals = zip(self._starts[nodes].tolist(), self.spans[nodes].tolist(), strict=True)
+        counts: np.ndarray = np.array([timeline.steps(start, span) if span else 0 for start, span in intervals])
+        if self._steps_as_generator and self.quasi_static[nodes.start]:
+            counts *= 2
+        return counts
+
+    def _stretch(self, nodes: slice) -> _Stretch:
+        setup, table = self.setup, self.setup.engine.table
+        first = nodes.start
+        phase = int(self.phases[first])
+        quasi_static = bool(self.quasi_static[first])
+
+        counts = self._step_counts(nodes)
+        sizes = self.spans[nodes] / np.maximum(counts, 1)
+        half_sizes = np.repeat(sizes / 2, 2 * counts)
+        half_steps = self._starts[first] + np.concatenate(([0.0], np.cumsum(half_sizes)))
+
+        # The kernel's table has a row for each half step, then one for each node. DERIVE's last column is not needed.
+        sensed = sensed_along(setup, setup.entry.vehicles[phase - 1], half_steps, self.times[nodes])
+        elapsed = np.concatenate((half_steps, self.times[nodes])) - setup.inputs.epoch
+        readings = np.vstack((sensed.at_half_steps, sensed.at_nodes))
+        sensors = table(np.column_stack((readings, elapsed, np.zeros_like(elapsed))))
+
+        starts_fall = quasi_static and first > 0 and not self.quasi_static[first - 1]
+        leg = Leg(
+            steps=table(counts),
+            sizes=table(sizes),
+            first_node_row=len(half_steps),
+            without_gyro=setup.settings._replace(gyro=False),
+            air_gravity=_gravity_on_air(setup),
+            speed_limit=setup.speed_limit,
+            starts_fall=starts_fall,
+            reuses_rates=bool(starts_fall and self._steps_as_generator and self.phases[first - 1] == phase),
+        )
+        model = setup.entry.model(phase, quasi_static, setup.engine)
+        # Each flight puts its own C and memory in the place of the last two tables.
+        return _Stretch(nodes, Nominal(model, setup.settings, sensors, sensors, sensors), leg, sensed)
 
     def fly(self, state: Array, c: Array, steering: Array, restarts: bool = False) -> Array:
         """Return `arc`'s rows for as many nodes as `steering` has rows. They are NaN from where the flight fails."""
         engine = self.setup.engine
-        rows = np.full((len(steering), 2 * self.states + len(Stream._fields + Loads._fields)), np.nan)
-        x, parameters, memory = engine.table(state), engine.table(c), engine.table(derive.INITIAL_MEMORY)
-        memory[derive.MACH] = float(state[1]) / _SPEED_OF_SOUND
+        rows = np.full((len(steering), self._row_length), np.nan)
+        x = engine.table(state)
+        parameters = engine.table(c)
         last_rates = engine.table(np.zeros(len(STATE)))
+        memory = engine.table(derive.INITIAL_MEMORY)
+        memory[derive.MACH] = float(state[SPEED]) / _SPEED_OF_SOUND
         with suppress(ArithmeticError, ValueError):  # plain Python raises where compiled code gives NaN
-            for part, nominal, leg in self._legs:
-                if part.start < len(rows) and not np.isnan(rows[part.start - 1, -1] if part.start else 0):
-                    own = nominal._replace(c=parameters, memory=memory)
-                    engine(arc)(own, leg, x, last_rates, engine.table(steering[part]), restarts, rows[part])
+            for nodes, nominal, leg, _ in self._stretches:
+                if nodes.start >= len(rows):
+                    break
+                if nodes.start > 0 and np.isnan(rows[nodes.start - 1, -1]):
+                    break
+                own = nominal._replace(c=parameters, memory=memory)
+                engine(arc)(own, leg, x, last_rates, engine.table(steering[nodes]), restarts, rows[nodes])
         return rows
 
     def named(self, rows: Array) -> dict[str, Array]:
+        """Return every column by its name, which is how the instruments take a flight."""
         return {name: rows[..., k] for name, k in self.columns.items()}
+
+    def flow(self, rows: Array) -> Flow:
+        return Flow(*(rows[:, self.columns[field.name]] for field in fields(Flow)))

@@ -1,4 +1,4 @@
-"""Fits one reconstruction job, over an arc that lengthens, and gives the result its error bars."""
+"""Fits one reconstruction job, and gives the result its error bars."""
 
 from __future__ import annotations
 
@@ -12,20 +12,21 @@ from ltr.kit.fitting import Solution, solve
 from ltr.kit.kernel import Engine
 from ltr.kit.progress import Progress, silent
 from ltr.lander.fit.course import Course
-from ltr.lander.fit.disturbances import Shaper
-from ltr.lander.fit.observations import Observation, observe
-from ltr.lander.fit.pitching import Pitching
+from ltr.lander.fit.observations import observe
 from ltr.lander.fit.priors import Priors
+from ltr.lander.fit.route import Route
 from ltr.lander.fit.stage import Stage
+from ltr.lander.fit.tangent import Tangent
 from ltr.lander.ltrcon.derived import AIR
 from ltr.lander.ltrcon.normnz import Normnz
-from ltr.lander.ltrcon.sched import sched
+from ltr.lander.ltrcon.sched import Event, sched
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.mistakes import Mistake
 from ltr.lander.units import INSTANT
 
 MOST_NODES = 20_000
-_DRAWS = 32
+_DRAWS = 32  # for (5), which they give to about a quarter of its variance
+_NEED_DETECTED_AIR = slice(-2, None)  # density and temperature, the last of AIR
 # The other mistakes are in the generator too, so the tapes have them.
 _FILTERS_OWN = {Mistake.LEFTOVERS, Mistake.MISALIGNMENT_SIGN, Mistake.HELD_AIR}
 
@@ -48,96 +49,85 @@ class Fit:
         return self.course.setup
 
 
-class _Route:
-    """Mode A's speed has no drag to hold it, so its arc doubles from stage to stage. Mode B's does only with care."""
-
-    def __init__(self, course: Course, priors: Priors, observed: list[Observation], progress: Progress) -> None:
-        self.course, self.observed, self.progress = course, observed, progress
-        self.elapsed, self.measured = course.times - course.times[0], np.unique([one.node for one in observed])
-        pitching = Pitching(course, priors)
-        self.shaper, deceleration = Shaper(pitching, priors, 0.0), np.abs(course.sensors[:, 0])
-        if course.setup.mode == "B":
-            flown = self._fly(np.zeros(self.shaper.size), None, len(course.times))
-            deceleration = np.abs(course.named(flown)["axial_accel"])
-        self.pulse = float(self.elapsed[np.append(deceleration, 0).argmax() if deceleration.any() else 0])
-        self.shaper = Shaper(pitching, priors, self.pulse)
-
-    def _fly(self, z: Array, before: Stage | None, nodes: int) -> Array:
-        """Return the rows of a flight as far as it gets."""
-        steering = (before.disturbances if before else self.shaper.first()).steering(z, nodes)
-        rows = self.course.fly(*self.shaper.priors.state_and_c(z), steering)
-        return rows[: int(np.cumprod(np.isfinite(rows).all(axis=1)).sum())]
-
-    def __call__(self, z: Array, solved: Solution[Stage] | None, careful: bool) -> Stage:
-        before, root = (solved.problem, solved.root) if solved else (None, np.eye(len(z)))
-        done, whole = before.nodes if before else 0, len(self.elapsed)
-        ahead, nodes = self.measured[self.measured >= done].astype(int) + 1, whole
-        if len(ahead) and (careful or self.course.setup.mode == "A"):
-            reach = 1.2 * self.elapsed[ahead[0] - 1] if careful else max(2 * self.elapsed[max(done - 1, 0)], self.pulse)
-            nodes = int(ahead[max(1, self.elapsed[ahead - 1].searchsorted(1.05 * reach)) - 1])
-            nodes = whole if nodes == ahead[-1] else nodes
-        rows = self._fly(z, before, nodes)
-        if len(rows) < nodes:
-            if not len(within := ahead[ahead <= len(rows)]):
-                raise RunError(f"its flight cannot be followed beyond {self.course.times[max(len(rows) - 1, 0)]:.2f} s")
-            rows = rows[: within[(len(within) - 1) // 2]]
-        self.progress("fitting", done / whole * 0.8)
-        # The whole flight is fitted twice, so that the disturbances are those of a flight that fits.
-        return Stage(self.shaper, self.observed, self.shaper.along(rows, root), last=done == len(rows) == whole)
-
-
-def _reported(stage: Stage, z: Array, rows: Array) -> Array:
-    course = stage.course
-    solved = stage.priors.values(z)[course.states : course.setup.layout.estimated]
+def _results(course: Course, constants: Array, rows: Array) -> Array:
+    """Return by node what a Fit reports: the state, the solve-for parameters, and the air."""
+    solve_for = constants[course.states : course.setup.layout.estimated]
     air = rows[:, [course.columns[name] for name in AIR]]
-    return np.hstack((rows[:, course.state_columns], np.tile(solved, (len(rows), 1)), air))
+    return np.hstack((rows[:, course.state_columns], np.tile(solve_for, (len(rows), 1)), air))
+
+
+def _result_partials(course: Course, tangent: Tangent) -> Array:
+    """Return the partials of those results, by node, result and cause."""
+    of_rows = tangent.row_partials()
+    nodes, _, causes = of_rows.shape
+    solve_for = course.setup.layout.estimated - course.states
+    of_solve_for = np.tile(np.eye(solve_for, causes, tangent.first_parameter), (nodes, 1, 1))
+    of_air = of_rows[:, [course.columns[name] for name in AIR]]
+    return np.hstack((of_rows[:, course.state_columns], of_solve_for, of_air))
+
+
+def _mean_square(errors: Array) -> Array:
+    """Return a matrix for each node, from errors by node, result and draw. A draw counts as far as it has flown."""
+    flown = np.maximum(np.isfinite(errors[:, :1]).sum(axis=2, keepdims=True), 1)
+    errors = np.where(np.isfinite(errors), errors, 0.0)
+    mean_square: Array = errors @ errors.transpose(0, 2, 1) / flown
+    return mean_square
 
 
 def _with_error_bars(solution: Solution[Stage]) -> Fit:
+    """(5)."""
     stage, z, root = solution.problem, solution.z, solution.root
-    course, priors, tangent, n = stage.course, stage.priors, stage.tangent, stage.course.states
-    solved = course.setup.layout.estimated - n
-    of_solved = np.tile(np.eye(tangent.partials.shape[1])[n + 2 : n + 2 + solved], (stage.nodes, 1, 1))
-    of_rows = tangent.partials.transpose(0, 2, 1)
-    of_air = of_rows[:, [course.columns[name] for name in AIR]]
-    partials, covariances = stage.carry(np.hstack((of_rows[:, course.state_columns], of_solved, of_air)), slice(None))
+    course, priors = stage.model.course, stage.model.priors
+    tangent = stage.tangent(z)
+    values = _results(course, priors.values(z), tangent.rows)
+
+    every_node = slice(None)
+    by_causes = _result_partials(course, tangent)
+    partials = tangent.by_unknowns(by_causes, every_node)
     spread = partials @ root
-    covariances += spread @ spread.transpose(0, 2, 1)
+    covariances = tangent.local_covariances(by_causes, every_node) + spread @ spread.transpose(0, 2, 1)
 
-    # The curvature: add the mean square of what the linear prediction misses in flights drawn from the posterior.
-    values, (meant, pulled) = _reported(stage, z, tangent.rows), solution.draws(_DRAWS)
-    flown = np.stack([_reported(stage, one, stage.fly(one)[0]) for one in pulled], axis=2)
-    missed = flown - values[:, :, None] - partials @ (meant - z).T
-    counts = np.maximum(np.isfinite(missed[:, :1]).sum(axis=2, keepdims=True), 1)
-    missed = np.where(np.isfinite(missed), missed, 0.0)
-    covariances += missed @ missed.transpose(0, 2, 1) / counts
+    linear_draws, corrected_draws = solution.draws(_DRAWS)
+    flown = np.stack([_results(course, priors.values(draw), stage.fly(draw)[0]) for draw in corrected_draws], axis=2)
+    covariances += _mean_square(flown - values[:, :, None] - partials @ (linear_draws - z).T)
 
-    values[~course.felt, -2:] = np.nan
-    bent = ((priors.values(pulled) - priors.values(meant)) ** 2).mean(axis=0)
-    sigmas = np.sqrt(((priors.root @ root[: priors.size]) ** 2).sum(axis=1) + bent)
+    linear_variances = ((priors.root @ root[: priors.size]) ** 2).sum(axis=1)
+    of_curvature = ((priors.values(corrected_draws) - priors.values(linear_draws)) ** 2).mean(axis=0)
+    constant_sigmas = np.sqrt(linear_variances + of_curvature)
+
+    values[~course.air_detected, _NEED_DETECTED_AIR] = np.nan
     flow = course.named(tangent.rows)
-    return Fit(course, priors, solution, flow, values, covariances, priors.values(z), sigmas)
+    return Fit(course, priors, solution, flow, values, covariances, priors.values(z), constant_sigmas)
 
 
-@np.errstate(all="ignore")
-def fit(filters: Setup, noise: Normnz, engine: Engine, progress: Progress = silent) -> Fit:
-    """Fit the job that a filter is set up for. Of tapes it reads registers and measurements, never the truth."""
-    inputs, source = filters.inputs, filters.source
-    setup = Setup(replace(inputs, mistakes=inputs.mistakes - _FILTERS_OWN), source, engine)
-    events = sched(inputs, source, inputs.start, max(inputs.start, source.last_time(inputs.end)))
-    times = np.unique([inputs.start, *(event.time for event in events)])
+def _node_times(setup: Setup, events: list[Event]) -> Array:
+    times = np.unique([setup.inputs.start, *(event.time for event in events)])
     times = times[np.diff(times, prepend=-np.inf) >= INSTANT]
     if len(times) > MOST_NODES:
         fault = f"the fit takes {MOST_NODES:,} intervals at most, and this flight has {len(times):,}; shorten it"
-        raise InputError(fault, inputs.cards.eran.place("TF"))
-    course = Course(setup, times)
-    route = _Route(
-        course, Priors(setup), observe(course, events, noise, Mistake.LEFTOVERS in inputs.mistakes), progress
-    )
+        raise InputError(fault, setup.inputs.cards.eran.place("TF"))
+    return times
+
+
+def _advice(course: Course) -> str:
+    setup = course.setup
+    advice = "check the initial state, the covariances and the data"
+    falls = setup.source.timeline.quasi_static_time < course.times[-1]
+    if falls and not setup.entry.mended.quasi_static_wind:
+        return f"the quasi-static model of 1971 cannot follow a strong wind, so try --corrected; or {advice}"
+    return advice
+
+
+@np.errstate(all="ignore")
+def fit(of_filter: Setup, noise: Normnz, engine: Engine, progress: Progress = silent) -> Fit:
+    """Fit the job that a filter is set up for. Of tapes it reads registers and measurements, never the truth."""
+    inputs, source = of_filter.inputs, of_filter.source
+    setup = Setup(replace(inputs, mistakes=inputs.mistakes - _FILTERS_OWN), source, engine)
+    events = sched(inputs, source, inputs.start, max(inputs.start, source.last_time(inputs.end)))
+    course = Course(setup, _node_times(setup, events))
+    observed = observe(course, events, noise, draws_in_vacuum=Mistake.LEFTOVERS in inputs.mistakes)
+    route = Route(course, Priors(setup), observed, progress)
     try:
-        return _with_error_bars(solve(route, route.shaper.size))
+        return _with_error_bars(solve(route, route.model.size))
     except RunError as error:
-        advice = "check the initial state, the covariances and the data"
-        if not setup.entry.mended.quasi_static_wind and setup.source.timeline.quasi_static_time < times[-1]:
-            advice = f"the quasi-static model of 1971 cannot follow a strong wind, so try --corrected; or {advice}"
-        raise RunError(f"the fit failed: {error}; {advice}") from None
+        raise RunError(f"the fit failed: {error}; {_advice(course)}") from None

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import maximum_filter1d
 
 from ltr.kit.arrays import Array
 from ltr.lander.ltrcon.setup import Setup
@@ -15,76 +16,118 @@ from ltr.lander.tapes.record import REGISTERS
 from ltr.lander.tapes.tapes import Tapes
 from ltr.lander.units import INSTANT
 
-_WINDOW = 5
+AXIAL, NORMAL = 0, 1
+_ACCELEROMETERS, _CHANNELS = 2, 5  # PRPROS's columns; those of the gyro follow the accelerometers'
+_WINDOW = 5  # records, as in PRPROS
 _CURVED = 4.0  # σ by which the two slopes differ where the quadratic no longer follows the signal
-_LEFT_OVER = 0.2  # of that difference: the error of the quartic's slope, which a kink in a table makes this large
+_QUARTIC_ERROR = 0.2  # of that difference: a kink in a table makes the error of the quartic's slope this large
 
 
 class Sensed(NamedTuple):
-    """Rows of SMOOTHED at every half step and at every node, and the variances of the nodes' two accelerations."""
+    """Rows of PRPROS's columns at every half step and at every node; and the variances of the nodes' accelerations."""
 
-    driving: Array
+    at_half_steps: Array
     at_nodes: Array
     variances: Array
 
 
 def _slopes(register: Array, spacing: float, degree: int) -> tuple[Array, Array]:
-    """Return the slopes of polynomials through five records, and their variances for a unit variance of a record."""
+    """Return the slopes of polynomials through five records, and their variances for a unit variance of a record.
+
+    This is Savitzky and Golay's filter. SciPy's gives no variances, and needs more records than a short leg has.
+    """
     width = min(_WINDOW, len(register))
-    points = np.vander(np.arange(width), min(degree, width - 1) + 1, increasing=True)
-    weights = points[:, :-1] * np.arange(1, points.shape[1]) @ np.linalg.pinv(points)[1:] / spacing
+    powers = np.vander(np.arange(width), min(degree, width - 1) + 1, increasing=True)
+    slopes_of_powers = powers[:, :-1] * np.arange(1, powers.shape[1])
+    weights_by_place = slopes_of_powers @ np.linalg.pinv(powers)[1:] / spacing
+
+    # A record stands in the middle of its window, except near the ends.
     records = np.arange(len(register))
-    firsts = np.clip(records - width // 2, 0, len(register) - width)
-    windows, chosen = sliding_window_view(register, width)[firsts] - register[:, None], weights[records - firsts]
-    return (windows * chosen).sum(axis=1), (chosen**2).sum(axis=1)
+    window_starts = np.clip(records - width // 2, 0, len(register) - width)
+    weights = weights_by_place[records - window_starts]
+    windows = sliding_window_view(register, width)[window_starts] - register[:, None]  # small numbers round less
+    return (windows * weights).sum(axis=1), (weights**2).sum(axis=1)
 
 
-def _of_register(times: Array, register: Array, quantum: float, half_steps: Array, nodes: Array) -> tuple[Array, ...]:
-    register = register + 0.5 * quantum * np.sign(register)  # it truncates
-    spacing = float(np.diff(times).max(initial=INSTANT))
-    (sharp, sharp_gain), (smooth, smooth_gain) = (_slopes(register, spacing, degree) for degree in (4, 2))
-    driving, ends = np.interp(half_steps, times, sharp), half_steps[::2]
-    # With these middles, Simpson's rule gives each step the register's own change, so no quantum accumulates.
-    driving[1::2] = (6 * np.diff(np.interp(ends, times, register)) / np.diff(ends) - driving[:-1:2] - driving[2::2]) / 4
-
+def _accelerations(register: Array, spacing: float, quantum: float) -> tuple[Array, Array]:
+    """Return each record's acceleration and its variance: the quadratic's, or the quartic's where it must be (21)."""
+    quartic, quartic_gain = _slopes(register, spacing, 4)
+    quadratic, quadratic_gain = _slopes(register, spacing, 2)
     noise = quantum**2 / 12
-    apart = (sharp - smooth) ** 2
-    curved = sliding_window_view(np.pad(apart > _CURVED**2 * noise * sharp_gain, _WINDOW), 2 * _WINDOW + 1).any(axis=1)
-    nearby = sliding_window_view(np.pad(apart, 1), 3).mean(axis=1)
-    variance = np.where(curved, noise * sharp_gain + _LEFT_OVER**2 * nearby, noise * smooth_gain)
-    return driving, np.interp(nodes, times, np.where(curved, sharp, smooth)), np.interp(nodes, times, variance)
+    squared_gaps = (quartic - quadratic) ** 2
+    disagree = squared_gaps > _CURVED**2 * noise * quartic_gain
+    curved = maximum_filter1d(disagree, 2 * _WINDOW + 1, mode="constant")
+    mean_squared_gaps = sliding_window_view(np.pad(squared_gaps, 1), 3).mean(axis=1)
+    quartic_variances = noise * quartic_gain + _QUARTIC_ERROR**2 * mean_squared_gaps
+    return np.where(curved, quartic, quadratic), np.where(curved, quartic_variances, noise * quadratic_gain)
+
+
+def _driving_accelerations(times: Array, register: Array, spacing: float, half_steps: Array) -> Array:
+    """Return the accelerations with which each step gains the register's own change, so no quantum adds up (22)."""
+    accelerations = np.interp(half_steps, times, _slopes(register, spacing, 4)[0])
+    ends = half_steps[::2]
+    changes = np.diff(np.interp(ends, times, register))
+    at_starts, at_ends = accelerations[:-1:2], accelerations[2::2]
+    accelerations[1::2] = (6 * changes / np.diff(ends) - at_starts - at_ends) / 4
+    return accelerations
+
+
+def _rows_of_leg(tapes: Tapes, start: float) -> np.ndarray:
+    """No polynomial may reach across a change of vehicle or model, at which the accelerations jump."""
+    times, changes = tapes.records["time"], tapes.timeline.changes
+    first = max((time for time in changes if time <= start + INSTANT), default=-np.inf)
+    last = min((time for time in changes if time > start + INSTANT), default=np.inf)
+    return np.flatnonzero((first - INSTANT <= times) & (times <= last + INSTANT))
 
 
 def _of_tapes(tapes: Tapes, gyro: bool, half_steps: Array, nodes: Array) -> Sensed:
-    """No polynomial reaches across a change of vehicle or model, at which the accelerations jump."""
-    times, changes = tapes.records["time"], tapes.timeline.changes
-    first = max((time for time in changes if time <= half_steps[0] + INSTANT), default=-np.inf)
-    last = min((time for time in changes if time > half_steps[0] + INSTANT), default=np.inf)
-    own = (first - INSTANT <= times) & (times <= last + INSTANT)
-    sensed = Sensed(np.zeros((len(half_steps), 5)), np.zeros((len(nodes), 5)), np.zeros((len(nodes), 2)))
-    for k, name in enumerate(REGISTERS[:2]):
-        parts = _of_register(times[own], tapes.records[name][own], tapes.inputs.quanta[k], half_steps, nodes)
-        for table, part in zip(sensed, parts, strict=True):
-            table[:, k] = part
-    for k, column in enumerate(preprocess(tapes, held=False).T[2:] if gyro else (), 2):
-        sensed.driving[:, k], sensed.at_nodes[:, k] = (np.interp(when, times, column) for when in (half_steps, nodes))
+    sensed = Sensed(
+        at_half_steps=np.zeros((len(half_steps), _CHANNELS)),
+        at_nodes=np.zeros((len(nodes), _CHANNELS)),
+        variances=np.zeros((len(nodes), _ACCELEROMETERS)),
+    )
+    rows = _rows_of_leg(tapes, half_steps[0])
+    times = tapes.records["time"][rows]
+    spacing = float(np.diff(times).max(initial=INSTANT))
+    for axis in (AXIAL, NORMAL):
+        quantum = tapes.inputs.quanta[axis]
+        truncated = tapes.records[REGISTERS[axis]][rows]
+        register = truncated + 0.5 * quantum * np.sign(truncated)
+        accelerations, variances = _accelerations(register, spacing, quantum)
+        sensed.at_half_steps[:, axis] = _driving_accelerations(times, register, spacing, half_steps)
+        sensed.at_nodes[:, axis] = np.interp(nodes, times, accelerations)
+        sensed.variances[:, axis] = np.interp(nodes, times, variances)
+    if gyro:
+        smoothed = preprocess(tapes, held=False)
+        for channel in range(_ACCELEROMETERS, _CHANNELS):
+            sensed.at_half_steps[:, channel] = np.interp(half_steps, tapes.records["time"], smoothed[:, channel])
+            sensed.at_nodes[:, channel] = np.interp(nodes, tapes.records["time"], smoothed[:, channel])
     return sensed
 
 
-def _steadied(rows: Array, vehicle: Vehicle) -> None:
-    """The generator's accelerometers feel a moment that the parachute's drag has about an offset centre of gravity."""
-    x, z = vehicle.vru_x - vehicle.cg_x, vehicle.vru_z - vehicle.cg_z
-    turning = -vehicle.cg_z * vehicle.mass / vehicle.inertia  # ω̇ for a unit axial acceleration
-    rows[:, 0] /= 1 + turning * z
-    rows[:, 1] += turning * x * rows[:, 0]
+def _remove_chute_moment(readings: Array, vehicle: Vehicle) -> None:
+    """The generator's accelerometers feel the moment of the parachute's drag about an offset centre of gravity (23)."""
+    arm_x = vehicle.vru_x - vehicle.cg_x
+    arm_z = vehicle.vru_z - vehicle.cg_z
+    pitching = -vehicle.cg_z * vehicle.mass / vehicle.inertia  # ω̇ for a unit axial acceleration
+    readings[:, AXIAL] /= 1 + pitching * arm_z
+    readings[:, NORMAL] += pitching * arm_x * readings[:, AXIAL]
+
+
+def _of_data(setup: Setup, half_steps: Array, nodes: Array) -> Sensed:
+    """Mode B's accelerometers are measurements, which get their noise as all others do."""
+    variances = np.zeros((len(nodes), _ACCELEROMETERS))
+    if setup.mode == "A":
+        variances[:] = setup.inputs.noise_variances[0, :_ACCELEROMETERS, 0]
+    return Sensed(setup.source.sensors(half_steps), setup.source.sensors(nodes), variances)
 
 
 def sensed_along(setup: Setup, vehicle: Vehicle, half_steps: Array, nodes: Array) -> Sensed:
     """Return the sensors over one leg."""
-    if setup.tapes:
-        sensed = _of_tapes(setup.tapes, setup.settings.gyro, half_steps, nodes)
-        for rows in sensed[:2] if vehicle.parachute else ():
-            _steadied(rows, vehicle)
-        return sensed
-    variances = np.tile(setup.inputs.noise_variances[0, :2, 0] * (setup.mode == "A"), (len(nodes), 1))
-    return Sensed(setup.source.sensors(half_steps), setup.source.sensors(nodes), variances)
+    if not setup.tapes:
+        return _of_data(setup, half_steps, nodes)
+    sensed = _of_tapes(setup.tapes, setup.settings.gyro, half_steps, nodes)
+    if vehicle.parachute:
+        _remove_chute_moment(sensed.at_half_steps, vehicle)
+        _remove_chute_moment(sensed.at_nodes, vehicle)
+    return sensed

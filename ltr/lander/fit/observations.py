@@ -8,6 +8,7 @@ import numpy as np
 
 from ltr.kit.arrays import Array
 from ltr.lander.fit.course import Course
+from ltr.lander.fit.inertial import NORMAL
 from ltr.lander.ltrcon import obsm
 from ltr.lander.ltrcon.normnz import Normnz
 from ltr.lander.ltrcon.sched import Event
@@ -27,67 +28,91 @@ class Observation(NamedTuple):
     actual: float
 
 
-def _values(course: Course, event: Event, node: int) -> Array:
+def _reading(course: Course, event: Event, node: int) -> Array:
+    """Return a measurement's components, before any noise is added."""
     setup = course.setup
-    count = 1 + (event.code == codes.ACCELEROMETER and setup.settings.normal_accelerometer)
+    components = 2 if event.code == codes.ACCELEROMETER and setup.settings.normal_accelerometer else 1
     if isinstance(setup.source, NoData):
-        return np.full(count, np.nan)
+        return np.full(components, np.nan)
     if event.code == codes.ANGLE_OF_ATTACK:
         return np.zeros(1)  # ATTACK's angle depends on the unknowns, so it is on the model's side
+    if event.code == codes.ACCELEROMETER and setup.tapes:
+        return course.sensors[node, :components]
     values = setup.source.measurement(event.code, event.time)
     assert values is not None
-    return (course.sensors[node] if event.code == codes.ACCELEROMETER and setup.tapes else values)[:count]
+    return values[:components]
+
+
+def _draws_though_unused(course: Course, code: int, node: int, draws_in_vacuum: bool) -> bool:
+    """Tell whether the filter draws noise for a measurement that it skips. The fit must keep step with that."""
+    if code == codes.ANGLE_OF_ATTACK:
+        return False
+    return draws_in_vacuum or bool(course.air_detected[:node].any())
 
 
 def observe(course: Course, events: list[Event], noise: Normnz, draws_in_vacuum: bool) -> list[Observation]:
     """Return what was measured, with the noise that the filter's run of the same deck gets."""
-    setup, found = course.setup, []
-    for event in (event for event in events if event.code in codes.MEASUREMENTS):
+    setup = course.setup
+    observations = []
+    for event in events:
+        if event.code not in codes.MEASUREMENTS:
+            continue
         node = int(course.times.searchsorted(event.time - INSTANT))
-        values, usable = _values(course, event, node), course.felt[node] or event.code not in _OF_THE_AIR
-        drawn = usable or (event.code != codes.ANGLE_OF_ATTACK and (draws_in_vacuum or course.felt[:node].any()))
-        if setup.tapes and drawn:
+        values = _reading(course, event, node)
+        usable = course.air_detected[node] or event.code not in _OF_THE_AIR
+        if setup.tapes and (usable or _draws_though_unused(course, event.code, node, draws_in_vacuum)):
             values = values + obsm.added_noise(setup.inputs, event.code, len(values), noise)
-        found += [Observation(node, event.code, k, value) for k, value in enumerate(values.tolist()) if usable]
-    return found
+        if usable:
+            observations += [Observation(node, event.code, k, value) for k, value in enumerate(values.tolist())]
+    return observations
 
 
 class Observations:
     """The measurements up to some node, and what the model makes of them."""
 
     def __init__(self, course: Course, observations: list[Observation], nodes: int) -> None:
-        self.course, self.each = course, [one for one in observations if one.node < nodes]
-        self.nodes, self.codes, self.components = np.array([one[:3] for one in self.each], int).reshape(-1, 3).T
+        self.course = course
+        self.each = [one for one in observations if one.node < nodes]
+        self.nodes = np.array([one.node for one in self.each], int)
+        self.codes = np.array([one.code for one in self.each], int)
+        self.components = np.array([one.component for one in self.each], int)
         self.actual = np.array([one.actual for one in self.each])
 
-    def predict(self, rows: Array, c: Array) -> Array:
-        """Return the measurements of several flights, given their C and their rows at the measurements' nodes."""
+    def _predict_kind(self, code: int, chosen: np.ndarray, rows: Array, c: Array) -> Array:
+        """Return the chosen measurements, which all have one code, by flight and measurement."""
         course, setup = self.course, self.course.setup
-        values, flown = np.full(rows.shape[:2], np.nan), np.isfinite(rows).all(axis=(1, 2))
-        rows, c = rows[flown], c[flown].T[:, :, None]
-        for code in np.unique(self.codes).tolist() if flown.any() else ():
-            own = np.flatnonzero(self.codes == code)
-            flight = course.named(rows[:, own]) | {"time": course.times[None, self.nodes[own]]}
-            if code == codes.ACCELEROMETER:
-                axial, normal = obsm.accelerometers(setup, flight, c)
-                found = np.where(self.components[own], normal, axial)
-            elif code == codes.ANGLE_OF_ATTACK:
-                ratios = flight["normal_accel"] / flight["axial_accel"]
-                implied = np.vectorize(obsm.implied_attack, excluded={0})
-                found = flight["alpha"] - implied(setup.inputs.lift_slopes, ratios, flight["mach"])
-            else:
-                found = setup.entry.instruments.measure([code], flight, c)[code]
-            values[np.ix_(flown, own)] = found
+        flight = course.named(rows[:, chosen])
+        flight["time"] = course.times[None, self.nodes[chosen]]
+        if code == codes.ACCELEROMETER:
+            axial, normal = obsm.accelerometers(setup, flight, c)
+            return np.where(self.components[chosen] == NORMAL, normal, axial)
+        if code == codes.ANGLE_OF_ATTACK:
+            ratios = flight["normal_accel"] / flight["axial_accel"]
+            implied_attack = np.vectorize(obsm.implied_attack, excluded={0})
+            return np.asarray(flight["alpha"] - implied_attack(setup.inputs.lift_slopes, ratios, flight["mach"]))
+        return np.asarray(setup.entry.instruments.measure([code], flight, c)[code])
+
+    def predict(self, rows: Array, c: Array) -> Array:
+        """Return the measurements of several flights, given their rows at the measurements' nodes, and their C."""
+        values = np.full(rows.shape[:2], np.nan)
+        whole = np.isfinite(rows).all(axis=(1, 2))
+        if not whole.any():
+            return values
+        rows = rows[whole]
+        c = c[whole].T[:, :, None]  # the instruments take it by j, flight and time
+        for code in np.unique(self.codes).tolist():
+            chosen = np.flatnonzero(self.codes == code)
+            values[np.ix_(whole, chosen)] = self._predict_kind(code, chosen, rows, c)
         return values
 
     def variances(self, rows: Array, predicted: Array) -> Array:
-        """Return the variances of the instruments' own noise along one flight."""
-        course, inputs = self.course, self.course.setup.inputs
-        machs = course.named(rows)["mach"]
-        return np.array(
-            [
-                obsm.noise_variances(inputs, one.code, value, mach)[one.component]
-                + (course.sensor_variances[one.node, one.component] if one.code == codes.ACCELEROMETER else 0.0)
-                for one, value, mach in zip(self.each, predicted.tolist(), machs.tolist(), strict=True)
-            ]
-        )
+        """Return the variances of the instruments' own noise along one flight: R in (9)."""
+        course = self.course
+        machs = rows[:, course.columns["mach"]]
+        variances = []
+        for one, value, mach in zip(self.each, predicted.tolist(), machs.tolist(), strict=True):
+            variance = obsm.noise_variances(course.setup.inputs, one.code, value, mach)[one.component]
+            if one.code == codes.ACCELEROMETER:
+                variance += course.sensor_variances[one.node, one.component]
+            variances.append(variance)
+        return np.array(variances)

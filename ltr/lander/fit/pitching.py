@@ -1,4 +1,4 @@
-"""How far the vehicle pitches about its trim, from the linear pitch equation with the deck's own coefficients."""
+"""How far the vehicle pitches about its trim, from the linear pitch equation with the deck's own coefficients (13)."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ltr.kit.arrays import Array
-from ltr.lander.fit.course import Course
+from ltr.lander.fit.arc import GAMMA
+from ltr.lander.fit.course import Course, Flow
 from ltr.lander.fit.priors import Priors
 from ltr.lander.ltrcon.flight import Flight
 from ltr.lander.models import parameters
@@ -16,99 +17,175 @@ from ltr.lander.models.world import World
 from ltr.lander.setup.entry import PARACHUTE_PHASE
 from ltr.lander.units import DEGREE
 
-_MACHS = np.geomspace(0.03, 40, 24)
+_MACHS = np.geomspace(0.03, 40, 24)  # at which the coefficients are tabulated: from a parachute to an entry
 _SLOWEST = 0.1  # rad/s: a slower swing is no swing
 _LARGEST = 0.3  # rad: beyond it the linear equation says nothing
+_LARGEST_EXPONENT = 50  # keeps a swing that grows from overflowing, before it is cut to its limit
+
+# For (16): the amplitudes to try, points of a swing as shares of its amplitude, and the square of the rate at each.
 _AMPLITUDES = np.geomspace(DEGREE, _LARGEST, 12)
-# Points of a swing, as shares of its amplitude, and the square of the rate at each, by which the damping works.
-_CYCLE_PARTS = np.sin(np.pi / 16 * np.arange(-7, 8, 2)).tolist()
-_CYCLE_WORK = 1 - np.square(_CYCLE_PARTS)
-_LEAST_DOUBT = 0.003
-_SIGMAS = np.linspace(-4, 4, 17)
-_ODDS = np.exp(-(_SIGMAS**2) / 2) / np.exp(-(_SIGMAS**2) / 2).sum()
+_CYCLE_POINTS = np.sin(np.pi / 16 * np.arange(-7, 8, 2)).tolist()
+_CYCLE_WEIGHTS = 1 - np.square(_CYCLE_POINTS)
+
+# For (17): errors of the dynamic pressure in σ, and their Gaussian weights.
+_LEAST_PRESSURE_SIGMA = 0.003  # assumed: a share of it, which holds even if CA and the mass are exact
+_DEVIATES = np.linspace(-4, 4, 17)
+_WEIGHTS = np.exp(-(_DEVIATES**2) / 2) / np.exp(-(_DEVIATES**2) / 2).sum()
+
+
+class Coefficients(NamedTuple):
+    """Those of (13) at a unit dynamic pressure, by Mach number or by node."""
+
+    trim: Array
+    stiffness: Array  # ω²
+    pitch_damping: Array  # by CMQ, times the speed
+    lift_damping: Array  # by the lift, times the speed
+    ca_slope: Array  # the share by which CA changes in a radian
+    limit_cycle: Array
 
 
 class Pitch(NamedTuple):
-    """RMS angles by node."""
+    """By node. The angles are RMS values."""
 
     lag: Array  # behind a path that turns, or a trim that moves
     swing: Array
     frequency: Array  # of the swing
-    frozen: Array  # of a swing that ends here, as the vehicle becomes a point mass
-    drag: Array  # no angle, but the share by which the swing changes CA
+    ending_swing: Array  # of a swing that ends here, as the vehicle becomes a point mass
+    ca_change: Array  # the share by which the swing changes CA
 
 
-def _limit_cycle(world: World, mach: float, trim: float, least_cmq: float) -> float:
-    """Return the amplitude up to which a swing grows: where CMQ's mean over a cycle first falls below `least_cmq`."""
-    if aerodynamic_loads(world, trim, mach, 1.0).cmq < least_cmq:
+def _limit_cycle(world: World, mach: float, trim: float, neutral_cmq: float) -> float:
+    """Return the amplitude up to which a swing grows (16). At `neutral_cmq` it neither grows nor dies."""
+    if aerodynamic_loads(world, trim, mach, 1.0).cmq < neutral_cmq:
         return _LARGEST  # it is damped at trim, and has no such cycle
     for amplitude in _AMPLITUDES.tolist():
-        cmqs = [aerodynamic_loads(world, trim + amplitude * part, mach, 1.0).cmq for part in _CYCLE_PARTS]
-        if np.average(cmqs, weights=_CYCLE_WORK) < least_cmq:
+        cmqs = [aerodynamic_loads(world, trim + amplitude * point, mach, 1.0).cmq for point in _CYCLE_POINTS]
+        if np.average(cmqs, weights=_CYCLE_WEIGHTS) < neutral_cmq:
             return float(amplitude)
     return _LARGEST
 
 
-def _coefficients(world: World, mach: float) -> tuple[float, ...]:
-    """Return the trim; at a unit dynamic pressure, ω² and V times the damping by CMQ and by lift; CA's slope; and
-    the largest swing."""
-    vehicle, trim = world.vehicle, trim_angle(world, mach)
-    here, beside = (aerodynamic_loads(world, trim + turn, mach, 1.0) for turn in (0.0, DEGREE))
-    stiffness = abs(unit_moment(world, trim + DEGREE, mach) - unit_moment(world, trim, mach)) / DEGREE
+def _coefficients_at(world: World, mach: float) -> tuple[float, ...]:
+    """Return the fields of Coefficients. The slopes are taken over one degree."""
+    vehicle = world.vehicle
+    trim = trim_angle(world, mach)
+    at_trim = aerodynamic_loads(world, trim, mach, 1.0)
+    turned = aerodynamic_loads(world, trim + DEGREE, mach, 1.0)
+
+    moment_slope = abs(unit_moment(world, trim + DEGREE, mach) - unit_moment(world, trim, mach)) / DEGREE
     damping_per_cmq = -(vehicle.diameter**2) * vehicle.area / vehicle.inertia
-    lift = here.axial_accel - (beside.normal_accel - here.normal_accel) / DEGREE  # the normal force points down
-    slope = abs(beside.ca - here.ca) / (here.ca or 1) / DEGREE
-    largest = _limit_cycle(world, mach, trim, -lift / damping_per_cmq)
-    return trim, stiffness / vehicle.inertia, damping_per_cmq * here.cmq, lift, slope, largest
+    normal_slope = (turned.normal_accel - at_trim.normal_accel) / DEGREE
+    lift_damping = at_trim.axial_accel - normal_slope  # the normal force points down
+    ca_slope = abs(turned.ca - at_trim.ca) / (at_trim.ca or 1) / DEGREE
+    limit_cycle = _limit_cycle(world, mach, trim, neutral_cmq=-lift_damping / damping_per_cmq)
+    return trim, moment_slope / vehicle.inertia, damping_per_cmq * at_trim.cmq, lift_damping, ca_slope, limit_cycle
+
+
+def _at_node_before(flags: np.ndarray) -> np.ndarray:
+    """Shift some flags by one node, along their last axis. None holds before the first."""
+    shifted = np.zeros_like(flags)
+    shifted[..., 1:] = flags[..., :-1]
+    return shifted
+
+
+def _lag(flow: Flow, pitch: Coefficients, dynamic_pressure: Array, frequency: Array, spans: Array) -> Array:
+    """(14)."""
+    speed = flow.relative_speed
+    turn_rate = flow.gravity * np.abs(np.cos(flow.gamma + flow.epsilon)) / speed
+    behind_path = turn_rate * (np.abs(pitch.pitch_damping) * dynamic_pressure + flow.gravity) / speed / frequency**2
+    behind_trim = np.abs(np.diff(pitch.trim, prepend=pitch.trim[0])) / np.maximum(frequency * spans, 1)
+    return np.minimum(behind_path + behind_trim, _LARGEST)
+
+
+def _log_growth(flow: Flow, pitch: Coefficients, dynamic_pressure: Array, frequency: Array, spans: Array) -> Array:
+    """Return G of (15)."""
+    rate = -(pitch.pitch_damping + pitch.lift_damping) * dynamic_pressure / flow.relative_speed / 2
+    return np.cumsum(rate * spans) - np.log(frequency) / 2
+
+
+def _mean_square_swing(starts: np.ndarray, first_amplitudes: Array, log_growth: Array, limit_cycle: Array) -> Array:
+    """(15), by deviate and node. `starts` marks the nodes at which a swing begins."""
+    nodes = np.arange(len(log_growth))
+    latest_start = np.maximum.accumulate(np.where(starts, nodes, 0), axis=1)
+    first = first_amplitudes[latest_start]
+    amplitudes = first * np.exp(np.minimum(log_growth - log_growth[latest_start], _LARGEST_EXPONENT))
+    limits = np.maximum(limit_cycle, first).clip(max=_LARGEST)
+    mean_squares: Array = np.minimum(amplitudes, limits) ** 2 / 2
+    return mean_squares
 
 
 class Pitching:
     def __init__(self, course: Course, priors: Priors) -> None:
-        self.course, setup, self._tables = course, course.setup, {}
+        setup = course.setup
+        self.course = course
+        self._tables = {}  # for each phase, by coefficient and Mach number
         for phase in set(course.phases.tolist()):
             world = setup.entry.airless_world(setup.inputs.c, phase)
-            self._tables[phase] = np.array([_coefficients(world, mach) for mach in _MACHS.tolist()]).T
-        self.lifts = any(table[0].any() for table in self._tables.values())
+            self._tables[phase] = np.array([_coefficients_at(world, mach) for mach in _MACHS.tolist()]).T
+        self.has_trim = any(Coefficients(*table).trim.any() for table in self._tables.values())
+
         # A real vehicle is never a point mass. An error analysis foretells a run on tapes.
-        real = isinstance(setup.source, Flight)
-        self.point_mass_pressure = np.inf if real else setup.inputs.fit.point_mass_pressure
-        ca_scale, ca_bias, mass, attitude = (
-            priors.of(j)[1] for j in (parameters.CA_SCALE, parameters.CA_BIAS, parameters.MASS, parameters.ATTITUDE)
+        is_real = isinstance(setup.source, Flight)
+        self.point_mass_pressure = np.inf if is_real else setup.inputs.fit.point_mass_pressure
+
+        self._attitude_sigma = np.linalg.norm(priors.partials_of(parameters.ATTITUDE))
+        # At a given deceleration, the dynamic pressure goes with the mass over CA, and CA is about 1.
+        self._log_pressure_partials = (
+            priors.partials_of(parameters.MASS) / setup.entry.vehicles[0].mass
+            - priors.partials_of(parameters.CA_SCALE)
+            - priors.partials_of(parameters.CA_BIAS)
         )
-        self._attitude_sigma = np.linalg.norm(attitude)
-        self._of_pressure = mass / setup.entry.vehicles[0].mass - ca_scale - ca_bias
 
     def pressure_sigma(self, root: Array) -> float:
-        """Return the share by which the dynamic pressure is in doubt, for a given deceleration."""
-        return float(np.hypot(np.linalg.norm(self._of_pressure @ root[: len(self._of_pressure)]), _LEAST_DOUBT))
+        """Return the relative σ of the dynamic pressure, given a root of the unknowns' covariance."""
+        partials = self._log_pressure_partials
+        return float(np.hypot(np.linalg.norm(partials @ root[: len(partials)]), _LEAST_PRESSURE_SIGMA))
+
+    def _coefficients_along(self, machs: Array) -> Coefficients:
+        phases = self.course.phases[: len(machs)]
+        values = np.zeros((len(Coefficients._fields), len(machs)))
+        for phase, table in self._tables.items():
+            in_phase = phases == phase
+            values[:, in_phase] = [np.interp(machs[in_phase], _MACHS, row) for row in table]
+        return Coefficients(*values)
+
+    def _first_amplitude(self, flow: Flow, trim: float, starts_trimmed: bool) -> float:
+        """Return the amplitude of the first swing: how far from its trim the vehicle may enter."""
+        if starts_trimmed:
+            return float(self._attitude_sigma)
+        inputs = self.course.setup.inputs
+        attitude = inputs.initial_attitude if inputs.fit.attitude_given else inputs.state[GAMMA]
+        off_trim = attitude - inputs.state[GAMMA] - flow.epsilon[0] - trim
+        return float(np.hypot(self._attitude_sigma, off_trim))
 
     def along(
-        self, flow: dict[str, Array], pressure: Array, doubt: float, trimmed: Array, starts_trimmed: bool
+        self, flow: Flow, dynamic_pressure: Array, pressure_sigma: float, trimmed: np.ndarray, starts_trimmed: bool
     ) -> Pitch:
-        """Whether the vehicle is free to swing depends on a dynamic pressure that is not known well, so take odds."""
-        course, inputs, count = self.course, self.course.setup.inputs, len(pressure)
-        phases, nodes = course.phases[:count], np.arange(count)
-        trim, stiffness, damping, lift, slope, largest = coefficients = np.zeros((6, count))
-        for phase, table in self._tables.items():
-            coefficients[:, phases == phase] = [np.interp(flow["mach"][phases == phase], _MACHS, row) for row in table]
-        speed, gravity = flow["relative_speed"], flow["gravity"]
-        frequency = np.maximum(np.sqrt(stiffness * pressure), _SLOWEST)
-        turn = gravity * np.abs(np.cos(flow["gamma"] + flow["epsilon"])) / speed
-        lag = turn * (np.abs(damping) * pressure + gravity) / speed / frequency**2
-        lag += np.abs(np.diff(trim, prepend=trim[0])) / np.maximum(frequency * course.spans[:count], 1)
-        lag = np.minimum(lag, _LARGEST) * trimmed
+        """Return the pitching along a flight. `trimmed` marks the nodes at which the air holds the vehicle."""
+        count = len(dynamic_pressure)
+        spans = self.course.spans[:count]
+        without_chute = self.course.phases[:count] != PARACHUTE_PHASE
+        pitch = self._coefficients_along(flow.mach)
+        frequency = np.maximum(np.sqrt(pitch.stiffness * dynamic_pressure), _SLOWEST)
+        lag = np.where(trimmed, _lag(flow, pitch, dynamic_pressure, frequency, spans), 0.0)
 
-        attitude = inputs.initial_attitude if inputs.fit.attitude_given else inputs.state[2]
-        off_trim = (attitude - inputs.state[2] - flow["epsilon"][0] - trim[pressure.argmax()]) * (not starts_trimmed)
-        first = trimmed & ~np.concatenate(([False], trimmed[:-1]))
-        seeds = np.where(first, np.hypot(self._attitude_sigma, off_trim), lag)
-        growth = np.cumsum(-(damping + lift) * pressure / speed / 2 * course.spans[:count]) - np.log(frequency) / 2
-        scaled = pressure * np.exp(doubt * _SIGMAS[:, None])
-        free = (scaled <= self.point_mass_pressure) & (phases != PARACHUTE_PHASE) & trimmed
-        were_free = np.pad(free, ((0, 0), (1, 0)))[:, :-1]
-        releases = np.maximum.accumulate(np.where(free & ~were_free | first, nodes, 0), axis=1)
-        amplitudes = seeds[releases] * np.exp(np.minimum(growth - growth[releases], 50))
-        squares = np.minimum(amplitudes, np.maximum(largest, seeds[releases]).clip(max=_LARGEST)) ** 2 / 2
-        ends = ~free & (were_free | first) & (phases != PARACHUTE_PHASE)
-        swing, frozen = np.sqrt(_ODDS @ (squares * free)), np.sqrt(_ODDS @ (squares * ends))
-        return Pitch(lag * np.sqrt(_ODDS @ free), swing, frequency, frozen, slope * swing)
+        # Above ODB the vehicle is a point mass, and cannot swing. Where that is so depends on the deviate (17).
+        pressures = dynamic_pressure * np.exp(pressure_sigma * _DEVIATES[:, None])
+        swings = (pressures <= self.point_mass_pressure) & without_chute & trimmed
+        swung = _at_node_before(swings)
+        meets_air = trimmed & ~_at_node_before(trimmed)
+        starts = (swings & ~swung) | meets_air
+        ends = ~swings & (swung | meets_air) & without_chute
+
+        # The first swing starts from the attitude at the entry, and a later one from the lag.
+        at_entry = self._first_amplitude(flow, pitch.trim[dynamic_pressure.argmax()], starts_trimmed)
+        log_growth = _log_growth(flow, pitch, dynamic_pressure, frequency, spans)
+        mean_squares = _mean_square_swing(starts, np.where(meets_air, at_entry, lag), log_growth, pitch.limit_cycle)
+        swing = np.sqrt(_WEIGHTS @ (mean_squares * swings))
+        return Pitch(
+            lag=lag * np.sqrt(_WEIGHTS @ swings),
+            swing=swing,
+            frequency=frequency,
+            ending_swing=np.sqrt(_WEIGHTS @ (mean_squares * ends)),
+            ca_change=pitch.ca_slope * swing,
+        )

@@ -48,7 +48,9 @@ def rstart(history: History, time: float | None, flags: str) -> Deck:
             job["MEMORY"] = now.memory
         job["ICNTR"], job["IPRINT"], job["NDRAWS"] = counters
         job["NOIS71"], job["IEDIT"] = history.seed is None, edition_of(setup.mistakes)
-    flags = f" --seed {history.seed}" * (history.seed is not None) + flags
-    flags += " --corrected" * (setup.mistakes != AS_IN_1971)
+    if history.seed is not None:
+        flags = f" --seed {history.seed}{flags}"
+    if setup.mistakes != AS_IN_1971:
+        flags += " --corrected"
     job.comments.append(f"RESTART AT {job['TC']:g} S" + (f". RUN WITH{flags}" if flags else ""))
     return Deck([copy.deepcopy(setup.tapes.inputs.cards), job] if setup.tapes else [job])

@@ -28,20 +28,21 @@ def _from_cards(inputs: FilterInputs, source: Source, end: float) -> list[Event]
     events, licntr = [], inputs.print_increments is not None
     for card in inputs.schedule:
         last = -math.inf
-        for k in occurrences(card, licntr, source.timeline.start, end) if card.code != codes.GYRO else ():
-            time: float | None = round(card.start + k * card.interval, 9)
-            assert time is not None
-            if isinstance(source, Mounted) and source.tapes.row(time) is None:
-                raise InputError(
-                    f"the tapes have no record at {time:g} s: "
-                    f"from {source.timeline.quasi_static_time:g} s on the step is "
-                    f"QSDT, and times must be multiples of {2 * source.timeline.quasi_static_dt:g} s",
-                    card.field(0),
-                )
-            if card.code in codes.MEASUREMENTS:
-                time = source.sample_time(card.code, time, card.interval)
-            if time is not None and last < time <= end + INSTANT:
-                events.append(Event(last := time, card.code, card.interval))
+        if card.code != codes.GYRO:
+            for k in occurrences(card, licntr, source.timeline.start, end):
+                time: float | None = round(card.start + k * card.interval, 9)
+                assert time is not None
+                if isinstance(source, Mounted) and source.tapes.row(time) is None:
+                    raise InputError(
+                        f"the tapes have no record at {time:g} s: "
+                        f"from {source.timeline.quasi_static_time:g} s on the step is "
+                        f"QSDT, and times must be multiples of {2 * source.timeline.quasi_static_dt:g} s",
+                        card.field(0),
+                    )
+                if card.code in codes.MEASUREMENTS:
+                    time = source.sample_time(card.code, time, card.interval)
+                if time is not None and last < time <= end + INSTANT:
+                    events.append(Event(last := time, card.code, card.interval))
     events.sort(key=lambda event: round(event.time / INSTANT))  # stable, so ties keep the order of their cards
 
     listed = {codes.SET_PRINT: iter(inputs.print_increments or ()), codes.PREDICTION: iter(inputs.prediction_times)}

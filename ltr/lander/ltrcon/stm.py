@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ltr.kit.arrays import Array
 from ltr.lander.ltrcon import ntm
 from ltr.lander.ltrcon.derive import DENSITY
@@ -18,7 +20,7 @@ def propagate(setup: Setup, now: Snapshot, time: float) -> tuple[Snapshot, Array
     n, span = layout.states, time - now.time
     transition = setup.identity.copy()
     if span < INSTANT:
-        return now, transition, 0 * setup.inputs.dynamic_noise
+        return now, transition, np.zeros_like(setup.inputs.dynamic_noise)
     steps = timeline.steps(now.time, span)
     h = span / steps
     fly, table, nominal = setup.engine(ntm.ntm), setup.engine.table, setup.nominal(now, h, steps)

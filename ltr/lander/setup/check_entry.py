@@ -6,7 +6,7 @@ import calendar
 
 import numpy as np
 
-from ltr.kit.arrays import Array
+from ltr.kit.arrays import Array, first_row
 from ltr.lander.astro.ephem import PLANETS, TARGETS
 from ltr.lander.mistakes import Mistake, Mistakes
 from ltr.lander.models import arotbl
@@ -46,7 +46,7 @@ def _temperatures(check: Checker, c: Array) -> None:
     altitudes, temperatures = entry.temperature_table(eran)[1:].reshape(2, n)
     biases = c[j.TEMPERATURE_PROFILE : j.TEMPERATURE_PROFILE + 2 * n]
     check.ascending("ATMOS", entry.BREAKPOINT_ALTITUDES, altitudes, biases[::2])
-    for k in np.flatnonzero(temperatures + biases[1::2] <= 0)[:1].tolist():
+    if (k := first_row(temperatures + biases[1::2] <= 0)) is not None:
         index = entry.BREAKPOINT_TEMPERATURES + k
         check.error(
             "ATMOS",
@@ -57,7 +57,8 @@ def _temperatures(check: Checker, c: Array) -> None:
         check.error("ATMOS", "the surface pressure ATMOS(1) + C(1) must not be negative")
     given = eran.given.get("ATMOS", {})
     used = {0, *(first + k for first in (entry.BREAKPOINT_ALTITUDES, entry.BREAKPOINT_TEMPERATURES) for k in range(n))}
-    for index in [k for k, value in given.items() if value and k not in used][:1]:
+    if unused := [k for k, value in given.items() if value and k not in used]:
+        index = unused[0]
         check.warn("ATMOS", f"ATMOS({index + 1}) is not used with NTPTS = {n}", index)
     own = [k for k in sorted(used - {0}) if k in given]
     if {entry.BREAKPOINT_ALTITUDES, entry.BREAKPOINT_TEMPERATURES} <= set(own) and len(own) < 2 * n:

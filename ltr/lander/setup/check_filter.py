@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ltr.kit.arrays import Array
+from ltr.kit.arrays import Array, first_row
 from ltr.kit.cards.namelist import Namelist
 from ltr.kit.errors import InputError, Report
 from ltr.lander.mistakes import Mistakes
@@ -95,9 +95,11 @@ def _lists(check: Checker, mode: str, scheduled: set[int], setting: Setting) -> 
 
 def _square(check: Checker, name: str, matrix: Array) -> None:
     n = len(matrix)
-    for k in np.flatnonzero(matrix.diagonal() < 0)[:1].tolist():
+    if (k := first_row(matrix.diagonal() < 0)) is not None:
         check.error(name, f"the variance {name}({k * (n + 1) + 1}) is negative", k * (n + 1))
-    for row, column in np.argwhere(np.tril(~np.isclose(matrix, matrix.T, rtol=1e-6, atol=0)))[:1].tolist():
+    asymmetric = np.argwhere(np.tril(~np.isclose(matrix, matrix.T, rtol=1e-6, atol=0))).tolist()
+    if asymmetric:
+        row, column = asymmetric[0]
         one, other = column * n + row, row * n + column
         fault = f"{name} must be a symmetric {n} × {n} matrix, but {name}({one + 1}) and {name}({other + 1}) differ"
         check.error(name, fault, one)
@@ -121,7 +123,7 @@ def _covariances(check: Checker, mode: str) -> None:
     shapes = {name: (rows.stop - rows.start, columns.stop - columns.start) for name, rows, columns in layout.blocks()}
     shapes |= {"DYN": (n, n), "EDN": (n, 1), "QEDN": (eran["NQ"], 1)} | {f"D{k}": (eran[f"N{k}"], 1) for k in "UVW"}
     for name, (rows, columns) in shapes.items():
-        for index in np.flatnonzero(eran[name][rows * columns :])[:1].tolist():
+        if (index := first_row(eran[name][rows * columns :] != 0)) is not None:
             # Values beyond a vector are only spare; beyond a matrix they show that its columns are out of step.
             say = check.error if min(rows, columns) > 1 else check.warn
             say(

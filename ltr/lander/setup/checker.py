@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ltr.kit.arrays import Array
+from ltr.kit.arrays import Array, first_row
 from ltr.kit.cards.namelist import Namelist
 from ltr.kit.errors import Report
 from ltr.lander.setup.variables import ABOVE_ZERO, Declared
@@ -66,7 +66,7 @@ class Checker:
             (points, ""),
             (points if biases is None else points + biases, " once their C(j) biases are added"),
         ):
-            for k in np.flatnonzero(np.diff(shifted) <= 0)[:1].tolist():
+            if (k := first_row(np.diff(shifted) <= 0)) is not None:
                 self.error(
                     name,
                     f"the breakpoints must ascend, but {element(first + k + 1)} = {shifted[k + 1]:g} "

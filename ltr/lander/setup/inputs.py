@@ -175,8 +175,9 @@ def filter_inputs(job: Job, mistakes: Mistakes, tapes_start: float | None = None
     changes = {field: eran[name] for name, field in _CHANGES.items() if name in eran}
     c = meaningful(c_array(eran), augmentation.allowed_parameters(augmentation.mode(eran), mistakes))
     original_c, state = c.copy(), eran["XN"][:n] * FILTER_UNITS[:n]
-    for index, value in eran.given.get("CO", {}).items() if restart else ():
-        original_c[index + 1] = value
+    if restart:
+        for index, value in eran.given.get("CO", {}).items():
+            original_c[index + 1] = value
     estimate = np.zeros(layout.size)
     estimate[: layout.estimated] = [*eran["EDN"][:n], *eran["QEDN"][: eran["NQ"]]]
     choices = (job.pltvar[name].tolist() for name in ("SUMTB", "PLOTL", "INDEP", "NVAR", "LINEAR", "LOG"))

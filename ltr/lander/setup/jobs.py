@@ -24,7 +24,15 @@ WIDTH = 10  # of the fields on RUNNO and schedule cards
 
 @dataclass(frozen=True)
 class ScheduleCard:
-    """A measurement or event of type `code` every `interval` seconds from `start` to `end`."""
+    """A measurement or event of type `code` every `interval` seconds from `start` to `end`.
+
+    Args:
+        start: the first time, in seconds.
+        end: the last time.
+        interval: the seconds between two.
+        code: what is measured or done, as on a schedule card.
+        _places: where its fields stand in a deck that was read.
+    """
 
     start: float
     end: float
@@ -36,7 +44,7 @@ class ScheduleCard:
         return self
 
     def field(self, k: int) -> Place | None:
-        """Return where the card's k-th field stands in its deck."""
+        """Return where the card's field `k`, counted from 0, stands in its deck."""
         return self._places[k] if self._places else None
 
     def on_columns(self) -> str | None:
@@ -48,6 +56,7 @@ class ScheduleCard:
         return image if len(image) == 4 * WIDTH else None
 
     def image(self) -> str:
+        """Return the card as a deck has it."""
         times = [repr(float(time)).removesuffix("0").upper() if time % 1 == 0 else repr(float(time)).upper()
                  for time in (self.start, self.end, self.interval)]  # fmt: skip
         if all(len(time) < WIDTH and "." in time for time in times):
@@ -90,6 +99,9 @@ class Job:
 
     def __setitem__(self, key: str, value: object) -> None:
         self._group(key)[key] = value
+
+    def gives(self, key: str) -> bool:
+        return self._group(key).gives(key)
 
     def cards(self, standard: bool) -> list[str]:
         group = standard_group if standard else Namelist.cards

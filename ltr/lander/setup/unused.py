@@ -23,7 +23,10 @@ def _of_reconstructor(job: Job, source: str, mistakes: Mistakes) -> Iterator[tup
         if eran["NGYRO"]:
             yield "with NGYRO", "THETI XG ZG XM ZMM"
     else:
-        yield "in mode B", "THETI GAMTBL BKTBL AXMIN NGYRO SDMWT MEMORY XG ZG XM ZMM" + " LTR2" * eran["LTR2"]
+        yield (
+            "in mode B",
+            "THETI GAMTBL BKTBL AXMIN NGYRO SDMWT MEMORY XG ZG XM ZMM" + (" LTR2" if eran["LTR2"] else ""),
+        )
     if source == TAPES:
         yield "on tapes, which hold the generator's steps and times", "SDT QSDT QST TD TR QSALT HD HR IPHAS"
     else:
@@ -51,7 +54,9 @@ def note_unused(own: Job, complete: Job, source: str, mistakes: Mistakes, fittin
     named: set[str] = set()
     parts, reasons = [], list(_reasons(complete, source, mistakes))
     used = _FIT_READS.split() if fitting and own.runno != GENERATE else []
-    for reason, candidates in reasons + [("without --fit", "ATRIM SDALF NKNOT")] * (not fitting):
+    if not fitting:
+        reasons.append(("without --fit", "ATRIM SDALF NKNOT"))
+    for reason, candidates in reasons:
         if names := [name for name in candidates.split() if name in own.eran and name not in (*named, *used)]:
             parts.append(f"{', '.join(names)} {'is' if len(names) == 1 else 'are'} not used {reason}")
             named.update(names)

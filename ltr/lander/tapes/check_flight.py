@@ -36,7 +36,8 @@ def _screen(channel: str, samples: Samples, span: tuple[float, float], file: Pla
     wild = spikes(times, values)
     if found := within(wild):
         more = "".join(f", and so at {times[first]:.12g} s" for first, _ in found[1:_NAMED])
-        more += f", and {len(found) - _NAMED} more times" * (len(found) > _NAMED)
+        if len(found) > _NAMED:
+            more += f", and {len(found) - _NAMED} more times"
         report.warn(f"{described(found[0])}, like a spike or a fill value{more}; leave such cells blank", file)
     kept = np.flatnonzero(~inside(wild, len(values)))
     if top := flat_top(values[kept]):
@@ -56,7 +57,8 @@ def check_flight(job: Job, data: FlightFile, report: Report) -> None:
         times = samples.times
         if not times[0] - INSTANT <= start < times[-1]:
             span = f"{times[0]:.12g} to {times[-1]:.12g} s"
-            span += "; count the times from near the entry" * bool(abs(times[0]) > 1e8)
+            if abs(times[0]) > 1e8:
+                span += "; count the times from near the entry"
             report.error(f"TC = {start:.12g} lies outside the {what} data, which run from {span}", eran.place("TC"))
         elif times[-1] < job["TF"] - INSTANT:
             report.note(f"the {what} data end at {times[-1]:.12g} s, and so does the reconstruction", file)

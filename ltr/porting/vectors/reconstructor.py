@@ -197,7 +197,7 @@ class Reconstructor:
 
         points = [{"code": step.event.code} | self._given(step.before) for step in self.updates]
         sigmas = [{"sigmas": standard_deviations(step.before.covariance)} for step in self.updates]
-        zeros = "; a component that a measurement lacks is zero" * (components > 1)
+        zeros = "; a component that a measurement lacks is zero" if components > 1 else ""
         yield Routine("OBSM", f"a nominal measurement{zeros}", lambda given: {"value": hmm(given)[0]}, points,
                       exact=_RECORDED, floors=floors)  # fmt: skip
         points = [point | own for point, own in zip(points, sigmas, strict=True)]
@@ -218,7 +218,7 @@ class Reconstructor:
 
     def _film(self, given: Values) -> Values:
         now = self.setup.initial._replace(estimate=given["estimate"], covariance=given["p"])
-        none = 0 * given["innovation"]
+        none = np.zeros_like(given["innovation"])
         after, update = updated(self.setup, now, Update(none, none, given["innovation"], None, given["h"], given["r"]))
         found = {"j": update.residual_covariance, "gain": update.gain}
         return found | {"estimate_after": after.estimate, "p_after": after.covariance}

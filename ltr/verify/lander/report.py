@@ -33,7 +33,7 @@ def _field(score: Score) -> str:
     digits = "" if score.digits is None else f"{score.digits:.1f}"
     ours = score.ours.text if score.ours else "missing"
     verdict = f"FAILED ({score.limit})" if score.failed else score.limit
-    page = f"{score.page} s" + " (state)" * score.pointwise
+    page = f"{score.page} s (state)" if score.pointwise else f"{score.page} s"
     return f"{page:18}{score.name:36}{score.printed.text:>21}{ours:>22}{digits:>7}  {verdict}"
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import csv
 import math
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 from ltr.kit.golden import Cell, Verdict
 from ltr.kit.listing.number import Number
 from ltr.kit.products import Products
+from ltr.kit.tables.writing import structured
 
 CLOSED_FORMS, STORED_RUNS = "No printout: closed forms", "No printout: stored runs"
 REMARKS = """\
@@ -21,6 +23,7 @@ earlier results: they show that a copy is unchanged, and not that it is right.""
 
 # Of a column's RMS. Another machine's rounding stays far below this.
 _STORED_TOLERANCE = 1e-6
+_NUMBER = re.compile(r"-?\d*\.?\d+(?:E[-+]\d+)?")
 _STATISTICS = ("rms", "last")
 
 Runs = Iterable[tuple[str, Products]]
@@ -36,12 +39,19 @@ def closed_form(name: str, ours: Any, expected: Any, allowed: float) -> Verdict:
 
 
 def _columns(products: Products) -> Iterator[tuple[str, np.ndarray]]:
-    """Yield the numeric columns of a run's tables, and the count of its messages."""
+    """Yield the numeric columns of a run's tables, the numbers of its listing, and the count of its messages."""
     for name, table in products.tables.items():
         for column in table.dtype.names or ():
             if table[column].dtype.kind in "fiub":
                 yield f"{name}.{column}", table[column].astype(float)
+    # The inverse sinh lets a listing's small numbers count beside its large ones.
+    yield "listing", np.arcsinh([float(word) for word in _NUMBER.findall(products.listing())])
     yield "messages", np.array([float(len(products.messages))])
+
+
+def as_run(columns: Mapping[str, Any]) -> Products:
+    """Return some results of single routines in the form of a run, to be stored."""
+    return Products("", str, {name: structured({"value": np.ravel(values)}) for name, values in columns.items()}, [])
 
 
 def digest(runs: Runs) -> Digest:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Iterator
 from math import cos, sin
+from pathlib import Path
 
 import erfa
 import numpy as np
@@ -20,6 +22,11 @@ from ltr.kit.golden import Verdict
 from ltr.verify.unprinted.scoring import Runs, closed_form
 
 _EAST, _NORTH, _UP = 0.02, -0.03, 0.015  # of a vehicle from a station, in earth radii
+_TELEMETRY = """\
+ $HSTP TIME=200., NF(19)=1, P(14)=1.E-5, P(21)=.05555,
+  P(22)=1.,0.,0., 0.,1.,0., 0.,0.,1., P(53)=-0.4416, -0.7409, 0.5352,
+  P(56)=-0.33, -0.78, -1.15 $
+"""
 
 
 def _starts(constants: Constants) -> Iterator[Verdict]:
@@ -70,6 +77,8 @@ def _telemetry(constants: Constants) -> Iterator[Verdict]:
 def _refraction() -> Iterator[Verdict]:
     modulus, height = 3.3e-4, 1e-3
     yield closed_form("REFRAC, zenith", refrac(0.1, 1.0, modulus, height, 1.0)[0] / (modulus * height), 1, 1e-3)
+    in_radii, in_km = refrac(0.1, 0.05, modulus, height, 1.0), refrac(640, 0.05, modulus, 6400 * height, 6400)
+    yield closed_form("REFRAC, in another unit", np.divide(in_km, in_radii), [6400, 1], 1e-6)
     # Line 3572: within 0.02 earth radii, no elevation counts as less than 0.6°.
     floor = refrac(0.019, 0.0105, modulus, height, 1.0)
     yield closed_form("REFRAC, below its floor", refrac(0.019, 0.002, modulus, height, 1.0), floor, 0)
@@ -86,4 +95,7 @@ def closed_forms() -> Iterator[Verdict]:
 
 
 def runs() -> Runs:
-    yield "ascent", run(sample_path("shuttle_ascent"), None, sample_path("shuttle_ascent.csv"), 1, False)
+    with tempfile.TemporaryDirectory() as scratch:
+        deck = Path(scratch, "deck")
+        deck.write_text(sample_path("shuttle_ascent").read_text("utf-8") + _TELEMETRY, "utf-8")
+        yield "ascent", run(deck, None, sample_path("shuttle_ascent.csv"), None, False)

@@ -12,12 +12,12 @@ from ltr.companions.sunblazer.ccom import ccom
 from ltr.companions.sunblazer.frames import tr1, tr2, tr6
 from ltr.companions.sunblazer.outliers import outliers
 from ltr.companions.sunblazer.run import run
+from ltr.kit.arrays import Array
 from ltr.kit.bundled import sample_path
 from ltr.kit.golden import Verdict
 from ltr.kit.kepler import ellipse_of, kepler
 from ltr.kit.products import Products
-from ltr.kit.tables.writing import structured
-from ltr.verify.unprinted.scoring import Runs, closed_form
+from ltr.verify.unprinted.scoring import Runs, as_run, closed_form
 
 _GAUSS = 0.01720209895  # the root of the sun's GM, in astronomical units and days
 
@@ -69,9 +69,9 @@ def _rotations() -> Products:
     days = np.linspace(-18000.3, 54000.3, 40)
     to_date, nutation = tr1(days)
     small = to_date - np.eye(3)
-    columns = {f"tr1_{row}{column}": small[:, row, column] for row in range(3) for column in range(3)}
+    columns: dict[str, Array] = {f"tr1_{row}{column}": small[:, row, column] for row in range(3) for column in range(3)}
     columns |= {"nutation": nutation, "tr2": tr2(days, nutation)[0][:, 0, 1]}
-    return Products("", str, {"frames": structured(columns)}, [])
+    return as_run(columns)
 
 
 def runs() -> Runs:

@@ -75,7 +75,7 @@ def test_the_chained_partials_are_those_of_whole_flights(mode):
     deck = tuned(mode, schedule, DYN_1=1e-5, generator={"HD": 68, "SDP": 5e-6}, SDP=5e-6)
     solution = main.fit_alone(inner_deck(deck), options()).solution
     for direction in np.random.default_rng(0).normal(size=(3, len(solution.z))):
-        ahead, behind = solution.problem.misses(solution.z + 1e-3 * np.outer([1, -1], direction))
+        ahead, behind = solution.problem.residuals(solution.z + 1e-3 * np.outer([1, -1], direction))
         expected, found = (ahead - behind) / 2e-3, solution.linear.jacobian @ direction
         assert (np.abs(found - expected) < 0.02 * np.linalg.norm(solution.linear.jacobian, axis=1)).all()
 

@@ -1,0 +1,46 @@
+"""Where plots go: into the files of a folder, or into an album that keeps their figures."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from ltr.kit.errors import InputError
+from ltr.kit.folder import Folder
+from ltr.kit.plotting import default_style
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Album:
+    """Takes a folder's place. Each figure is kept under the name that its file would have, without the ending."""
+
+    def __init__(self) -> None:
+        self.figures: dict[str, Figure] = {}
+
+    def __truediv__(self, file_name: str) -> Leaf:
+        return Leaf(self, file_name.removesuffix(".png"))
+
+
+class Leaf(NamedTuple):
+    album: Album
+    name: str
+
+
+Canvas = Folder | Album  # for all the plots of a run
+Target = Path | Leaf  # for one of them
+
+
+def figures_of(draw: Callable[[Canvas], None] | None, name: str | None) -> list[Figure] | Figure:
+    """Return all the figures that a function draws, or one of them by its name."""
+    album = Album()
+    if draw:
+        with default_style():
+            draw(album)
+    if name is None:
+        return list(album.figures.values())
+    if name not in album.figures:
+        raise InputError(f"there is no plot {name}; this run has {', '.join(album.figures) or 'none'}")
+    return album.figures[name]
