@@ -41,7 +41,7 @@ _GUIDE = {
 
 
 def _shown(value: float, digits: int = 6) -> str:
-    return f"{value:.{digits}g}" if math.isfinite(value) else ""
+    return f"{value:z.{digits}g}" if math.isfinite(value) else ""
 
 
 def _last_estimates(profile: Profile) -> np.ndarray:

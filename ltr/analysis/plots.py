@@ -77,7 +77,7 @@ def _error_panel(panel: Axes, times: Array, track: Track, in_air: np.ndarray) ->
 
 def errors(path: Target, title: str, profile: Profile, heading: str) -> None:
     tracks = profile.tracks
-    in_air = np.isfinite(profile.atmosphere[1].estimate)  # the density
+    in_air = np.logical_or.accumulate(np.isfinite(profile.atmosphere[1].estimate))  # from the first density on
     with figure(path, heading, title, len(tracks), across=3, height=2.6) as axes:
         for panel, track in zip(axes, tracks, strict=True):
             _error_panel(panel, profile.times, track, in_air)

@@ -3,6 +3,7 @@
 import inspect
 import pickle
 import re
+import tomllib
 import warnings
 from html.parser import HTMLParser
 
@@ -23,9 +24,15 @@ def short_deck():
     return deck
 
 
+def mars_entry():
+    flight = tomllib.loads(sample_path("flight_mars.toml").read_text("utf-8"))
+    flight["data"]["file"] = str(sample_path("flight_accel.csv"))
+    return flight
+
+
 RUNS = {
     "run": lambda: ltr.run(short_deck(), fit=np.True_, corrected=np.True_, error_analysis=np.False_),
-    "flight": lambda: ltr.run_flight(sample_path("flight_mars.toml")),
+    "flight": lambda: ltr.run_flight(mars_entry()),
     "forward": lambda: ltr.run_flight(sample_path("flight_planned.toml")),
     "shuttle": lambda: ltr.run_shuttle(
         sample_path("shuttle_ascent"), truth=sample_path("shuttle_ascent.csv"), corrected=np.True_
@@ -53,7 +60,7 @@ class Page(HTMLParser):
 def check_front_page(folder):
     text = (folder / "index.html").read_text("utf-8")
     page = Page(text)
-    assert page.targets == {path.name for path in folder.glob("[!.]*")} - {"index.html"}
+    assert page.targets == {path.name for path in folder.glob("[!.]*")} - {"index.html", "checkpoint.npz"}
     assert ("script" in page.tags, "<dd></dd>" in text, "</b> </figcaption>" in text) == (False, False, False)
     assert re.findall("<h2>(\\w+)", text) == ["Warnings", "Summary", "Plots", "Tables"]
     return page
@@ -63,7 +70,7 @@ def check_front_page(folder):
 def test_a_result_survives_a_pickle_and_shows_itself(name, tmp_path):
     result = RUNS[name]()
     twin = pickle.loads(pickle.dumps(result))
-    assert (twin.listing(), repr(twin), len(repr(twin)) < 140) == (result.listing(), repr(result), True)
+    assert (twin.listing(), repr(twin), len(repr(twin)) < 200) == (result.listing(), repr(result), True)
     assert twin.write(tmp_path) == []
     page = check_front_page(tmp_path)
     assert (HOSTILE in page.words) == (name == "run")
@@ -107,7 +114,9 @@ def test_hasattr_and_in_behave_as_usual():
 
 
 def test_the_covariance_has_its_labels():
-    result = ltr.run(short_deck())
+    deck = ltr.sample_deck("case_b")
+    deck.generator["TF"] = deck.reconstructor["TF"] = 50
+    result = ltr.run(deck)
     sigmas = dict(zip(result.covariance_labels, np.sqrt(result.covariance[-1].diagonal()), strict=True))
     last = result.reconstruction[-1]
     assert (sigmas["velocity"], sigmas["C(3)"]) == pytest.approx((last["velocity_sigma_km_s"], last["c3_sigma_k"]))

@@ -191,3 +191,39 @@ def test_both_rovers_from_their_labels_against_an_independent_integration():
         outcome = ltr.run_flight(compare_mer.unfitted(MER, rover))
         assert np.linalg.norm(np.subtract(compare_mer.place_at(outcome, time), place) * [59, 59, 1]) < 0.3
     assert compare_mer.raw_gyros_apart(MER, outcome) < 0.6
+
+
+@pytest.mark.parametrize(
+    ("triad", "fault", "said"),
+    [("turn", "spike", "a gyro spikes"), ("turn", "zeros", "the attitude has a gap"), ("felt", "stuck", "(stuck")],
+)
+def test_a_fault_in_a_triad_is_named_and_no_convention_is_blamed(flight, flown, triad, fault, said):
+    records = {name: flown[name].copy() for name in ("felt", "turn")}
+    peak = np.linalg.norm(flown["felt"][ROWS], axis=1).argmax()
+    samples = records[triad][ROWS]
+    if fault == "spike":
+        samples[peak, 1] += 1.0
+    elif fault == "zeros":
+        samples[peak : peak + 10] = 0
+    else:
+        samples[peak - 400 : peak - 300] = samples[peak - 400]
+    found = warnings(
+        ltr.run_flight(with_columns(flight, flown, accel_X_m_s2=records["felt"], rate_X_rad_s=records["turn"]))
+    )
+    assert (said in found, "Most likely" in found) == (True, False)
+
+
+def test_quaternions_in_a_file_of_their_own_on_the_data_s_clock(flight, flown):
+    def dates(seconds):
+        return np.datetime64("2030-01-01T00:00:00") + np.round(1e6 * seconds).astype("timedelta64[us]")
+
+    with_columns(flight, flown, accel_X_m_s2=flown["felt"], quaternion_X=flown["quaternion"])
+    columns = flight["data"]["columns"]
+    attitude = {name: np.insert(columns[name], 0, columns[name][0]) for name in columns if "quaternion" in name}
+    flight["gyros"] = {"columns": attitude | {"time_s": dates(np.insert(columns["time_s"], 0, -0.5))}}
+    flight["data"]["columns"] = {name: values for name, values in columns.items() if "accel" in name}
+    flight["data"]["columns"]["time_s"] = dates(columns["time_s"])
+    flight["entry"]["time_s"] = 0
+    assert ltr.run_flight(flight).tables["profile"]["angle_of_attack_deg"] == pytest.approx(
+        flown["angle_of_attack_deg"][ROWS], abs=0.02
+    )

@@ -197,3 +197,12 @@ def test_a_dash_in_a_file_name_stays_and_another_encoding_is_named(tmp_path):
     for encoding in ("utf-8", "cp1252"):
         (tmp_path / "a.toml").write_text(text, encoding)
         assert ("not UTF-8" in warnings(ltr.run_flight(tmp_path / "a.toml"))) == (encoding != "utf-8")
+
+
+def test_the_time_of_a_step_between_two_samples_is_in_the_error_bars():
+    chute = [{"time_s": 160, "area_m2": 100, "cd": 0.6}]
+    flown = forward(phase=chute, record={"rate_hz": 4, "end_s": 200, "noise_m_s2": 0})
+    record = flown.tables["simulated"]
+    found = reconstructed(record["time_s"], record["axial_decel_m_s2"], phase=chute)
+    miss = abs(last(found, "altitude_km") - last(flown, "altitude_km"))
+    assert 0.01 < miss < 3 * last(found, "altitude_sigma_km")

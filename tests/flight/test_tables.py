@@ -142,3 +142,11 @@ def test_the_special_constants_of_pds4(tmp_path, constant):
 </Record_Character></Table_Character></File_Area_Observational></Product_Observational>"""
     (tmp_path / "A.TAB").write_bytes(b"0.0,1.0\r\n0.5,9.0\r\n1.0,2.0\r\n")
     assert read(written(tmp_path, text, "a.xml"), columns=MAPPED) == ([0, 1], [1, 2], "")
+
+
+def test_a_scaled_column_with_a_cell_that_has_no_value(tmp_path):
+    pytest.importorskip("pdr")
+    columns = column("T", "ASCII_REAL", 1, 3) + column("ACC", "ASCII_REAL", 5, 3, "SCALING_FACTOR = 2\nOFFSET = 1")
+    (tmp_path / "A.TAB").write_bytes(b"0.0,1.0\r\n0.5,UNK\r\n1.0,2.0\r\n")
+    path = written(tmp_path, label('"A.TAB"', "ASCII", 9, columns), "A.LBL")
+    assert read(path, columns=MAPPED) == ([0, 1], [3, 5], "")
