@@ -7,16 +7,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ltr.analysis.products import Generation, Output, Reconstruction, generations, reconstructions
+from ltr.analysis.products import Generation, Output, Reconstruction, generations, labels_of, reconstructions
 from ltr.kit.frontpage import Overview, Section
 from ltr.kit.tables.writing import structured
 from ltr.lander.ltrcon.pstore import ATMOSPHERE, TRAJECTORY, Profile
 
 _GUIDE = {
     "fit_trajectory.png": "The path as the fit finds it from all the data. A dashed line is the actual flight.",
-    "fit_errors.png": "The fit's errors, estimated less actual. Each should stay inside its band of ±3σ.",
+    "fit_errors.png": "The fit's errors, estimated less actual. Each should stay inside its band of ±3σ, unless the "
+    "actual flight has an error that the deck does not list. Those of the air start where the drag is first felt.",
     "fit_atmosphere.png": "The air as the fit finds it, by altitude, with its band of ±3σ.",
-    "fit_parameters.png": "Each constant after the fit. A bar much shorter than the band is one that the data reveal.",
+    "fit_parameters.png": "Each constant after the fit. A bar much shorter than the band is one that the data reveal. "
+    "A cross is the actual value. One with a figure is off the scale by so many σ: the deck's prior is too narrow.",
     "fit_residuals.png": "How each measurement misses the fit. The dots should scatter about zero, inside the band.",
     "trajectory.png": "The path as the 1971 filter estimates it. A dashed line is the actual flight.",
     "deceleration.png": "What the axial accelerometer feels. The air can be recovered only where this is not small.",
@@ -76,11 +78,13 @@ def _of_generation(flight: Generation) -> Iterator[Section]:
 @np.errstate(all="ignore")
 def overview_of(outputs: Sequence[Output]) -> Overview:
     titles, sections = [], list[Section]()
-    for run in reconstructions(outputs):
-        titles.append(run.title)
-        sections += _of_reconstruction(run)
-    if not sections:
-        for flight in generations(outputs):
-            titles.append(flight.tapes.inputs.cards.title)
-            sections += _of_generation(flight)
+    shown: Sequence[Output] = reconstructions(outputs) or generations(outputs)
+    for label, job in zip(labels_of(shown), shown, strict=True):
+        if isinstance(job, Reconstruction):
+            titles.append(job.title)
+            own = _of_reconstruction(job)
+        else:
+            titles.append(job.tapes.inputs.cards.title)
+            own = _of_generation(job)
+        sections += [(label.capitalize() + heading, table) for heading, table in own]
     return Overview("; ".join(dict.fromkeys(titles)).strip() or "LTR", sections, _GUIDE)

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from ltr.analysis.budget import Budget
 from ltr.kit.album import Target
-from ltr.kit.arrays import Array
+from ltr.kit.arrays import Array, Reals
 from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, factor_band, figure
 from ltr.lander.ltrcon.history import Residual
 from ltr.lander.ltrcon.pstore import ATMOSPHERE, TRAJECTORY, Profile, Track, parameter_quantity
@@ -20,6 +20,7 @@ from ltr.lander.units import METRE
 
 _ALTITUDE = TRAJECTORY["altitude"].axis
 _LOGARITHMIC = ("pressure", "density")
+_FELT = 0.5 * METRE  # a deceleration: AXMIN's preset
 _FAR = 6.0  # σ: what lies farther is drawn here, with its figure
 _LEAST_SHARE = 2.0  # percent: smaller sources are drawn as one
 
@@ -60,8 +61,9 @@ def _error_panel(panel: Axes, times: Array, track: Track, in_air: np.ndarray) ->
     quantity = track.quantity
     # Pressure and density span many decades, so their errors are drawn in percent.
     relative = quantity.name in _LOGARITHMIC
-    # Above the air the estimate is next to nothing, and a percentage of it means nothing.
-    size = np.where(in_air, np.abs(track.estimate) / 100, np.nan) if relative else quantity.size
+    size: Reals = np.abs(track.estimate) / 100 if relative else quantity.size
+    if quantity.name in ATMOSPHERE:  # before any drag the data say nothing of the air, and its errors are huge
+        size = np.where(in_air, size, np.nan)
     with np.errstate(all="ignore"):
         band, error = 3 * track.sigma / size, None if track.error is None else track.error / size
     panel.fill_between(times, -band, band, color=BAND, linewidth=0, label="±3σ")
@@ -77,7 +79,9 @@ def _error_panel(panel: Axes, times: Array, track: Track, in_air: np.ndarray) ->
 
 def errors(path: Target, title: str, profile: Profile, heading: str) -> None:
     tracks = profile.tracks
-    in_air = np.logical_or.accumulate(np.isfinite(profile.atmosphere[1].estimate))  # from the first density on
+    in_air = np.logical_or.accumulate(-profile.flow["axial_accel"] > _FELT)
+    if not in_air.any():  # a slow descent, or a flight without drag
+        in_air[:] = True
     with figure(path, heading, title, len(tracks), across=3, height=2.6) as axes:
         for panel, track in zip(axes, tracks, strict=True):
             _error_panel(panel, profile.times, track, in_air)

@@ -160,6 +160,12 @@ def output_of(made: Tapes | History, smoothing: bool = False, budgeting: bool = 
     return Generation(made) if isinstance(made, Tapes) else Reconstruction(made, smoothing, budgeting)
 
 
+def labels_of(made: Sequence[Tapes | History | Output]) -> list[str]:
+    """Return what tells each job from others of its kind, such as "reconstruction 2: ", whose files end with -2."""
+    kinds = ["generator" if isinstance(one, Tapes | Generation) else "reconstruction" for one in made]
+    return [f"{kind} {kinds[: k + 1].count(kind)}: " if kinds.count(kind) > 1 else "" for k, kind in enumerate(kinds)]
+
+
 def generations(outputs: Sequence[Output]) -> list[Generation]:
     return [output for output in outputs if isinstance(output, Generation)]
 

@@ -44,6 +44,9 @@ class Comparison:
         """Return the report of `ltr diff --json`."""
         return self._json
 
+    def __bool__(self) -> bool:
+        return self.same
+
     def _repr_html_(self) -> str:
         return f"<pre>{escape(self._text)}</pre>"
 

@@ -49,8 +49,12 @@ class Job:
     def __contains__(self, key: object) -> bool:
         return isinstance(key, str) and inner_job(self).gives(key)
 
+    def keys(self) -> list[str]:
+        """Return the variables that its cards give, so that `dict(job)` has their values."""
+        return [*self._eran.given, *self._pltvar.given]
+
     def __iter__(self) -> Iterator[str]:
-        return iter([*self._eran.given, *self._pltvar.given])
+        return iter(self.keys())
 
     def __repr__(self) -> str:
         return f"<ltr.Job: RUNNO {self.runno}, {self.title.strip()!r}>"

@@ -48,7 +48,9 @@ class Result:
     def _first(self) -> products.Reconstruction:
         for reconstruction in products.reconstructions(self._outputs):
             return reconstruction
-        raise Lacking("this run has no reconstruction")
+        raise Lacking(
+            "this run has no reconstruction" + (f", since it stopped: {self._failure}" if self._failure else "")
+        )
 
     def _tapes(self) -> Tapes:
         for generation in products.generations(self._outputs):
@@ -58,7 +60,12 @@ class Result:
     @property
     def jobs(self) -> list[Result]:
         """A Result for each job of the deck."""
-        return [Result([output], self._origin, self.messages, "") for output in self._outputs]
+        labels, jobs = products.labels_of(self._outputs), []
+        for own, output in zip(labels, self._outputs, strict=True):
+            of_others = tuple(label for label in labels if label not in ("", own))
+            messages = [message for message in self.messages if not message.text.startswith(of_others)]
+            jobs.append(Result([output], self._origin, messages, ""))
+        return jobs
 
     @cached_property
     def generator(self) -> np.ndarray:
@@ -179,7 +186,9 @@ class Result:
 
     def __repr__(self) -> str:
         stopped = ", stopped" if self._failure else ""
-        return f"<ltr.Result: {', '.join(self._table_names())}; {counted_warnings(self.messages)}{stopped}>"
+        return (
+            f"<ltr.Result: {', '.join(self._table_names()) or 'no tables'}; {counted_warnings(self.messages)}{stopped}>"
+        )
 
     def _repr_html_(self) -> str:
         return for_notebook(overview_of(self._outputs), self.messages, self._failure, self._table_names())

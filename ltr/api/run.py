@@ -9,7 +9,7 @@ from dataclasses import replace
 from numbers import Real
 from typing import cast
 
-from ltr.analysis.products import Output, Reconstruction, output_of, reconstructions
+from ltr.analysis.products import Output, Reconstruction, labels_of, output_of, reconstructions
 from ltr.api.arguments import files_among, whole_number
 from ltr.api.calling import public_run
 from ltr.api.decks import Deck, inner_deck
@@ -106,7 +106,8 @@ def checked_options(
 
 
 def _remarks(products: list[main.Product], name: str) -> list[Message]:
-    texts = dict.fromkeys(text for product in products for text in cautions(product))
+    jobs = zip(labels_of(products), products, strict=True)
+    texts = dict.fromkeys(label + text for label, product in jobs for text in cautions(product))
     return take_notes() + [Message(text, Place(name), "warning") for text in texts]
 
 
@@ -125,13 +126,15 @@ def _fit(
     """Give each reconstruction its fit."""
     from ltr.analysis.fitted import Fitted
 
-    for output in (one for one in outputs if isinstance(one, Reconstruction)):
+    for label, output in zip(labels_of(outputs), outputs, strict=True):
+        if not isinstance(output, Reconstruction):
+            continue
         if failure := output.history.failure:
             text = f"{failure.partition(';')[0]}. That ends the 1971 filter's results, and not the fit's"
-            messages.append(Message(text, place, "warning"))
+            messages.append(Message(label + text, place, "warning"))
         output.fitted = fitted = Fitted(main.fit_job(output.history.setup, options, progress))
-        messages += [*take_notes(), Message(fitted.summary(), place, "note")]
-        messages += [Message(text, place, "warning") for text in fitted.warnings()]
+        messages += [*take_notes(), Message(label + fitted.summary(), place, "note")]
+        messages += [Message(label + text, place, "warning") for text in fitted.warnings()]
 
 
 @public_run
@@ -173,8 +176,11 @@ def run(
         products = main.execute(cards, options, progress)
     except RunError as error:
         made = cast(list[main.Product], error.result)
-        so_far = Result([output_of(one) for one in made], origin, messages + _remarks(made, deck.name), str(error))
-        raise RunError(f"{deck.name}: {error}", so_far) from None
+        failure = str(error)
+        if made and isinstance(made[-1], History) and made[-1].failure:
+            failure = labels_of(made)[-1] + failure
+        so_far = Result([output_of(one) for one in made], origin, messages + _remarks(made, deck.name), failure)
+        raise RunError(f"{deck.name}: {failure}", so_far) from None
     generated = [product for product in products if isinstance(product, Tapes)]
     if tapes is not None and generated:
         from ltr.lander.tapes.tapefile import save_tapes

@@ -60,7 +60,7 @@ class Problem(Protocol):
 
 P = TypeVar("P", bound=Problem)
 # Given the estimate so far, the solution of the stage before and whether to take small strides, returns the next stage.
-Route = Callable[[Array, "Solution[P] | None", bool], P]
+NextStage = Callable[[Array, "Solution[P] | None", bool], P]
 
 
 class _Step:
@@ -214,7 +214,10 @@ class Solution(Generic[P]):
 
 
 def _iterate(problem: P, z: Array, screening: bool, earlier_iterations: int) -> tuple[Solution[P], Array]:
-    """Iterate on one stage. Return its solution, and the point from which to go on."""
+    """Iterate on one stage. Return its solution, and the point from which to go on.
+
+    That point is a step beyond the solution if the stage is left early, since the next stage linearises anew anyway.
+    """
     for count in range(1, _MOST_ITERATIONS + 1):
         step = _step_at(problem, z, screening)
         if not step.predicted_decrease > _SETTLED or count == _MOST_ITERATIONS:
@@ -228,7 +231,7 @@ def _iterate(problem: P, z: Array, screening: bool, earlier_iterations: int) -> 
     return Solution(problem, step, earlier_iterations + count), z
 
 
-def _follow(route: Route[P], size: int, careful: bool) -> Solution[P]:
+def _follow(route: NextStage[P], size: int, careful: bool) -> Solution[P]:
     """Solve one stage after another, from the prior's mean to the whole problem."""
     z: Array = np.zeros(size)
     solution, z = _iterate(route(z, None, careful), z, careful, 0)
@@ -244,7 +247,7 @@ def _penalised_cost(solution: Solution[P]) -> float:
 
 
 @np.errstate(all="ignore")
-def solve(route: Route[P], size: int) -> Solution[P]:
+def solve(route: NextStage[P], size: int) -> Solution[P]:
     """Fit `size` unknowns. If the quick way leaves a doubt, go again in small strides, setting wild data aside."""
     candidates = []
     with suppress(RunError):

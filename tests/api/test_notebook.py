@@ -27,12 +27,14 @@ def short_deck():
 def mars_entry():
     flight = tomllib.loads(sample_path("flight_mars.toml").read_text("utf-8"))
     flight["data"]["file"] = str(sample_path("flight_accel.csv"))
+    flight["known"] = [{"altitude_km": 8.5, "sigma": {"altitude_km": 0.1}}]
+    flight["altimeter"] = {"columns": {"time_s": [168, 170], "altimeter_m": [8800, 8500]}, "noise_m": 200}
     return flight
 
 
 RUNS = {
     "run": lambda: ltr.run(short_deck(), fit=np.True_, corrected=np.True_, error_analysis=np.False_),
-    "flight": lambda: ltr.run_flight(mars_entry()),
+    "flight": lambda: ltr.run_flight(mars_entry(), progress=lambda *_: None),
     "forward": lambda: ltr.run_flight(sample_path("flight_planned.toml")),
     "shuttle": lambda: ltr.run_shuttle(
         sample_path("shuttle_ascent"), truth=sample_path("shuttle_ascent.csv"), corrected=np.True_
@@ -111,6 +113,22 @@ def test_hasattr_and_in_behave_as_usual():
     job["C(20)"] = 1.01
     assert [key in job for key in ("TF", "tf", "C(20)", "C(19)", "RESTRT", "NOSUCH", 3)] == [True] * 3 + [False] * 4
     assert ("TF" in list(job), len(repr(deck)) < 60) == (True, True)
+
+
+def test_a_warning_names_its_job_where_a_deck_has_several():
+    deck, case_a = short_deck(), ltr.sample_deck("case_a")
+    for job in case_a.jobs:
+        job["TF"] = 220
+    deck.jobs += case_a.jobs
+    result = ltr.run(deck)
+    assert [sum(one.severity == "warning" for one in job.messages) for job in result.jobs] == [0, 0, 0, 1]
+    assert "reconstruction 2: the 1971 filter" in result._repr_html_()
+
+
+def test_a_comparison_is_true_if_the_listings_are_the_same(tmp_path):
+    for name, seed in (("a", 1), ("b", 2)):
+        (tmp_path / name).write_text(ltr.run(short_deck(), seed=seed).listing())
+    assert [bool(ltr.diff(tmp_path / "a", tmp_path / name)) for name in "ab"] == [True, False]
 
 
 def test_the_covariance_has_its_labels():

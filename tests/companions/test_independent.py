@@ -94,6 +94,7 @@ def test_the_tracker_follows_a_radar_through_north(tmp_path, jitter):
 def test_a_wrong_step_is_no_jitter(tmp_path):
     with pytest.raises(ltr.InputError, match="no multiple of the step"):
         radar(tmp_path, step=0.21)
+    assert "every velocity is 1.50% off" in said(radar(tmp_path, step=0.203)[0])
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import numpy as np
 from ltr.companions.relative.deck import Inputs, read_deck
 from ltr.companions.relative.exno import NAMES, POTTER, PRECISIONS, Track, exno, normalised_error
 from ltr.companions.relative.listing import round_off_listing, state_listing
-from ltr.companions.relative.model import AZIMUTH, FIRST_RANGE, NEAR_THE_START, STATE, STEP, off_the_start
+from ltr.companions.relative.model import AZIMUTH, ELEVATION, FIRST_RANGE, NEAR_THE_START, STATE, STEP, off_the_start
 from ltr.kit.album import Canvas
 from ltr.kit.arrays import first_row
 from ltr.kit.errors import InputError, Place, Report
@@ -20,6 +20,7 @@ from ltr.kit.tables.writing import structured
 
 FILES = r"index\.html|listing\.txt|(estimates|round_off)\.csv|(track|round_off)\.png"
 THESIS_CHOICE = 4
+_OVERHEAD = 1.56  # radians: within about 3 σ of the zenith
 COLUMNS = [f"{name.lower()}_{unit}" for name, unit in zip(STATE, ("km", "km_s", "km_s2") * 3, strict=True)]
 _GUIDE = {
     "track.png": "The target's position, velocity and acceleration on each axis, with a band of ±1σ.",
@@ -48,6 +49,10 @@ def _cautions(inputs: Inputs, corrected: bool, report: Report) -> None:
     row = first_row(np.abs(inputs.values[:, AZIMUTH]) > np.pi / 2)
     if row is not None and not corrected:
         report.warn("the 1978 filters cannot follow an azimuth beyond ±90°; --corrected can", inputs.cards[row])
+    row = first_row(np.abs(inputs.values[:, ELEVATION]) > _OVERHEAD)
+    if row is not None:
+        text = "the target is nearly overhead, where the azimuth is far from linear, so the σ are too small for a while"
+        report.warn(text, inputs.cards[row])
 
 
 def _failure(inputs: Inputs, number: int, bits: int, track: Track) -> str:

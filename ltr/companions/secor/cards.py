@@ -19,7 +19,7 @@ from ltr.kit.units import DAY, HOUR, MINUTE
 MOST_JOBS = 100
 _NUMERIC = re.compile(r"[\s,;+\-.\d]*(?:[ED][\s,;+\-.\d]+)*")
 _NAME = re.compile(r"(.{57}\s+|\s*(?:[-+.\d][^\s,;]*[\s,;]+){3})(?=[^\W\d])")
-_NAME_IN_COLUMN_73 = re.compile(r"[-+.\dED ]{60} {12}(?= *\S)")
+_NAME_IN_COLUMN_73 = re.compile(r"[-+.\dED ]{60} {12}(?= *\S)", re.IGNORECASE)
 
 
 def reals(count: int) -> str:
@@ -74,6 +74,10 @@ class Deck:
     def more(self) -> bool:
         return any(card.text for card in reversed(self._cards))
 
+    @property
+    def cards_left(self) -> int:
+        return len(self._cards)
+
     def end(self) -> None:
         self.require(not (self.more and self._next("")), "this card comes after the deck's last, and would be lost")
 
@@ -112,8 +116,8 @@ class Deck:
     def vector(self, count: int, what: str, may_be_blank: bool = False) -> Array:
         return np.array(self.numbers(reals(count), what, count, may_be_blank=may_be_blank))
 
-    def integers(self, format_: str, what: str, count: int, least: int = 0) -> list[int]:
-        values = self.numbers(format_, what, count, least)
+    def integers(self, format_: str, what: str, count: int, least: int = 0, may_be_blank: bool = False) -> list[int]:
+        values = self.numbers(format_, what, count, least, may_be_blank)
         self.require(all(value == int(value) for value in values), f"{what} must be whole numbers")
         return [int(value) for value in values]
 

@@ -16,6 +16,9 @@ from ltr.kit.arrays import Array
 from ltr.kit.tables.writing import structured
 
 _LONGEST = 19e6  # Sodano's series fails near the antipodes
+_FAR = 20e3  # metres, which is more than any survey was ever off
+_FREER_DEGREE = 8
+_TOLERABLE_ERROR = 3.0  # metres
 
 
 def least_sum(times: Array, sums: Array, degree: int = 2) -> tuple[float, Array]:
@@ -23,6 +26,15 @@ def least_sum(times: Array, sums: Array, degree: int = 2) -> tuple[float, Array]
     curve = Polynomial.fit(times, sums, degree)
     turns = [root.real for root in curve.deriv().roots() if not root.imag and times[0] <= root.real <= times[-1]]
     return min((float(curve(time)) for time in turns if curve.deriv(2)(time) > 0), default=np.nan), sums - curve(times)
+
+
+def _curve_error(times: Array, sums: Array, least: float) -> float:
+    """Return how far a least sum lies from that of a freer curve, beyond what the noise explains."""
+    if len(times) < 2 * _FREER_DEGREE:
+        return 0.0
+    better, residuals = least_sum(times, sums, _FREER_DEGREE)
+    error = abs(least - better)
+    return error if error > np.std(residuals) else 0.0
 
 
 def crosses(ends: Array, positions: Array) -> bool:
@@ -68,6 +80,14 @@ def crossing(deck: Deck, job: Job) -> None:
             np.isfinite(least) and crosses(sites, positions),
             "in this span the satellite does not cross the line between the two stations",
         )
+        for station, number, site, measured in zip(stations, ends, sites, ranges.T, strict=True):
+            gap = np.median(np.abs(np.linalg.norm(positions - site, axis=1) - measured))
+            if gap > _FAR:
+                text = f"the tape's ranges of station {number} are {gap / 1e3:,.0f} km from this place's"
+                job.report.warn(f"{text}; check indicators 2 and 3, and the order of the cards", station.card)
+        if (error := _curve_error(tape["time_s"][about], scale * angles[about], least)) > _TOLERABLE_ERROR:
+            remedy = "lower indicator 1" if job.corrected else "lower indicator 1, or say --corrected"
+            job.report.warn(f"the curve does not follow so long a span, and is {error:,.0f} m off; {remedy}", deck.card)
         job.print(sheets.CARDS.summary(title, *station_rows(stations)))
         if listed == 1:
             elevations = np.column_stack([job.spheroid.look(one.place, positions)[2] for one in stations])

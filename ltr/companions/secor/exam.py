@@ -12,10 +12,10 @@ from ltr.companions.secor.tapes import ES, SP
 
 def exam2(deck: Deck, job: Job) -> None:
     title = deck.title()
-    count, skip = deck.integers("2I5", "the number of tapes, and of samples to skip", 2)
+    count, skip = deck.integers("2I5", "the number of tapes, and of samples to skip", 2, may_be_blank=True)
     deck.within(count, 0, 99, "the number of tapes")
     deck.within(skip, 0, 99999, "the number of samples to skip")
-    if count > 1:
+    if count > 1 or len(job.units.paths) > 1:
         job.report.warn("EXAM2 had no provision for several tapes, and lists only that of unit 1", deck.card)
     tape = job.units.read(1, ES, deck.card)[:: skip + 1]
     deck.end()

@@ -36,16 +36,15 @@ def _indicators(deck: Deck, least: int) -> tuple[list[int], int, int]:
 
 def _calibrations(deck: Deck, units: list[int]) -> list[Calibration]:
     """Read a card for each unit that is used, or one for each of the units from 1 on."""
-    cards, filled = list[Calibration](), list[Calibration]()
-    while deck.more and len(cards) < len(BLOCKS):
+    has_all_eight = deck.cards_left >= len(BLOCKS)  # a blank card is one of zeros
+    cards = list[Calibration]()
+    while len(cards) < len(BLOCKS) and (has_all_eight or deck.more):
         values, name = deck.named("a station's range, IC and time calibrations", may_be_blank=True)
         deck.within(values[2], -1000, 1000, "the time calibration")
         cards.append(Calibration(values[0], values[1], values[2], name))
-        if deck.card.text:
-            filled.append(cards[-1])
     deck.end()
-    if len(filled) == len(units):
-        return filled
+    if len(cards) == len(units):
+        return cards
     fault = f"there are {len(cards)} calibration cards; give one for each of the {len(units)} tapes, or all eight"
     deck.require(len(cards) >= units[-1], fault)
     return [cards[unit - 1] for unit in units]
@@ -57,7 +56,7 @@ def packes(deck: Deck, job: Job) -> None:
     deck.require(len(units) >= 2, "indicators 1 to 8 must choose two tapes at least, each with a 1")
     deck.within(copies, 0, _MOST_COPIES, "indicator 10")
     # The tapes may be given for all units up to the last that is used, or for those alone.
-    mounted = units if len(job.units.paths) >= units[-1] else range(1, len(units) + 1)
+    mounted = range(1, len(units) + 1) if len(job.units.paths) == len(units) else units
     tapes = [job.units.read(unit, ES, deck.card) for unit in mounted]
     span = deck.span()
     calibrations = _calibrations(deck, units)

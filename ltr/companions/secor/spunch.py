@@ -27,7 +27,7 @@ def orbit_cards(tape: np.ndarray, with_velocity: bool) -> list[str]:
 
 
 def _punch(with_velocity: bool, deck: Deck, job: Job) -> None:
-    (skip,) = deck.integers("I5", "the number of samples to skip", 1)
+    (skip,) = deck.integers("I5", "the number of samples to skip", 1, may_be_blank=True)
     deck.within(skip, 0, 99999, "the number of samples to skip")
     tape = job.units.read(1, SP, deck.card)
     tape = tape[np.isfinite(tape["vx_m_s"])]

@@ -21,6 +21,7 @@ from ltr.kit.units import DEGREE, FOOT, KILOMETRE
 
 MOST_CYCLES = 500_000
 _OFF_THE_STEP = 0.02  # of a step: the rounding of a time tag
+_OFF_THE_RATE = 1e-4  # the rounding of P(2)
 _MOST_JITTER = 0.1  # of a step
 _WIDEST_ANGLE = 720.0  # degrees: a radar may count on as it turns through north
 
@@ -61,25 +62,35 @@ def _check_length(steps: float, name: str) -> None:
         raise InputError(f"its times span {steps:,.0f} steps P(2), and the limit is {MOST_CYCLES:,}", Place(name))
 
 
+def _check_grid(table: Measured, steps: Array, whole: Array, step: float, report: Report) -> None:
+    """Judge the time tags, given the steps from each to the next, and the whole steps that the filter takes."""
+    if not len(steps):
+        return
+    cycles = np.append(0, np.cumsum(whole))
+    offsets = np.append(0, np.cumsum(steps - whole))
+    drift = np.polyfit(cycles, offsets, 1)[0]
+    jitter = np.ptp(offsets - drift * cycles) / 2
+    row = first_row(np.abs(steps - whole) > _OFF_THE_STEP + _OFF_THE_RATE * whole)
+    if row is not None and (jitter > _MOST_JITTER or abs(drift) > _OFF_THE_STEP):
+        fault = f"this is {steps[row] * step:.6g} s after the last time: no multiple of the step P(2), {step:.6g} s"
+        raise InputError(fault, table.place(row + 1))
+    if row is not None or jitter > _MOST_JITTER:
+        report.warn(
+            f"the time tags stray by up to {1e3 * jitter * step:.2g} ms from the step P(2); the filter takes each "
+            "line as if it lay on the step, and its σ do not allow for the motion in that time",
+            table.place(0 if row is None else row + 1),
+        )
+    if abs(drift) > _OFF_THE_RATE and abs(drift) * cycles[-1] > _MOST_JITTER:
+        text = f"the lines are {(1 + drift) * step:.6g} s apart, and the step P(2) is {step:.6g} s"
+        report.warn(f"{text}, so every velocity is {abs(drift):.2%} off; mend P(2)", Place(table.name))
+
+
 def _cycles(table: Measured, step: float, report: Report) -> np.ndarray:
     """Return each row's cycle."""
     steps = np.diff(_ascending(table, report)) / step
     _check_length(steps.sum(), table.name)
     whole = np.maximum(steps.round(), 1)
-    uneven = np.flatnonzero(np.abs(steps - whole) > _OFF_THE_STEP + 1e-4 * whole)
-    if len(uneven):
-        row = int(uneven[0])
-        # Jitter stays near the grid of steps, while a wrong step drifts from it.
-        offsets = np.append(0, np.cumsum(steps - whole))
-        jitter = np.ptp(offsets) / 2
-        if jitter > _MOST_JITTER:
-            fault = f"this is {steps[row] * step:.6g} s after the last time: no multiple of the step P(2), {step:.6g} s"
-            raise InputError(fault, table.place(row + 1))
-        report.warn(
-            f"the time tags stray by up to {1e3 * jitter * step:.2g} ms from the step P(2), first here; the filter "
-            "takes each line as if it lay on the step, and its σ do not allow for the motion in that time",
-            table.place(row + 1),
-        )
+    _check_grid(table, steps, whole, step, report)
     if (whole > 1).any():
         text = f"{int((whole - 1).sum())} steps have no line, first before this one; they are run without data"
         report.warn(text, table.place(int((whole > 1).argmax()) + 1))

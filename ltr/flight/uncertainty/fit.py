@@ -14,7 +14,7 @@ from ltr.flight.uncertainty.spread import STEP, nudged, short_way
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Report
 from ltr.kit.fitting import Linear, Solution, solve
-from ltr.kit.progress import Progress
+from ltr.kit.progress import Progress, silent
 
 _TURNING = ("longitude_deg", "heading_deg")
 _USUAL_ITERATIONS = 5  # for the progress alone
@@ -53,6 +53,10 @@ class Problem:
         self._turns = np.concatenate([np.full(len(one.times), one.heading in _TURNING) for one in series])
         self._details = np.zeros_like(self.values)
         self.refine(np.zeros(len(model.unknowns)))
+
+    def __getstate__(self) -> dict[str, object]:
+        """The caller's progress function may not be one that can be pickled."""
+        return vars(self) | {"_progress": silent}
 
     def _predicted(self, z: Array, times: Array | None = None) -> Array:
         """Return every series' values by sample and variant."""
@@ -128,4 +132,5 @@ def fit(
         if not (series := _with_values(model, series, has_value, report)):
             return None
         problem = Problem(model, series, progress)
+    # The route has a single stage.
     return Fit(series, solve(lambda *_: problem, len(model.unknowns)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,14 +27,32 @@ HEADINGS = {
 }
 
 
+def _no_delay(flight: Flight) -> Reals:
+    return 0.0
+
+
+def _delay_of(position: int, nominal_offset: float, flight: Flight) -> Reals:
+    return flight.sensors[position].clock_offset.value - nominal_offset
+
+
+def _quantity(name: str, flight: Flight, profile: Profile) -> Array:
+    return profile.quantities()[name]
+
+
+def _reading(position: int, component: int, flight: Flight, profile: Profile) -> Array:
+    return readings(flight, flight.sensors[position], profile)[component]
+
+
 class Series(NamedTuple):
+    """Its functions are no closures, so that a result can be pickled."""
+
     source: str  # a sensor's name, or LATER_KNOWLEDGE
     heading: str  # of its quantity, with the unit in which users see it
     times: Array  # from the entry
     values: Array
     sigmas: Array
     predicted: Callable[[Flight, Profile], Array]  # by the profile's time, and by variant
-    delay: Callable[[Flight], Reals] = lambda _: 0.0  # of each variant's clock
+    delay: Callable[[Flight], Reals] = _no_delay  # of each variant's clock
     follows_drag: bool = False  # so that it has the noise of the accelerometer's own sample
 
     def only(self, rows: np.ndarray) -> Series:
@@ -52,7 +71,7 @@ def _of_known(flight: Flight, known: Known, span: tuple[float, float]) -> Series
         times=np.array([time]).clip(*span),
         values=np.array([known.value]),
         sigmas=np.array([known.sigma]),
-        predicted=lambda _, profile: profile.quantities()[known.quantity],
+        predicted=partial(_quantity, known.quantity),
         follows_drag=known.quantity in ("density", "temperature"),
     )
 
@@ -63,18 +82,14 @@ def _component(sensor: Sensor, position: int, component: int, rows: np.ndarray) 
     sigmas = sensor.noise[component].sigma(values[:, component])
     if sensor.kind is Kind.POSITION:
         sigmas = sigmas / metres_per_unit(values[:, 1], values[:, 2])[component]
-
-    def delay(flight: Flight) -> Reals:
-        return flight.sensors[position].clock_offset.value - sensor.clock_offset.nominal
-
     return Series(
         source=LATER_KNOWLEDGE if sensor.in_data else sensor.name,
         heading="altimeter_km" if sensor.in_data else HEADINGS[sensor.kind][component],
         times=times,
         values=values[:, component],
         sigmas=sigmas,
-        predicted=lambda flight, profile: readings(flight, flight.sensors[position], profile)[component],
-        delay=delay,
+        predicted=partial(_reading, position, component),
+        delay=partial(_delay_of, position, sensor.clock_offset.nominal),
         follows_drag=sensor.kind is Kind.TEMPERATURE or sensor.stagnation,
     )
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltr.kit.arrays import Array
+from ltr.kit.arrays import Array, Table
 from ltr.lander.fit.arc import SPEED, Leg, arc
 from ltr.lander.fit.inertial import Sensed, sensed_along
 from ltr.lander.ltrcon import derive
@@ -18,6 +18,7 @@ from ltr.lander.ltrcon.ntm import Nominal
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.mistakes import Mistake
 from ltr.lander.models.motion import Loads, Stream
+from ltr.lander.models.world import Model
 
 _SPEED_OF_SOUND = 0.25  # km/s, about that at Venus and Mars; it gives only the first Mach number
 
@@ -43,11 +44,12 @@ class Flow:
     drag_area: Array
 
 
-class _Stretch(NamedTuple):
-    """The nodes that have one vehicle and one model, and all that `arc` needs to fly them."""
+class _FlownLeg(NamedTuple):
+    """A leg, which is the nodes that have one vehicle and one model, with all that `arc` needs to fly it."""
 
     nodes: slice
-    nominal: Nominal
+    model: Model
+    sensors: Table
     leg: Leg
     sensed: Sensed
 
@@ -76,25 +78,26 @@ class Course:
         # The quasi-static speed lags by a step, so on tapes mode B takes the generator's own steps.
         self._steps_as_generator = setup.tapes is not None and setup.mode == "B"
 
-        self._stretches = [self._stretch(nodes) for nodes in self._runs_of_one_model()]
-        self.sensors = np.vstack([stretch.sensed.at_nodes for stretch in self._stretches])
-        self.sensor_variances = np.vstack([stretch.sensed.variances for stretch in self._stretches])
+        self._legs = [self._leg(nodes) for nodes in self._nodes_by_leg()]
+        self.sensors = np.vstack([leg.sensed.at_nodes for leg in self._legs])
+        self.sensor_variances = np.vstack([leg.sensed.variances for leg in self._legs])
         # Mode A knows the air only where the deceleration is above AXMIN.
         self.air_detected = (-self.sensors[:, 0] > setup.inputs.least_deceleration) | (setup.mode == "B")
 
-        # A row of `arc` starts with the state as flown. The named columns come after that.
+        # A row of `arc` starts with the state as flown: f of (7), before the increment. The named columns come after
+        # that, and start with the state at the node, which has the increment.
         names = (*STATE[: self.states], *Stream._fields, *Loads._fields)
         self.columns = {name: self.states + k for k, name in enumerate(names)}
         self.state_columns = slice(self.states, 2 * self.states)
         self._row_length = self.states + len(names)
 
-    def _runs_of_one_model(self) -> list[slice]:
-        runs, first = [], 0
+    def _nodes_by_leg(self) -> list[slice]:
+        legs, first = [], 0
         for _, members in groupby(zip(self.phases, self.quasi_static, strict=True)):
             end = first + len(list(members))
-            runs.append(slice(first, end))
+            legs.append(slice(first, end))
             first = end
-        return runs
+        return legs
 
     def _step_counts(self, nodes: slice) -> np.ndarray:
         timeline = self.setup.source.timeline
@@ -104,7 +107,7 @@ class Course:
             counts *= 2
         return counts
 
-    def _stretch(self, nodes: slice) -> _Stretch:
+    def _leg(self, nodes: slice) -> _FlownLeg:
         setup, table = self.setup, self.setup.engine.table
         first = nodes.start
         phase = int(self.phases[first])
@@ -130,14 +133,17 @@ class Course:
             air_gravity=_gravity_on_air(setup),
             speed_limit=setup.speed_limit,
             starts_fall=starts_fall,
+            # The generator starts its first quasi-static step from the rates of the step before.
             reuses_rates=bool(starts_fall and self._steps_as_generator and self.phases[first - 1] == phase),
         )
         model = setup.entry.model(phase, quasi_static, setup.engine)
-        # Each flight puts its own C and memory in the place of the last two tables.
-        return _Stretch(nodes, Nominal(model, setup.settings, sensors, sensors, sensors), leg, sensed)
+        return _FlownLeg(nodes, model, sensors, leg, sensed)
 
     def fly(self, state: Array, c: Array, steering: Array, restarts: bool = False) -> Array:
-        """Return `arc`'s rows for as many nodes as `steering` has rows. They are NaN from where the flight fails."""
+        """Return `arc`'s rows for as many nodes as `steering` has rows. They are NaN from where the flight fails.
+
+        With `restarts`, the steering holds the whole state in the increment's place, and each interval starts from it.
+        """
         engine = self.setup.engine
         rows = np.full((len(steering), self._row_length), np.nan)
         x = engine.table(state)
@@ -146,12 +152,12 @@ class Course:
         memory = engine.table(derive.INITIAL_MEMORY)
         memory[derive.MACH] = float(state[SPEED]) / _SPEED_OF_SOUND
         with suppress(ArithmeticError, ValueError):  # plain Python raises where compiled code gives NaN
-            for nodes, nominal, leg, _ in self._stretches:
+            for nodes, model, sensors, leg, _ in self._legs:
                 if nodes.start >= len(rows):
                     break
                 if nodes.start > 0 and np.isnan(rows[nodes.start - 1, -1]):
                     break
-                own = nominal._replace(c=parameters, memory=memory)
+                own = Nominal(model=model, settings=self.setup.settings, c=parameters, sensors=sensors, memory=memory)
                 engine(arc)(own, leg, x, last_rates, engine.table(steering[nodes]), restarts, rows[nodes])
         return rows
 

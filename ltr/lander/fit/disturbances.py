@@ -24,8 +24,11 @@ _OLD_RATES_WEIGHT = 1 / 6  # in the generator's first quasi-static step, by Simp
 _POINT_MASS_MARGIN = 4  # σ of the dynamic pressure, within which of ODB the gyro is no longer trusted
 
 # The shapes that come before the hats: of α, and of mode A's fall.
-_LAG, _GYRO_QUANTUM, _ENDING_SWING = _OF_ALPHA = range(3)
-_FIRST_SPEED, _FIRST_GAMMA, _LAPSE_RATE = _OF_FALL = range(3)
+_ALPHA_SHAPES = 3
+_LAG, _GYRO_QUANTUM, _ENDING_SWING = range(_ALPHA_SHAPES)
+_FALL_SHAPES = 3
+_FIRST_SPEED, _FIRST_GAMMA, _LAPSE_RATE = range(_FALL_SHAPES)
+_CA_SHAPES = 1
 
 
 class Disturbances(NamedTuple):
@@ -72,9 +75,9 @@ class DisturbanceModel:
         self._under_chute = course.phases == PARACHUTE_PHASE
         self._has_fall = setup.mode == "A" and bool(course.quasi_static.any())
 
-        self.size = priors.size + len(_OF_ALPHA) + self._knots.count + 1 + self.dynamic_noise.unknowns
+        self.size = priors.size + _ALPHA_SHAPES + self._knots.count + _CA_SHAPES + self.dynamic_noise.unknowns
         if self._has_fall:
-            self.size += len(_OF_FALL) + self._knots.count
+            self.size += _FALL_SHAPES + self._knots.count
 
         # Without a gyro, a nominal C(140) is the user's word for the angle at which the vehicle trims.
         self._trim_is_given = bool(setup.inputs.c[parameters.ATTITUDE]) and not setup.settings.gyro
@@ -92,6 +95,7 @@ class DisturbanceModel:
         )
 
     def _regimes(self, flow: Flow, dynamic_pressure: Array, pressure_sigma: float) -> _Regimes:
+        """Apply the table "How the attitude is known" of docs/fit-method.md."""
         setup, limit = self.setup, self.pitching.point_mass_pressure
         under_chute = self._under_chute[: len(dynamic_pressure)]
 
@@ -119,13 +123,15 @@ class DisturbanceModel:
 
     def _gyro_sigma(self, by_gyro: np.ndarray) -> Array:
         """Return the RMS error of the gyro's register, which truncates to its quantum."""
-        quantum = self.setup.tapes.inputs.quanta[2] if self.setup.tapes else 0.0
+        if not self.setup.tapes:
+            return np.zeros(len(by_gyro))
+        _, _, quantum = self.setup.tapes.inputs.quanta
         return np.where(by_gyro, quantum / np.sqrt(3), 0.0)
 
     def _alpha_shapes(self, regimes: _Regimes, pitch: Pitch, alpha_sigma: Array) -> Array:
         """Return the shapes of α by node and unknown, those of the priors first."""
         count = len(alpha_sigma)
-        own = np.zeros((count, len(_OF_ALPHA)))
+        own = np.zeros((count, _ALPHA_SHAPES))
         own[:, _LAG] = pitch.lag
         own[:, _GYRO_QUANTUM] = self._gyro_sigma(regimes.by_gyro)
         # A swing that ends leaves the sideways speed of that moment, as its angle would in the time 1/ω.
@@ -134,9 +140,9 @@ class DisturbanceModel:
         return np.column_stack((of_priors, own, self._knots.hats[:count] * alpha_sigma[:, None]))
 
     def _ca_shape(self, flow: Flow, pitch: Pitch) -> Array:
-        """The swing changes CA. Mode A then misjudges the weight of the air, and mode B the deceleration."""
+        """The swing changes CA. Mode A then misjudges the weight of the air, and mode B the deceleration (18)."""
         count = len(flow.speed)
-        shape = np.zeros((count, self.course.states, 1))
+        shape = np.zeros((count, self.course.states, _CA_SHAPES))
         if self.setup.mode == "A":
             shape[:, PRESSURE, 0] = pitch.ca_change * np.diff(flow.pressure, prepend=flow.pressure[0])
         else:
@@ -155,9 +161,9 @@ class DisturbanceModel:
         compression = flow.density * flow.gravity * descent / flow.pressure
         if_adiabatic = np.where(falling, terminal_speed / 2 * (1 - 1 / flow.heat_ratio) * compression, 0.0)
 
-        shapes = np.zeros((count, self.course.states, len(_OF_FALL) + self._knots.count))
+        shapes = np.zeros((count, self.course.states, _FALL_SHAPES + self._knots.count))
         shapes[:, SPEED, _LAPSE_RATE] = if_adiabatic
-        shapes[:, SPEED, len(_OF_FALL) :] = if_adiabatic[:, None] * self._knots.hats[:count] / 2
+        shapes[:, SPEED, _FALL_SHAPES:] = if_adiabatic[:, None] * self._knots.hats[:count] / 2
         if falling.any():
             first = int(falling.argmax())
             speed_jump = abs(flow.speed[first] - flow.speed[max(first - 1, 0)])

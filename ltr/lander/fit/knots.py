@@ -41,7 +41,8 @@ class DynamicNoise:
         self._knots = knots
         self._density = inputs.dynamic_noise.copy()
         if setup.mode == "A" and not setup.tapes:  # a real accelerometer's noise adds up
-            self._density[SPEED, SPEED] += inputs.noise_variances[0, 0, 0] * inputs.timeline.dt
+            sample_variance = inputs.noise_variances[0, 0, 0]  # RR(1,1,1)
+            self._density[SPEED, SPEED] += sample_variance * inputs.timeline.dt
         root = square_root(self._density)
         self._directions = root[:, root.any(axis=0)].T
         self.unknowns = len(self._directions) * len(knots.durations)

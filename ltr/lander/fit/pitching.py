@@ -170,6 +170,7 @@ class Pitching:
         lag = np.where(trimmed, _lag(flow, pitch, dynamic_pressure, frequency, spans), 0.0)
 
         # Above ODB the vehicle is a point mass, and cannot swing. Where that is so depends on the deviate (17).
+        # So these flags go by deviate and node.
         pressures = dynamic_pressure * np.exp(pressure_sigma * _DEVIATES[:, None])
         swings = (pressures <= self.point_mass_pressure) & without_chute & trimmed
         swung = _at_node_before(swings)
@@ -183,7 +184,7 @@ class Pitching:
         mean_squares = _mean_square_swing(starts, np.where(meets_air, at_entry, lag), log_growth, pitch.limit_cycle)
         swing = np.sqrt(_WEIGHTS @ (mean_squares * swings))
         return Pitch(
-            lag=lag * np.sqrt(_WEIGHTS @ swings),
+            lag=lag * np.sqrt(_WEIGHTS @ swings),  # (17): a point mass has no lag
             swing=swing,
             frequency=frequency,
             ending_swing=np.sqrt(_WEIGHTS @ (mean_squares * ends)),

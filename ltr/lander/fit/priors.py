@@ -17,7 +17,7 @@ def _weight_biases(setup: Setup, listed: list[int], gas: int) -> list[int]:
     lists_fractions = bool(set(listed) & set(parameters.MOLECULAR))
     if setup.mode != "A" or not setup.inputs.molecular_weight_sigma or lists_fractions:
         return []
-    breakpoints = int(setup.entry.tables["gases"][0])
+    breakpoints = int(setup.entry.tables["gases"][0])  # the table starts with their count
     return [parameters.MOLE_FRACTION + GASES * k + gas for k in range(breakpoints)]
 
 
@@ -32,7 +32,7 @@ class Priors:
         self.states = setup.layout.states
         self._nominal_c = inputs.c
 
-        gas_weights = setup.entry.tables["gases"][-GASES:]
+        gas_weights = setup.entry.tables["gases"][-GASES:]  # the table ends with them
         self.heaviest_weight = float(gas_weights.max())
         listed = setup.layout.indices[self.states :].tolist()
         self.weight_biases = _weight_biases(setup, listed, int(gas_weights.argmax()))

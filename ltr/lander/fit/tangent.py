@@ -41,6 +41,7 @@ class _Differencer:
         self._state = state
         self._c = c
         self.rows = course.fly(state, c, steering)
+        # This steering has the state at each node, as flown plus its increment, from which to start again.
         self._restarts = steering.copy()
         self._restarts[:, INCREMENT:] += self.rows[:, : course.states]
 
@@ -92,7 +93,8 @@ class Tangent:
         self._root = priors.root
         self._states = states = model.course.states
         self._alpha = states  # its place among the causes
-        self.first_parameter = states + 2
+        accelerometer = self._alpha + 1
+        self.first_parameter = accelerometer + 1
 
         state, self.c = priors.state_and_c(z)
         differencer = _Differencer(model.course, state, self.c, disturbances.steering(z, len(disturbances.alphas)))

@@ -284,3 +284,17 @@ def test_any_deck_runs_or_is_refused(run, case):
         assert run(case[0], case[1] or " ").listing()
     except ltr.LtrError as error:
         assert str(run.folder) in str(error)
+
+
+def test_eight_calibration_cards_count_by_their_places(run):
+    deck = "PACK\n1 2 1 2 2 2 2 2 0 1\n13 0 10 0 13 0 11 0 0 0 0 100\n100. 0. 0. FIRST\n200. 0. 0. SECOND\n" + "\n" * 6
+    assert run("packes", deck).tables["packed"][["s1_name", "s3_name"]][0].tolist() == ("FIRST", "")
+    with pytest.raises(ltr.InputError, match="on unit 5"):
+        run("packes", deck.replace("1 2 1 2 2", "2 1 2 2 1"))
+
+
+@pytest.mark.parametrize(
+    ("indicators", "said"), [("   50    4    1", "order of the cards"), ("  300    1    4", "so long a span")]
+)
+def test_a_crossing_that_measures_something_else_warns(run, indicators, said):
+    assert said in run("crossing", CARDS["crossing"].replace("   50    1    4", indicators)).messages[0].text
