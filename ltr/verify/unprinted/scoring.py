@@ -45,7 +45,9 @@ def _columns(products: Products) -> Iterator[tuple[str, np.ndarray]]:
             if table[column].dtype.kind in "fiub":
                 yield f"{name}.{column}", table[column].astype(float)
     # The inverse sinh lets a listing's small numbers count beside its large ones.
-    yield "listing", np.arcsinh([float(word) for word in _NUMBER.findall(products.listing())])
+    words = _NUMBER.findall(products.listing())
+    yield "listing", np.arcsinh([float(word) for word in words])
+    yield "decimals", np.array([len(word.partition(".")[2]) for word in words], float)
     yield "messages", np.array([float(len(products.messages))])
 
 

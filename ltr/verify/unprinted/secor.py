@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import erfa
 import numpy as np
 
 from ltr.companions.secor.adjustment import Doubts, adjust, satellite_of
 from ltr.companions.secor.crossing import crosses
 from ltr.companions.secor.direct import direct
-from ltr.companions.secor.earth import INTERNATIONAL
+from ltr.companions.secor.earth import INTERNATIONAL, SPHEROIDS
 from ltr.companions.secor.gdsic import gdsic
 from ltr.companions.secor.pass4 import fixes_of
 from ltr.companions.secor.solut import solut, tstva
@@ -51,6 +52,8 @@ def _ranging() -> Iterator[Verdict]:
 
 def _geodesics() -> Iterator[Verdict]:
     radius, flattening = INTERNATIONAL
+    yield closed_form("WGS 84", np.divide(SPHEROIDS["wgs84"], erfa.eform(erfa.WGS84)), 1, 1e-12)
+    yield closed_form("GDSIC, no line", gdsic(INTERNATIONAL, PLACES[0], PLACES[0]), 0, 0)
     n = flattening / (2 - flattening)
     quadrant = np.pi / 2 * radius / (1 + n) * (1 + n**2 / 4)
     # The series leaves out the third order in the flattening, which is up to a metre, or 1e-5°, in a quadrant.

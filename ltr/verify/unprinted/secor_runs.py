@@ -10,8 +10,10 @@ import numpy as np
 
 from ltr.companions.secor.adjustment import Doubts, adjust, satellite_of
 from ltr.companions.secor.atmosphere import Vehicle, acvel, aden, drag
+from ltr.companions.secor.direct import direct
 from ltr.companions.secor.earth import INTERNATIONAL
 from ltr.companions.secor.editsr import Gates, editsr
+from ltr.companions.secor.gdsic import gdsic
 from ltr.companions.secor.ptrjft import Instrument, information
 from ltr.companions.secor.run import run
 from ltr.companions.secor.tbwpt import Method, step_error, tbwpt, twbvin
@@ -70,6 +72,11 @@ def _options(bench: _Bench) -> Runs:
     yield "pass2, unsmoothed", bench.run("pass2", "r1.1", ["RAW", "1 2 132 2 2 0 0 0 0 0 0 0 2", span, "7. 0."])
     three = ["THREE", "3 3 1 2", span, *_cards("pass3")[3:7], "1. 2. 3. 4.", ".5 .6 .7 .8"]
     yield "pass3, three stations", bench.run("pass3", "es1.1 es1.3 es1.4", three)
+    gaps = [f"{time / 10},{1e6 + 70 * time + time**2}" for time in range(200) if time not in (60, 130, 131)]
+    bench.file("gaps.csv", ["time_s,range_m", *gaps])
+    yield "pass2, with gaps", bench.run("pass2", "gaps.csv")
+    cards = _cards("gsorb")
+    yield "gsorb, by default", bench.run("gsorb", "es1.4", [*cards[:19], "3 4 0", *cards[20:]], cowell=True)
     yield "crossing, skipping", bench.run("crossing", "sp1", ["SKIP", "30 1 4 1 1 1", *_cards("crossing")[2:]])
     cards = ["PACKED", "2 1 2 1 1 2 2 2 1 2", span, "1. 2. .003 FIRST", "-3. 4. -.01 SECOND", "0. 0. .05 LATE"]
     yield "packes", bench.keep(bench.run("packes", "es1.1 es1.2 es1.4", cards))
@@ -96,6 +103,16 @@ def _forces() -> Products:
             1e-4 * np.eye(3) + information(INTERNATIONAL, PLACES[1], instrument, positions)
         )
     return as_run(columns)
+
+
+def _long_lines() -> Products:
+    """Store by how much DIRECT fails to undo GDSIC, in which each term of their second order shows."""
+    ends = np.random.RandomState(1963).uniform([-70, -60, 0], [70, 60, 0], (20, 2, 3))
+    misses = []
+    for first, second in ends:
+        length, there, back = gdsic(INTERNATIONAL, first, second)
+        misses.append(np.subtract(direct(INTERNATIONAL, first[0], first[1], there, length), [*second[:2], back]))
+    return as_run({"misses": misses})
 
 
 def _faulty_ranges() -> Products:
@@ -150,6 +167,7 @@ def _chain(bench: _Bench) -> Runs:
 
 def runs() -> Runs:
     yield "forces", _forces()
+    yield "long lines", _long_lines()
     yield "faulty ranges", _faulty_ranges()
     with tempfile.TemporaryDirectory() as scratch:
         bench = _Bench(Path(scratch))
