@@ -82,9 +82,9 @@ def test_the_example_deck_runs():
 def test_tables_links_and_paths_are_current(page):
     text = page.read_text("utf-8")
     assert refreshed(text) == text, "run tools/write_reference.py"
-    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", text):
         headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text("utf-8", "replace"))
-        assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
+        assert not anchor or anchor in [re.sub(r"[.,`]", "", heading).lower().replace(" ", "-") for heading in headings]
     assert [
         path
         for path in re.findall(r"`((?:\w+/)+\w+\.(?:py|txt))`", text)

@@ -58,10 +58,11 @@ def _is_ebcdic(head: bytes) -> bool:
     return not head.isascii() and head.count(b"@") > head.count(b" ") and plain > 0.97 * len(head)
 
 
-def split_lines(source: bytes | str, name: str, verbatim: bool = False) -> list[str]:
+def split_lines(source: bytes | str, name: str, verbatim: bool = False, blank_end: bool = False) -> list[str]:
     """Decode a text file's content and cut it into lines; refuse an empty or binary one.
 
-    A word processor's dashes and blanks become plain ones, unless it is read `verbatim`.
+    A word processor's dashes and blanks become plain ones, unless it is read `verbatim`. Blank lines at the end are
+    dropped, unless `blank_end` says that they count as cards.
     """
     if isinstance(source, bytes) and _is_ebcdic(source[:4000]):
         remedy = "dd conv=unblock,ascii cbs=80 if=FILE of=NEW, or if it has line ends with iconv -f IBM037"
@@ -70,7 +71,8 @@ def split_lines(source: bytes | str, name: str, verbatim: bool = False) -> list[
         text = source if isinstance(source, str) else source.decode(encoding_of(source))
     except UnicodeDecodeError:
         text = "\0"
-    text = text.rstrip("\x1a\r\n ")  # DOS ends a file with Ctrl-Z
+    # DOS ends a file with Ctrl-Z.
+    text = text.replace("\x1a", "").removesuffix("\n").removesuffix("\r") if blank_end else text.rstrip("\x1a\r\n ")
     if any(control in text for control in _CONTROLS):
         raise InputError("this is a binary file, not text; save it as plain text", Place(name))
     if not (verbatim or text.isascii()):
@@ -111,9 +113,9 @@ def read_bytes(path: PathLike, most_bytes: int) -> bytes:
         return bytes(raw)
 
 
-def read_lines(path: PathLike, most_bytes: int) -> list[str]:
+def read_lines(path: PathLike, most_bytes: int, blank_end: bool = False) -> list[str]:
     with reading(path):
-        return split_lines(read_bytes(path, most_bytes), display_name(path))
+        return split_lines(read_bytes(path, most_bytes), display_name(path), blank_end=blank_end)
 
 
 def _descriptor(path: PathLike) -> int | None:

@@ -171,7 +171,11 @@ def test_the_folder_with_a_reference_and_a_title_that_stays_text(case, cli, flow
     code, summary, _ = cli("flight", path, "--out", "out", "--reference", "theirs.csv")
     assert code == 0 and "at equal altitudes" in summary and "RMS 9.09 %" in summary and "火星" in summary
     names = {"listing.txt", "profile.csv", "budget.csv", "trajectory.png", "atmosphere.png", "ground_track.png"}
-    assert {one.name for one in (tmp_path / "out").glob("[!.]*")} == names | {"accelerometer.png", "differences.png"}
+    assert {one.name for one in (tmp_path / "out").glob("[!.]*")} == names | {
+        "accelerometer.png",
+        "differences.png",
+        "index.html",
+    }
 
 
 def test_the_data_are_not_overwritten(case, cli, tmp_path):

@@ -104,7 +104,7 @@ MUTATIONS = {
     "DTAB": ("b", "models/arotbl.txt", "0.7954r", "0.7955r"),
     "RKUTDG": ("b", "models/chai.py", "3.6 * f1[i] + 1.6", "3.5 * f1[i] + 1.7"),
     "SENSOR": ("a", "datgen/sensor.py", "np.trunc", "np.round"),
-    "OBSM1": ("b", "models/instruments.py", "/ 2 * flight[\"mach\"] ** 2", "/ 2.001 * flight[\"mach\"] ** 2"),
+    "OBSM1": ("b", "../kit/gas.py", "(heat_ratio - 1) / 2 * mach**2", "(heat_ratio - 1) / 2.001 * mach**2"),
     "EPHEM": ("b", "astro/ephem.py", "149_598_500.0", "149_598_501.0"),
     "GHA": ("b", "astro/time.py", "100.0755426", "100.0765426"),
     "PLANE": ("b", "astro/plane.py", "-normal_spin if", "normal_spin if"),

@@ -65,7 +65,7 @@ class Deck:
     """Reads cards one by one. `card` is the last that was read."""
 
     def __init__(self, path: PathLike) -> None:
-        self.name, lines = display_name(path), read_lines(path, 5 * MEGABYTE)
+        self.name, lines = display_name(path), read_lines(path, 5 * MEGABYTE, blank_end=True)
         places = (Place(self.name, k, line.replace("\f", " ").rstrip()) for k, line in enumerate(lines, 1))
         self._cards = [card for card in places if not card.text.lstrip().startswith(("!", "#"))][::-1]
         self.card, self._titles = Place(self.name), 0

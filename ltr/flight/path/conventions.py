@@ -84,11 +84,12 @@ def _of_quaternions(flight: Flight, record: InertialRecord) -> Iterator[Trial]:
             yield cause, replace(flight, imu=replace(imu, frame=frame)), record
 
 
-def _other_form(triad: Rates, spans: Array) -> tuple[str, Array]:
-    """Return the mistake in a triad's form that is possible, and the factor that mends it."""
-    if triad.edges is None:
-        return "are increments, and were read as rates", 1 / spans
-    return "are rates, and were read as increments", spans
+def _mistakes_of_form(triad: Rates, spans: Array) -> dict[str, Array]:
+    """Return each mistake of form that a triad may have, and the factor that mends it."""
+    mistakes = {"are increments, and were read as rates": 1 / spans}  # by us, or by whoever made increments of them
+    if triad.edges is not None:
+        mistakes["are rates, and were read as increments"] = spans
+    return mistakes
 
 
 def _of_units(flight: Flight, record: InertialRecord) -> Iterator[Trial]:
@@ -98,9 +99,9 @@ def _of_units(flight: Flight, record: InertialRecord) -> Iterator[Trial]:
         flight,
         record._replace(delta_v=-record.delta_v),
     )
-    form, factor = _other_form(record.accelerometers, spans)
-    delta_v = record.delta_v * factor
-    yield f"the accelerometers' values {form}", flight, record._replace(delta_v=delta_v)
+    of_accelerometers = _mistakes_of_form(record.accelerometers, spans)
+    for cause, factor in of_accelerometers.items():
+        yield f"the accelerometers' values {cause}", flight, record._replace(delta_v=record.delta_v * factor)
     # After a gap the attitude may be lost, and then any trial that turns less does better.
     if (
         record.delta_angle is None
@@ -108,18 +109,19 @@ def _of_units(flight: Flight, record: InertialRecord) -> Iterator[Trial]:
         or any(one.cause != "left out" for _, one in record.gyros.bridges)
     ):
         return
-    form_of_gyros, factor = _other_form(record.gyros, spans)
+    of_gyros = _mistakes_of_form(record.gyros, spans)
     sizes: dict[str, float | Array] = {
         "are degrees, and were read as radians": DEGREE,
         "are radians, and were read as degrees": 1 / DEGREE,
-        form_of_gyros: factor,
+        **of_gyros,
         "count the other way": -1.0,
     }
     for cause, size in sizes.items():
         yield f"the gyros' values {cause}", flight, record._replace(delta_angle=record.delta_angle * size)
-    if form_of_gyros == form:
-        both = record._replace(delta_v=delta_v, delta_angle=record.delta_angle * factor)
-        yield f"the values of gyros and accelerometers {form}", flight, both
+    for cause, factor in of_gyros.items():
+        if cause in of_accelerometers:
+            both = record._replace(delta_v=record.delta_v * factor, delta_angle=record.delta_angle * factor)
+            yield f"the values of gyros and accelerometers {cause}", flight, both
 
 
 def _loses_too_little(flight: Flight, navigation: Navigation) -> bool:

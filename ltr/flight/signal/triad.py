@@ -150,6 +150,9 @@ def rates_of(triad: Triad, errors: TriadErrors, credible: Credible, find_faults:
         nearby = values[max(k - 2, 0) : k + 3]
         sigmas[k] = np.ptp(nearby, axis=0).max() / 2
         change = float(np.linalg.norm(nearby.mean(axis=0)) * (ends[k + 1] - ends[k]))
+        # The rate that stands for a gap may have been mended as a spike, which is no second fault.
+        if edges is not None:
+            bridges = [(axis, one) for axis, one in bridges if not one.first < times[k] < one.last]
         bridges.append(("", Bridge("gap", ends[k], ends[k + 1], 0, change)))
     if edges is None:  # an increment holds a step exactly
         sigmas = np.max([sigmas, *map(step_sigma, values.T)], axis=0)

@@ -72,7 +72,7 @@ def _options(bench: _Bench) -> Runs:
     yield "pass2, unsmoothed", bench.run("pass2", "r1.1", ["RAW", "1 2 132 2 2 0 0 0 0 0 0 0 2", span, "7. 0."])
     three = ["THREE", "3 3 1 2", span, *_cards("pass3")[3:7], "1. 2. 3. 4.", ".5 .6 .7 .8"]
     yield "pass3, three stations", bench.run("pass3", "es1.1 es1.3 es1.4", three)
-    gaps = [f"{time / 10},{1e6 + 70 * time + time**2}" for time in range(200) if time not in (60, 130, 131)]
+    gaps = [f"{time / 10},{1e6 + 70 * time + time**2 + time % 3}" for time in range(200) if time not in (60, 130, 131)]
     bench.file("gaps.csv", ["time_s,range_m", *gaps])
     yield "pass2, with gaps", bench.run("pass2", "gaps.csv")
     cards = _cards("gsorb")

@@ -20,7 +20,8 @@ def ratios(table, names=STATE):
 
 
 def warnings(result):
-    return [message.text for message in result.messages if message.severity == "warning" and "the fit" in message.text]
+    texts = [message.text for message in result.messages if message.severity == "warning"]
+    return [text for text in texts if "the fit" in text and not text.startswith("the 1971 filter's error bars")]
 
 
 def options(**more):
