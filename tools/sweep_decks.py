@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -23,6 +24,8 @@ import numpy as np
 
 import ltr
 from ltr.lander.main import compile_kernels
+
+warnings.simplefilter("ignore", ltr.LtrWarning)  # they are counted, not shown
 
 
 class World(NamedTuple):

@@ -75,7 +75,9 @@ class Fitted:
     """The output of a fit, each part computed when it is first needed."""
 
     def __init__(self, fit: Fit) -> None:
-        self.fit, self.solution, self.title = fit, fit.solution, fit.setup.inputs.cards.title
+        self.fit = fit
+        self.solution = fit.solution
+        self.title = fit.setup.inputs.cards.title
         self.residuals = _residuals(fit)
         self.measured = any(np.isfinite(one.actual) for one in self.residuals)
 

@@ -65,7 +65,8 @@ def _error_panel(panel: Axes, times: Array, track: Track, in_air: np.ndarray) ->
     if quantity.name in ATMOSPHERE:  # before any drag the data say nothing of the air, and its errors are huge
         size = np.where(in_air, size, np.nan)
     with np.errstate(all="ignore"):
-        band, error = 3 * track.sigma / size, None if track.error is None else track.error / size
+        band = 3 * track.sigma / size
+        error = None if track.error is None else track.error / size
     panel.fill_between(times, -band, band, color=BAND, linewidth=0, label="±3σ")
     if error is not None:
         panel.plot(times, error, color=ESTIMATE, label="estimated − actual")
@@ -103,8 +104,10 @@ def atmosphere(path: Target, title: str, tapes: Tapes | None, profile: Profile |
             panel.set(xlabel=quantity.axis, ylabel=_ALTITUDE, xscale="log" if name in _LOGARITHMIC else "linear")
             if profile:
                 known = np.isfinite(profile.atmosphere[1].estimate)
-                track, altitudes = profile.atmosphere[k], profile.trajectory[0].estimate[known]
-                values, band = track.estimate[known] / quantity.size, 3 * track.sigma[known] / quantity.size
+                track = profile.atmosphere[k]
+                altitudes = profile.trajectory[0].estimate[known]
+                values = track.estimate[known] / quantity.size
+                band = 3 * track.sigma[known] / quantity.size
                 panel.plot(np.where(values > 0, values, np.nan), altitudes, color=ESTIMATE, label="estimated")
             if tapes:
                 _actual(panel, tapes.records[name] / quantity.size, tapes.records["altitude"])

@@ -64,8 +64,11 @@ class Reconstruction:
     """The output of a RUNNO 2 job, each part computed when it is first needed."""
 
     def __init__(self, history: History, smoothing: bool, budgeting: bool) -> None:
-        self.history, self.inputs, self.title = history, history.setup.inputs, history.setup.inputs.cards.title
-        self.smoothing, self.budgeting = smoothing, budgeting
+        self.history = history
+        self.inputs = history.setup.inputs
+        self.title = history.setup.inputs.cards.title
+        self.smoothing = smoothing
+        self.budgeting = budgeting
         self.fitted: Fitted | None = None
 
     @cached_property

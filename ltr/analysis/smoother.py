@@ -37,7 +37,9 @@ class _Future(NamedTuple):
         )
 
     def improve(self, now: Snapshot, estimated: int) -> Snapshot:
-        estimate, covariance, rows = now.estimate.copy(), now.covariance.copy(), now.covariance[:estimated]
+        estimate = now.estimate.copy()
+        covariance = now.covariance.copy()
+        rows = now.covariance[:estimated]
         estimate[:estimated] += rows @ self.adjoint
         gained = rows @ self.information @ rows.T
         covariance[:estimated, :estimated] -= (gained + gained.T) / 2

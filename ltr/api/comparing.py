@@ -32,7 +32,8 @@ class Comparison:
     """What `ltr.diff` found. `same` is the verdict, and `first` the first difference, as in the JSON; or None."""
 
     def __init__(self, found: _Found) -> None:
-        self._text, self._json = found.as_text(), found.as_json()
+        self._text = found.as_text()
+        self._json = found.as_json()
         self.same: bool = found.same
         self.first: dict[str, Any] | None = json.loads(self._json)["first"]
 

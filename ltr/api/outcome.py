@@ -27,7 +27,8 @@ class Outcome:
     """
 
     def __init__(self, products: Products, inputs: Sequence[PathLike]) -> None:
-        self._products, self._inputs = products, inputs
+        self._products = products
+        self._inputs = inputs
         self.tables: dict[str, np.ndarray] = dict(products.tables)
         self.messages: list[Message] = products.messages
 

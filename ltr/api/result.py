@@ -42,7 +42,9 @@ class Result:
     """
 
     def __init__(self, outputs: list[products.Output], origin: Origin, messages: list[Message], failure: str) -> None:
-        self._outputs, self._origin, self._failure = outputs, origin, failure
+        self._outputs = outputs
+        self._origin = origin
+        self._failure = failure
         self.messages = messages
 
     def _first(self) -> products.Reconstruction:

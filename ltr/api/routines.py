@@ -68,7 +68,8 @@ class Routines:
     """
 
     def __init__(self, deck: Deck, *, corrected: bool = False) -> None:
-        self._deck, self._mistakes = inner_deck(deck).copy(), mistakes_kept(bool(corrected))
+        self._deck = inner_deck(deck).copy()
+        self._mistakes = mistakes_kept(bool(corrected))
         self._generates = any(job.runno == GENERATE for job in deck.jobs)
         check(deck, corrected=corrected, error_analysis=not self._generates)
 
@@ -130,7 +131,9 @@ class Routines:
 
     def _snapshot(self, time: float, state: ArrayLike, covariance: ArrayLike | None) -> Snapshot:
         setup = self._setup
-        size, timeline, x = setup.layout.size, setup.source.timeline, _array("the state", state, setup.layout.states)
+        size = setup.layout.size
+        timeline = setup.source.timeline
+        x = _array("the state", state, setup.layout.states)
         if not timeline.start <= time <= timeline.end:
             raise InputError(f"the time {time:g} s lies outside the flight, {timeline.start:g} to {timeline.end:g} s")
         covariance = (

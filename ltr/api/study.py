@@ -46,7 +46,9 @@ class Study:
     """
 
     def __init__(self, plan: Plan, tally: Tally, messages: list[Message]) -> None:
-        self._plan, self._tally, self.messages = plan, tally, messages
+        self._plan = plan
+        self._tally = tally
+        self.messages = messages
         self.cases: int = tally.cases
         self.diverged: dict[int, str] = tally.failures
         self.statistics: np.ndarray = statistics.by_time(plan, tally)

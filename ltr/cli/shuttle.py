@@ -22,8 +22,6 @@ def execute(options: Namespace) -> int:
     from ltr.api.shuttle import run_shuttle
     from ltr.companions.shuttle.run import FILES
 
-    arguments, inputs = (
-        given(options, "data", "truth", "seed", "corrected"),
-        [options.deck, options.data, options.truth],
-    )
+    arguments = given(options, "data", "truth", "seed", "corrected")
+    inputs = [options.deck, options.data, options.truth]
     return deliver(lambda: run_shuttle(options.deck, **arguments), options, inputs, FILES)

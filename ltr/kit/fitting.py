@@ -76,7 +76,8 @@ class _Step:
         self.cost = float(z @ z + self.residuals @ self.residuals)  # (1)
 
         q, self.r = qr(np.vstack((self.jacobian, np.eye(len(z)))), mode="economic", check_finite=False)
-        self.q_of_data, q_of_prior = q[: len(used)], q[len(used) :]
+        self.q_of_data = q[: len(used)]
+        q_of_prior = q[len(used) :]
         gradient = self.residuals @ self.q_of_data + z @ q_of_prior
         self.move = -solve_triangular(self.r, gradient, check_finite=False)
         self.predicted_decrease = float(gradient @ gradient)

@@ -88,7 +88,8 @@ def judge(cells: list[Cell], ours: Mapping[Key, float], rules: list[Rule]) -> li
     """Score each cell by the first rule that matches its table, and its row and column. One that we lack fails."""
     verdicts = []
     for cell in cells:
-        rule, printed = first_rule(rules, cell.table, f"{cell.row} {cell.column}"), cell.printed
+        rule = first_rule(rules, cell.table, f"{cell.row} {cell.column}")
+        printed = cell.printed
         allowed = rule.units * printed.last_place * (1 + 1e-6) + rule.allowed(printed)
         verdicts.append(Verdict(cell, ours.get(cell[:3], math.nan), allowed))
     return verdicts

@@ -33,15 +33,18 @@ def ellipse_of(state: Array, gravity: float) -> Ellipse:
     inverse_axis = 2 / radius - state[3:] @ state[3:] / gravity
     if not inverse_axis > 0:
         return Ellipse(math.nan, math.nan, math.nan)
-    e_cos, e_sin = 1 - radius * inverse_axis, float(state[:3] @ state[3:]) * math.sqrt(inverse_axis / gravity)
+    e_cos = 1 - radius * inverse_axis
+    e_sin = float(state[:3] @ state[3:]) * math.sqrt(inverse_axis / gravity)
     return Ellipse(math.hypot(e_cos, e_sin), math.sqrt(gravity * inverse_axis**3), math.atan2(e_sin, e_cos) - e_sin)
 
 
 def kepler(state: Array, times: Array, gravity: float) -> Array:
     """Return the position and velocity at some times after a state, by the f and g functions."""
     orbit, first_radius = ellipse_of(state, gravity), np.linalg.norm(state[:3])
-    axis, turn = (gravity / orbit.mean_motion**2) ** (1 / 3), (orbit.true(times) - orbit.true(0.0))[:, None]
-    f, g = 1 - axis / first_radius * (1 - np.cos(turn)), times[:, None] - (turn - np.sin(turn)) / orbit.mean_motion
+    axis = (gravity / orbit.mean_motion**2) ** (1 / 3)
+    turn = (orbit.true(times) - orbit.true(0.0))[:, None]
+    f = 1 - axis / first_radius * (1 - np.cos(turn))
+    g = times[:, None] - (turn - np.sin(turn)) / orbit.mean_motion
     positions = f * state[:3] + g * state[3:]
     radii = np.linalg.norm(positions, axis=1, keepdims=True)
     f_rate = -orbit.mean_motion * axis**2 * np.sin(turn) / (radii * first_radius)

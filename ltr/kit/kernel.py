@@ -84,7 +84,8 @@ class Compiler:
     """
 
     def __init__(self, sources: Callable[[], Iterable[Path]], entry_points: int) -> None:
-        self._sources, self._entry_points = sources, entry_points
+        self._sources = sources
+        self._entry_points = entry_points
         self._compiled: dict[Callable[..., Any], Any] = {}
         self._notes: list[str] = []
         self.failure = ""  # why the machine code cannot be made, or kept
@@ -94,7 +95,8 @@ class Compiler:
         self._notes.append(f"{cause}; {consequence}")
 
     def take_notes(self) -> list[Message]:
-        notes, self._notes = dict.fromkeys(self._notes), []
+        notes = dict.fromkeys(self._notes)
+        self._notes = []
         return [Message(text, severity="note") for text in notes]
 
     @cached_property

@@ -50,7 +50,9 @@ def _astronomy(entry: Entry) -> Namelist:
     group["GHANG"], group["OBLIQ"] = gha(date), obliquity(date)
     group["XPLAN"] = np.concatenate(ephem(tracking.elements, date))
     group["XEARTH"] = np.concatenate(ephem(PLANETS[EARTH], date))
-    group["TSUB"], group["TEQU"], group["TGEO"] = subsolar, equatorial, geog(tracking.planet, date, equatorial)
+    group["TSUB"] = subsolar
+    group["TEQU"] = equatorial
+    group["TGEO"] = geog(tracking.planet, date, equatorial)
     return group
 
 

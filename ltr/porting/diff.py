@@ -38,7 +38,8 @@ _ON_INPUT_PAGE = {
 
 def _compare_whole(theirs: Listing, pages: Iterable[Page], stage: Stage, judgement: Judgement) -> list[Cause]:
     """Compare pages that hold no step with ours, field by field."""
-    ours, by_stage = read_pages(bind(pages).replace("\f", "").splitlines()), dict[Stage, list[Mismatch]]()
+    ours = read_pages(bind(pages).replace("\f", "").splitlines())
+    by_stage = dict[Stage, list[Mismatch]]()
     for page in (page for page in theirs if page in ours):
         shared = [name for name in theirs[page] if name in ours[page]]
         judgement.pages += 1

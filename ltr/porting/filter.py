@@ -63,9 +63,13 @@ class _Page:
     """One of the port's pages against the replay's. `kind` is 0 for an event's own page, and 1 for its prediction."""
 
     def __init__(self, replay: Replay, visit: Visit, fields: Fields, kind: int = 0, initial: bool = False) -> None:
-        self.replay, self.setup, self.visit, self.fields = replay, replay.setup, visit, fields
+        self.replay = replay
+        self.setup = replay.setup
+        self.visit = visit
+        self.fields = fields
         self.step = visit.steps[0]
-        self._kind, self._initial = kind, initial
+        self._kind = kind
+        self._initial = initial
         self.ours = self._render(self.step)
 
     def _render(self, step: Step) -> Fields:
@@ -194,7 +198,8 @@ class _Judge:
     """Walks through the schedule beside the port's pages."""
 
     def __init__(self, setup: Setup, noise: Normnz, pages: Listing) -> None:
-        self.setup, self.replay = setup, Replay(setup, noise)
+        self.setup = setup
+        self.replay = Replay(setup, noise)
         self.left = dict(pages)  # the port's pages that no event has claimed yet
         self.judgement = Judgement()
         self.mismatches: list[Mismatch] = []
@@ -243,7 +248,8 @@ class _Judge:
         name, fields = self._claim(INITIAL_PAGE, self.setup.initial.time)
         if fields:
             self._compare(name, _Page(self.replay, self.replay.start(fields), fields, initial=True))
-            self._unseen, self._unseen_by_nominal = set(), set()
+            self._unseen = set()
+            self._unseen_by_nominal = set()
 
     def visit(self, event: Event) -> None:
         name, fields = self._claim(codes.heading(event.code), event.time)
@@ -320,7 +326,8 @@ def _narrow(setup: Setup, cause: Cause) -> None:
     elif cause.stage is stages.ACTUAL and headings == {codes.heading(codes.ANGLE_OF_ATTACK)}:
         cause.routines, cause.advice = ["ATTACK"], ""
     elif cause.stage is stages.PREDICTED and max(mismatch.relative for mismatch in cause.mismatches) < 1e-8:
-        cause.routines, cause.advice = ["OBSM", "MEAZUR"], "print the nominal measurement with more digits"
+        cause.routines = ["OBSM", "MEAZUR"]
+        cause.advice = "print the nominal measurement with more digits"
     elif len(cause.routines) > len(cause.stage.routines):
         first = cause.mismatches[0].page
         cause.advice = f"{_PRINT_EVERY}, and a page (event 17) at each interval before {first.when}"

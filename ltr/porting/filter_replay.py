@@ -59,12 +59,14 @@ class Visit:
 
 class Replay:
     def __init__(self, setup: Setup, noise: Normnz) -> None:
-        self.setup, self._noise = setup, noise
+        self.setup = setup
+        self._noise = noise
         self.snapshots = [setup.initial] * (1 + _SHADOWS)
         self._counters = Counters(setup.inputs.print_every, setup.inputs.since_print, noise.count)
         self._measured: float | None = None
         self._random = np.random.default_rng(0)
-        self._before, self._after = SnapshotNames(setup), SnapshotNames(setup, " after")
+        self._before = SnapshotNames(setup)
+        self._after = SnapshotNames(setup, " after")
 
     def _shaken(self, sizes: Array) -> Array:
         noise: Array = sizes * self._random.standard_normal(np.shape(sizes))

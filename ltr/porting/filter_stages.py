@@ -7,8 +7,18 @@ from functools import cache
 
 from ltr.porting.stages import BY_VECTORS, Stage
 
-_START, _TAPE, _FLOW, _NOMINAL, _ORIGINAL, _MATRIX = "start", "tape", "flow", "nominal", "original", "transition"
-_NOISE, _CARRIED, _MODEL, _GAIN, _DATA, _QUASI = "noise", "carried", "model", "gain", "data", "quasi"
+_START = "start"
+_TAPE = "tape"
+_FLOW = "flow"
+_NOMINAL = "nominal"
+_ORIGINAL = "original"
+_MATRIX = "transition"
+_NOISE = "noise"
+_CARRIED = "carried"
+_MODEL = "model"
+_GAIN = "gain"
+_DATA = "data"
+_QUASI = "quasi"
 _PHYSICS = (_START, _TAPE, _FLOW, _NOMINAL)
 _CARRYING = (*_PHYSICS, _MATRIX, _NOISE)
 _MEASURING = (_MODEL, _GAIN, _DATA)

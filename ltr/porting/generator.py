@@ -230,10 +230,8 @@ def _narrow(inputs: GeneratorInputs, pages: Pages, stops: Sequence[Stop], cause:
     """Use what the other mismatches tell of a cause."""
     wrong = {mismatch.stage for mismatch in found}
     if _is_misprinted(found):
-        cause.routines, cause.advice = (
-            ["PRINT1", cause.routines[0]],
-            "a value is right but for its unit; look at its printing first",
-        )
+        cause.routines = ["PRINT1", cause.routines[0]]
+        cause.advice = "a value is right but for its unit; look at its printing first"
     elif cause.stage is stages.RKUTDG:
         _narrow_step(cause, pages, stops)
     elif cause.stage is stages.RELATIVE_WIND and _spin_explains(inputs, pages, stops, cause):

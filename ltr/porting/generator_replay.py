@@ -117,7 +117,8 @@ class Replay:
     def _change_regime(self) -> None:
         while changed := next_change(self.inputs, *self._regime, self._leader.x[ALTITUDE], self._tick):
             new_phase = changed[0] != self._regime[0]
-            self._regime, self._starts_anew = changed, True
+            self._regime = changed
+            self._starts_anew = True
             self._features.add(("DATGEN", self._tick))
             if new_phase:
                 for flyer in self._flyers:
@@ -208,7 +209,8 @@ class Replay:
     def _stop_at(self, page: PageName, fields: Fields, start: Array) -> Stop:
         count = self._count
         reached = self._fly_to(page)
-        flown_regime, flown = self._regime, np.array(self._leader.x) if reached else np.full(len(STATE), np.nan)
+        flown_regime = self._regime
+        flown = np.array(self._leader.x) if reached else np.full(len(STATE), np.nan)
         spread = np.abs([flyer.x for flyer in self._flyers[1:]] - flown).max(axis=0)
         spread += _ROUNDING * math.sqrt(self._count - count + 1) * np.maximum(np.abs(flown), np.abs(start))
 
@@ -219,7 +221,8 @@ class Replay:
         on_course = reached and self._regime == flown_regime
         self._starts_anew = self._starts_anew or not on_course
         self._take_over(printed, roundings, self._overwritten(), on_course)
-        features, self._features = frozenset(self._features), set()
+        features = frozenset(self._features)
+        self._features = set()
         return Stop(
             self._time(self._tick),
             self._regime,

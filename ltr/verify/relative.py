@@ -21,7 +21,8 @@ Table III depends on every bit of the lost cards, and is not scored: see `ltr re
 
 
 def verdicts(folder: Path) -> list[golden.Verdict]:
-    printed, deck = golden.read_cells(folder / "tables.csv"), sample_path("relative_rendezvous")
+    printed = golden.read_cells(folder / "tables.csv")
+    deck = sample_path("relative_rendezvous")
     cells, ours = list[golden.Cell](), dict[golden.Key, float]()
     for table, name in (("Appendix A, the orbits", "rendezvous"), ("Appendix A, fitted", "fitted")):
         cells += [cell._replace(table=table) for cell in printed if cell.table == "Appendix A" and cell.row != "0.0 s"]

@@ -73,7 +73,8 @@ def _ranges(given: Inputs) -> Found:
     ranges, overlaps = resolve(channels)
     yield from _cells("Raw listing", rows, "RANGE,VF-F,F-C,C-VC", ranges, overlaps[:, :3])
     rows, raw = given.rows("Smoothing", "RAW")
-    indicators, span = (1, 2, 132, 2, 1, 5, 25, 10, 5, 13, 25, 2, 2), (0, 0, 0, 0, 0, 1, *[0] * 6)
+    indicators = (1, 2, 132, 2, 1, 5, 25, 10, 5, 13, 25, 2, 2)
+    span = (0, 0, 0, 0, 0, 1, *[0] * 6)
     cards = ["SAN DIEGO", *formatted("(16I5)", indicators), *formatted("(12I5)", span)]
     cards += formatted("(2(E17.10,3X))", given.values["Smoothing", "calibration", "range"], 0.0)
     with tempfile.TemporaryDirectory() as scratch:
@@ -95,7 +96,8 @@ def _geometry(given: Inputs) -> Found:
         table = "Larson, as printed" if name == "Larson" else "Base stations, fitted"
         yield from _cells(table, rows, f"RANGE {k},AZ {k},EL {k}", *INTERNATIONAL.look(stations[name], positions))
     seconds, method = 0.2 * np.arange(len(rows)), Method(10.0, degree=4)
-    start, weights = np.append(positions[0], (positions[1] - positions[0]) / 0.2), np.tile(np.eye(3), (len(rows), 1, 1))
+    start = np.append(positions[0], (positions[1] - positions[0]) / 0.2)
+    weights = np.tile(np.eye(3), (len(rows), 1, 1))
     injection, _ = next(islice(ptrjft(start, seconds, positions, weights, method), 3, None))
     yield from _cells("Velocity, by an orbit fit", rows, "XDE,YDE,ZDE", tbwpt(injection, seconds, method)[:, 3:])
     for first, second in permutations(stations, 2):
@@ -128,7 +130,8 @@ def _corrections(given: Inputs) -> Found:
     rows, values = given.rows("Transit time", "RDM,RM")
     yield from _cells("Transit time", rows, "CORT", corrections.transit(*values.T))
     table = "Refraction, fitted"
-    (rows, elevations), (height, distance) = given.rows(table, "EL"), given.rows(table, "HEIGHT,RC")[1][0]
+    (rows, elevations) = given.rows(table, "EL")
+    (height, distance) = given.rows(table, "HEIGHT,RC")[1][0]
     ionosphere = corrections.Ionosphere(*given.rows(table, "density,slope")[1][0])
     yield from _cells(
         table,
@@ -154,7 +157,8 @@ def _tabulated(cells: list[golden.Cell]) -> Found:
 
 
 def verdicts(folder: Path) -> list[golden.Verdict]:
-    given, cells = Inputs(golden.read_cells(folder / "inputs.csv")), golden.read_cells(folder / "results.csv")
+    given = Inputs(golden.read_cells(folder / "inputs.csv"))
+    cells = golden.read_cells(folder / "results.csv")
     ours = dict([*_constants(given), *_ranges(given), *_geometry(given), *_corrections(given), *_tabulated(cells)])
     positions, solved = _trilateration(given, cells)
     return golden.judge(cells + positions, ours | solved, golden.read_rules(folder / "tolerances.toml"))

@@ -86,7 +86,8 @@ class Plan:
 
     @cached_property
     def times(self) -> Array:
-        start, end = self.reconstructor["TC"], min(self.reconstructor["TF"], self.deck.generator["TF"])
+        start = self.reconstructor["TC"]
+        end = min(self.reconstructor["TF"], self.deck.generator["TF"])
         interval = STEPS_PER_INTERVAL * self.deck.generator["DT"]
         interval *= math.ceil((end - start) / interval / _MOST_TIMES - INSTANT)
         return np.append(np.arange(start, end - INSTANT, interval), end).round(9)
@@ -97,7 +98,8 @@ class Plan:
 
     def unlisted_errors(self) -> list[Message]:
         """Name the generator's errors that every case keeps, and that the filter knows nothing of."""
-        actual, nominal = c_array(self.deck.generator.eran), c_array(self.reconstructor.eran)
+        actual = c_array(self.deck.generator.eran)
+        nominal = c_array(self.reconstructor.eran)
         drawn = {generator_parameter(j)[0] for j in self.layout.indices.tolist()}
         kept = [f"C({j})" for j in parameters.PARAMETERS if j not in drawn and actual[j] != nominal[j]]
         text = f"every case keeps the generator's errors in {', '.join(kept)}, which no list of the filter names"

@@ -55,17 +55,21 @@ def _rows(own_times: Array, times: Array) -> np.ndarray:
 def _truth(setup: Setup, times: Array) -> Array:
     """Return rows of the state, the solve-for parameters, density and temperature."""
     assert setup.tapes
-    truth, solved = setup.tapes.at(times, (*STATE, *AIR)), setup.tapes.actual_c[setup.layout.lists["Q"]]
+    truth = setup.tapes.at(times, (*STATE, *AIR))
+    solved = setup.tapes.actual_c[setup.layout.lists["Q"]]
     states, air = ([truth[name] for name in names] for names in (STATE[: setup.layout.states], AIR[1:]))
     return np.column_stack((*states, np.tile(solved, (len(times), 1)), *air))
 
 
 @np.errstate(all="ignore")
 def of_filter(history: History, times: Array) -> Judged:
-    setup, estimates, estimated = history.setup, history.estimates(), history.setup.layout.estimated
+    setup = history.setup
+    estimates = history.estimates()
+    estimated = history.setup.layout.estimated
     rows = _rows(estimates.times, times)
     truth = _truth(setup, estimates.times[rows])
-    errors, covariance = estimates.values[rows] - truth[:, :estimated], estimates.covariances[rows]
+    errors = estimates.values[rows] - truth[:, :estimated]
+    covariance = estimates.covariances[rows]
     sigmas, nees = standard_deviations(covariance), _nees(errors, covariance)
     if setup.mode == "A":
         snapshots = history.snapshots()

@@ -84,10 +84,8 @@ def summary(plan: Plan, tally: Tally, times: np.ndarray, measurements: np.ndarra
         rows = times[well_sampled & (tally.sums[COUNT, :, k] > 0)]
         if len(rows):
             error, sigma = (rows[quantity.column(kind)][-1] for kind in ("rms_error", "sigma"))
-            ratios, inside = (
-                rows[f"{quantity.name}_error_in_sigmas"],
-                tally.sums[INSIDE, :, k].sum() / tally.sums[COUNT, :, k].sum(),
-            )
+            ratios = rows[f"{quantity.name}_error_in_sigmas"]
+            inside = tally.sums[INSIDE, :, k].sum() / tally.sums[COUNT, :, k].sum()
             spread = f"{np.median(ratios):9.3g}{ratios.max():9.3g}"
             lines.append(f"{quantity.axis:26}{error:12.4g}{sigma:12.4g}  {spread}  {inside:9.1%}")
             if k >= plan.layout.estimated and inside < _LEAST_INSIDE:
@@ -125,7 +123,8 @@ def draw(plan: Plan, cases: int, times: np.ndarray, measurements: np.ndarray, fo
         folder / "errors.png", heading, title, len(plan.quantities), across=3, height=2.6, short_labels=True
     ) as axes:
         for panel, quantity in zip(axes, plan.quantities, strict=True):
-            errors, sigmas = times[quantity.column("rms_error")], times[quantity.column("sigma")]
+            errors = times[quantity.column("rms_error")]
+            sigmas = times[quantity.column("sigma")]
             panel.plot(t, errors, color=ESTIMATE, label="RMS error")
             panel.plot(t, sigmas, color=TRUTH, linestyle="--", linewidth=1, label=f"{plan.estimator}'s σ")
             panel.set(xlabel=TIME, ylabel=quantity.axis)

@@ -19,7 +19,10 @@ CONFIDENCE = 0.999
 ALLOWED_SHARE = 0.05
 MOST_DIVERGED = 0.05
 
-CONSISTENT, CONSERVATIVE, OVERCONFIDENT, DIVERGENT = "consistent", "conservative", "overconfident", "divergent"
+CONSISTENT = "consistent"
+CONSERVATIVE = "conservative"
+OVERCONFIDENT = "overconfident"
+DIVERGENT = "divergent"
 
 
 def _chi_square(name: str, sums: Array) -> dict[str, Any]:

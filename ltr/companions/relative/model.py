@@ -66,7 +66,8 @@ def start_at(card: Array, x: Array, p: Array) -> None:
 
 def advance(phi: Array, rows: Array) -> Array:
     """Multiply nine rows by Φ, each axis by itself (lines 724-750)."""
-    new, (position, velocity, acceleration) = np.empty_like(rows), (rows[k::3] for k in range(3))
+    new = np.empty_like(rows)
+    (position, velocity, acceleration) = (rows[k::3] for k in range(3))
     new[0::3] = position + phi[0, 1] * velocity + phi[0, 2] * acceleration
     new[1::3] = velocity + phi[1, 2] * acceleration
     new[2::3] = phi[2, 2] * acceleration

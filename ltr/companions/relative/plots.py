@@ -12,7 +12,9 @@ def track(estimates: np.ndarray, names: list[str], title: str, path: Target) -> 
     times = estimates["time_s"]
     with figure(path, "The target, seen from the tracker", title, len(names), across=3, height=2.6) as axes:
         for panel, name in zip(axes, names, strict=True):
-            values, sigmas, (quantity, _, unit) = estimates[name], estimates[f"sigma_{name}"], name.partition("_")
+            values = estimates[name]
+            sigmas = estimates[f"sigma_{name}"]
+            (quantity, _, unit) = name.partition("_")
             panel.fill_between(times, values - sigmas, values + sigmas, color=BAND, label="± 1 σ")
             panel.plot(times, values, color=ESTIMATE, label="estimated")
             panel.set(xlabel=TIME, ylabel=f"{quantity} ({unit.replace('_', '/').replace('2', '²')})")

@@ -65,10 +65,12 @@ class Deck:
     """Reads cards one by one. `card` is the last that was read."""
 
     def __init__(self, path: PathLike) -> None:
-        self.name, lines = display_name(path), read_lines(path, 5 * MEGABYTE, blank_end=True)
+        self.name = display_name(path)
+        lines = read_lines(path, 5 * MEGABYTE, blank_end=True)
         places = (Place(self.name, k, line.replace("\f", " ").rstrip()) for k, line in enumerate(lines, 1))
         self._cards = [card for card in places if not card.text.lstrip().startswith(("!", "#"))][::-1]
-        self.card, self._titles = Place(self.name), 0
+        self.card = Place(self.name)
+        self._titles = 0
 
     @property
     def more(self) -> bool:

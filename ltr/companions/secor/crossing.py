@@ -50,7 +50,8 @@ def crosses(ends: Array, positions: Array) -> bool:
 def crossing(deck: Deck, job: Job) -> None:
     rows = list[tuple[float, ...]]()
     while deck.more or not rows:
-        title, indicators = deck.title(), deck.integers("16I5", "the indicators", 16, least=6)
+        title = deck.title()
+        indicators = deck.integers("16I5", "the indicators", 16, least=6)
         for number, limits in enumerate(((5, 99999), (1, 4), (1, 4), (1, 2), (0, 99999), (1, 4)), 1):
             deck.within(indicators[number - 1], *limits, f"indicator {number}")
         length, *ends, listed, skip, solution = indicators[:6]
@@ -58,19 +59,20 @@ def crossing(deck: Deck, job: Job) -> None:
             job.report.warn(
                 "both ends of the line are in the satellite's solution, so the survey comes back", deck.card
             )
-        tape, stations = job.units.read(1, SP, deck.card), [deck.station(f"station {end}", west=True) for end in ends]
-        sites, geodesic = (
-            job.spheroid.eqcoor([one.place for one in stations]),
-            gdsic(job.spheroid, stations[0].place, stations[1].place)[0],
-        )
+        tape = job.units.read(1, SP, deck.card)
+        stations = [deck.station(f"station {end}", west=True) for end in ends]
+        sites = job.spheroid.eqcoor([one.place for one in stations])
+        geodesic = gdsic(job.spheroid, stations[0].place, stations[1].place)[0]
         deck.require(geodesic > 1 and ends[0] != ends[1], "the two ends of the line are one station")
         angle = np.arctan2(np.linalg.norm(np.cross(*sites)), sites[0] @ sites[1])
-        prefix, names = f"by{COMBINATIONS[solution - 1]}_", [f"s{end}_corrected_m" for end in ends]
+        prefix = f"by{COMBINATIONS[solution - 1]}_"
+        names = [f"s{end}_corrected_m" for end in ends]
         tape = tape[np.isfinite(columns(tape, [*names, f"{prefix}height_m"])).all(axis=1)]
         tape = tape[deck.span().select(tape["time_s"], skip)]
         places, ranges = columns(tape, PLACE, prefix), columns(tape, names)
         positions = job.spheroid.eqcoor(places)
-        high, low = np.linalg.norm(positions, axis=1, keepdims=True), np.linalg.norm(sites, axis=1)
+        high = np.linalg.norm(positions, axis=1, keepdims=True)
+        low = np.linalg.norm(sites, axis=1)
         angles = np.arccos(np.clip((high**2 + low**2 - ranges**2) / (2 * high * low), -1, 1)).sum(axis=1)
         first = max(0, min(int(angles.argmin()) - length // 2, len(angles) - length))
         about, scale = slice(first, first + length), geodesic / angle

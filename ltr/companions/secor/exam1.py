@@ -31,10 +31,12 @@ def phases_from_reference(channels: Array) -> Array:
 
 
 def list_raw(tape: np.ndarray, title: str, skip: int = 0, main_format: bool = False) -> Iterator[Page]:
-    marks, tape = np.diff(np.floor(tape["time_s"]), prepend=np.inf)[:: skip + 1] > 0, tape[:: skip + 1]
+    marks = np.diff(np.floor(tape["time_s"]), prepend=np.inf)[:: skip + 1] > 0
+    tape = tape[:: skip + 1]
     channels = channels_on(tape)
     ranges, overlaps = resolve(channels)
-    labels, steps = columns(tape, ("quality", "station", "run", "month", "day")), np.diff(ranges, prepend=np.nan)
+    labels = columns(tape, ("quality", "station", "run", "month", "day"))
+    steps = np.diff(ranges, prepend=np.nan)
     time = sheets.clock_columns(tape["time_s"])
     sheet, last = (sheets.RAW_MAIN, phases_from_reference(channels)) if main_format else (sheets.RAW, overlaps[:, :3])
     return sheet.pages(title, marks, labels, time, ranges, steps, np.floor(channels), tape["d1_ic_m"], last)

@@ -20,35 +20,33 @@ _INTERVAL = 10  # seconds between rectifications, if indicator 3 is blank
 def gsorb(deck: Deck, job: Job) -> None:
     vehicle, parts = deck.vehicle(density_first=True), list[np.ndarray]()
     while deck.more or not parts:
-        title, span, indicators = deck.title(), deck.span(), deck.integers("16I5", "the indicators", 16, least=3)
+        title = deck.title()
+        span = deck.span()
+        indicators = deck.integers("16I5", "the indicators", 16, least=3)
         (slot, skip, interval), ionosphere = indicators[:3], ionosphere_of(deck, indicators)
         for number, limits in enumerate(((1, 4), (0, 99999), (0, 1000)), 1):
             deck.within(indicators[number - 1], *limits, f"indicator {number}")
         tape = job.units.read(1, ES, deck.card)
-        station, epoch = deck.station("the unknown station", west=True), deck.time("the injection time")
+        station = deck.station("the unknown station", west=True)
+        epoch = deck.time("the injection time")
         injection = np.concatenate([deck.vector(3, f"the injection {part}") for part in ("position", "velocity")])
         check_orbit(deck, injection)
         offset, ic_offset, lag = deck.vector(3, "the range, IC and time calibrations", may_be_blank=True)
         deck.within(lag, -1000, 1000, "the time calibration")
 
         tape, deck.card = tape[np.isfinite(tape["smoothed_m"])], span.card
-        tape, method = (
-            tape[span.select(tape["time_s"], skip)],
-            Method(interval or _INTERVAL, vehicle, cowell=job.cowell),
-        )
-        times, data = tape["time_s"] + lag, columns(tape, SMOOTHED) + np.array([offset, 0, 0, 0, ic_offset])
+        tape = tape[span.select(tape["time_s"], skip)]
+        method = Method(interval or _INTERVAL, vehicle, cowell=job.cowell)
+        times = tape["time_s"] + lag
+        data = columns(tape, SMOOTHED) + np.array([offset, 0, 0, 0, ic_offset])
         states = predicted(deck, job, injection, times - epoch, method)
-        places, (computed, azimuth, elevation) = (
-            job.spheroid.ecgd(states[:, :3]),
-            job.spheroid.look(station.place, states[:, :3]),
-        )
+        places = job.spheroid.ecgd(states[:, :3])
+        (computed, azimuth, elevation) = job.spheroid.look(station.place, states[:, :3])
         deck.require((places[:, 2] > 0).all(), "the predicted orbit does not stay above the ground until these times")
         rate = np.sum((states[:, :3] - job.spheroid.eqcoor(station.place)) * states[:, 3:], axis=1) / computed
-        troposphere, model, delay = (
-            ref(computed, elevation),
-            ioncr(places[:, 2], elevation, ionosphere),
-            transit(data[:, 1], data[:, 0]),
-        )
+        troposphere = ref(computed, elevation)
+        model = ioncr(places[:, 2], elevation, ionosphere)
+        delay = transit(data[:, 1], data[:, 0])
         measured = data[:, 0] - troposphere - model + delay
         if (elevation < 0).any():
             job.report.warn(

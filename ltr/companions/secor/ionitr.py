@@ -34,7 +34,8 @@ def fit(heights: Array, elevations: Array, measured: Array, start: Array, free: 
 
 
 def ionitr(deck: Deck, job: Job) -> None:
-    title, words = deck.title(), deck.numbers(f"3I1, 17X, {reals(3)}", "the three codes and first values", 6, least=3)
+    title = deck.title()
+    words = deck.numbers(f"3I1, 17X, {reals(3)}", "the three codes and first values", 6, least=3)
     deck.require(set(words[:3]) <= {0, 1}, "each of the three codes must be 0 or 1")
     free, start, rows, last = np.array(words[:3]) == 1, np.array(words[3:]), [], 0.0
     start[1:] = np.where(free[1:] & (start[1:] == 0), USUAL, start[1:])

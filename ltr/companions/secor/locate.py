@@ -193,7 +193,9 @@ def _draw(
 
 
 def locate(network: Network, campaign: Campaign, job: Job) -> None:
-    ranges, smoothed, places = campaign.ranges.copy(), campaign.ranges.copy(), network.places
+    ranges = campaign.ranges.copy()
+    smoothed = campaign.ranges.copy()
+    places = network.places
     for rows in campaign.by_pass():
         for k in range(len(places)):
             ranges[rows, k], smoothed[rows, k] = _edited(campaign.times[rows], ranges[rows, k])
@@ -214,9 +216,9 @@ def locate(network: Network, campaign: Campaign, job: Job) -> None:
     smoothed -= delays
     doubted = bool(network.survey_sigmas[network.known].any() or network.calibration_sigmas.any())
     track = satellite_of(job.spheroid.eqcoor(places[network.known]), smoothed[:, network.known]).positions
-    stations, residuals = (
-        [],
-        {"pass": campaign.passes, "time_s": campaign.times} | named(PLACE, job.spheroid.ecgd(satellite.positions)),
+    stations = []
+    residuals = {"pass": campaign.passes, "time_s": campaign.times} | named(
+        PLACE, job.spheroid.ecgd(satellite.positions)
     )
     for k, found in fixes.items():
         station, place = network.stations[k], job.spheroid.ecgd(found.position)

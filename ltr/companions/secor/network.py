@@ -71,7 +71,8 @@ def places_in(table: Measured, lowest: float, highest: float, report: Report) ->
 def read_network(path: PathLike, report: Report) -> Network:
     table = read_table(path, _STATIONS, report)
     table.drop_repeats(report)
-    names, answers = table.columns["name"], [answer.lower() for answer in table.columns["known"]]
+    names = table.columns["name"]
+    answers = [answer.lower() for answer in table.columns["known"]]
     if len(names) > MOST_STATIONS:
         raise InputError(f"a network may have {MOST_STATIONS} stations at most", table.place(MOST_STATIONS))
     places, taken = places_in(table, -1e4, 2e4, report), {"", "time", "pass"}

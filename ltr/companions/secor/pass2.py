@@ -79,7 +79,8 @@ def _processed(tape: np.ndarray, way: Indicators, calibrations: Array, corrected
 def list_smoothed(tape: np.ndarray, title: str, block: int = BLOCK) -> Iterator[Page]:
     shown = "raw_m edited_m smoothed_m residual_m correction_m edited_difference_m smoothed_difference_m rate_m_s"
     for part in np.split(tape, range(block, len(tape), block)):
-        bad, residuals = part["bad"] == 1, part["residual_m"][np.isfinite(part["residual_m"])]
+        bad = part["bad"] == 1
+        residuals = part["residual_m"][np.isfinite(part["residual_m"])]
         flags = np.select([bad, part["correction_m"] != 0], ["B", "A"], "-")
         values = columns(part, [*shown.split(), "acceleration_m_s2", "ic_m"])
         yield from sheets.SMOOTHED.pages(title, sheets.clock_columns(part["time_s"]), values, flags)
@@ -93,8 +94,10 @@ def pass2(deck: Deck, job: Job) -> None:
     parts = list[np.ndarray]()
     while deck.more or not parts:
         title, way = deck.title(), _indicators(deck)
-        tape, span = job.units.read(way.unit if len(job.units.paths) > 1 else 1, RAW, deck.card), deck.span()
-        tape, calibrations = tape[span.select(tape["time_s"])], deck.vector(2, "the range and IC calibrations", True)
+        tape = job.units.read(way.unit if len(job.units.paths) > 1 else 1, RAW, deck.card)
+        span = deck.span()
+        tape = tape[span.select(tape["time_s"])]
+        calibrations = deck.vector(2, "the range and IC calibrations", True)
         deck.require(
             not way.apply_ic or np.isfinite(tape["d1_ic_m"]).all(), "indicator 4 applies the IC, which the tape lacks"
         )

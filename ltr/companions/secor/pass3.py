@@ -66,10 +66,12 @@ def reduce(
     spheroid: Spheroid, places: Array, data: Array, base: list[int], code: int, ionosphere: Ionosphere
 ) -> dict[str, Any]:
     """Return the words of an SP tape. `data` has the SMOOTHED words by time and station; `base` gives the position."""
-    sites, (ranges, rates, accelerations, _, measured) = spheroid.eqcoor(places), np.moveaxis(data, 2, 0)
+    sites = spheroid.eqcoor(places)
+    (ranges, rates, accelerations, _, measured) = np.moveaxis(data, 2, 0)
     rough = solut(sites[base], ranges[:, base])[1]
     distances, _, elevations = np.transpose([spheroid.look(place, rough) for place in places], (1, 2, 0))
-    troposphere, model = ref(distances, elevations), ioncr(spheroid.ecgd(rough)[:, 2:], elevations, ionosphere)
+    troposphere = ref(distances, elevations)
+    model = ioncr(spheroid.ecgd(rough)[:, 2:], elevations, ionosphere)
     delays = transit(rates, ranges[:, base[:1]])
     corrected = ranges - troposphere - {_MEASURED: measured, _MODEL: model}.get(code, 0) + delays
     positions = solut(sites[base], corrected[:, base])[1]
@@ -113,14 +115,17 @@ def list_positions(tape: np.ndarray, title: str, ranges: bool = True, permuted: 
 def pass3(deck: Deck, job: Job) -> None:
     parts = list[np.ndarray]()
     while deck.more or not parts:
-        title, indicators = deck.title(), deck.integers("16I5", "the indicators", 16, least=4)
-        (code, count, ic_code, skip), ionosphere = indicators[:4], ionosphere_of(deck, indicators)
+        title = deck.title()
+        indicators = deck.integers("16I5", "the indicators", 16, least=4)
+        (code, count, ic_code, skip) = indicators[:4]
+        ionosphere = ionosphere_of(deck, indicators)
         deck.within(code, 1, 5, "the input code")
         used = _indices([*COMBINATIONS, "1234"][code - 1])
         deck.require(count == len(used), f"the input code {code} needs {len(used)} tapes, and indicator 2 says {count}")
         deck.within(ic_code, 0, 3, "the IC code")
         deck.within(skip, 0, 99999, "the number of samples to skip")
-        tapes, span = [job.units.read(unit + 1, ES, deck.card) for unit in range(count)], deck.span()
+        tapes = [job.units.read(unit + 1, ES, deck.card) for unit in range(count)]
+        span = deck.span()
         stations = [deck.station(f"station {k}", west=True) for k in STATIONS]
         offsets, ic_offsets = (
             deck.vector(4, f"the {kind} calibrations", may_be_blank=True) for kind in ("range", "IC")

@@ -79,7 +79,8 @@ def _solution(count: int, deck: Deck, job: Job) -> None:
             tape = tape[np.isfinite(tape["s4_corrected_m"])]
             spans.append(tape[span.select(tape["time_s"])])
             cards.append([number, *sheets.clock_columns(span[:3]).ravel(), unit])
-        given, length = deck.station("the unknown station", west=count == 3).place, min(map(len, spans))
+        given = deck.station("the unknown station", west=count == 3).place
+        length = min(map(len, spans))
         positions = np.stack([columns(span[:length], MOTION[:3]) for span in spans], axis=1)
         fixes = fixes_of(
             job.spheroid, positions, np.column_stack([span["s4_corrected_m"][:length] for span in spans]), given

@@ -76,10 +76,8 @@ def _injection(deck: Deck, job: Job, option: int, unit: float) -> tuple[float, A
     else:
         epoch = deck.vector(1, "the epoch")[0]
         first, second = (deck.station(f"the {one} point", False, FOOT, 1e8).place for one in ("first", "second"))
-        apogee, chord = (
-            FOOT * deck.vector(1, "the apogee's height")[0],
-            np.ptp(job.spheroid.eqcoor([first, second]), axis=0),
-        )
+        apogee = FOOT * deck.vector(1, "the apogee's height")[0]
+        chord = np.ptp(job.spheroid.eqcoor([first, second]), axis=0)
         dump.two_points(job, first, second, apogee)
         try:
             deck.require(
@@ -95,7 +93,9 @@ def _injection(deck: Deck, job: Job, option: int, unit: float) -> tuple[float, A
 
 
 def _weights(deck: Deck, job: Job, positions: Array) -> Array:
-    origin, weights, last = deck.station("the local origin", False, FOOT).place, np.zeros((len(positions), 3, 3)), 0.0
+    origin = deck.station("the local origin", False, FOOT).place
+    weights = np.zeros((len(positions), 3, 3))
+    last = 0.0
     instruments = []
     while not last:
         kind, *place = deck.numbers(f"I3, 17X, {reals(3)}", "an instrument's code and site", 4)
@@ -123,7 +123,9 @@ def _predict(deck: Deck, job: Job, title: str, epoch: float, injection: Array, m
     times = first + step * np.arange(int((last - first) / step + 1e-6) + 1)
     states = predicted(deck, job, injection, times - epoch, method)
     punch, code = deck.integers("2I3", "IPUNCH and IUNITS", 2)
-    unit, places, points = _unit(deck, code), job.spheroid.ecgd(states[:, :3]), sheets.counted(times)
+    unit = _unit(deck, code)
+    places = job.spheroid.ecgd(states[:, :3])
+    points = sheets.counted(times)
     dump.prediction(job, (first, step, last), punch, code)
     if not (places[:, 2] > -1e3).all():
         job.report.warn(
@@ -153,7 +155,8 @@ def _predict(deck: Deck, job: Job, title: str, epoch: float, injection: Array, m
 
 
 def _fit(with_velocity: bool, deck: Deck, job: Job) -> None:
-    title, words = deck.title(), deck.integers("5I3, I5, I3", "IOPTN, NO, ITER, KP, KWT, IDTI and IUNITS", 7)
+    title = deck.title()
+    words = deck.integers("5I3, I5, I3", "IOPTN, NO, ITER, KP, KWT, IDTI and IUNITS", 7)
     limits = {
         "IOPTN": (1, 2),
         "NO": (0, _MOST_POINTS),
@@ -164,7 +167,8 @@ def _fit(with_velocity: bool, deck: Deck, job: Job) -> None:
     }
     for word, (name, (least, most)) in zip(words, limits.items(), strict=False):
         deck.within(word, least, most, name)
-    (option, count, iterations, air, weighted, tenths, _), unit = words, _unit(deck, words[6])
+    (option, count, iterations, air, weighted, tenths, _) = words
+    unit = _unit(deck, words[6])
     deck.require(count >= 2 or not (count or iterations), "a fit needs two points at least")
     dump.options(job, title, dict(zip([*limits, "IUNITS"], words, strict=True)))
     epoch, injection = _injection(deck, job, option, unit)

@@ -46,7 +46,8 @@ def information(spheroid: Spheroid, origin: Array, instrument: Instrument, posit
     own, troposphere, scale, survey, fifth = instrument.errors
     distance, azimuth, elevation = spheroid.look(instrument.place, positions)
     east, north, up = local_axes(instrument.place)
-    sight, heights = (positions - spheroid.eqcoor(instrument.place)) / distance[:, None], spheroid.ecgd(positions)[:, 2]
+    sight = (positions - spheroid.eqcoor(instrument.place)) / distance[:, None]
+    heights = spheroid.ecgd(positions)[:, 2]
     across = np.outer(np.cos(np.radians(azimuth)), east) - np.outer(np.sin(np.radians(azimuth)), north)
     shift = survey * np.linalg.norm(spheroid.eqcoor(instrument.place) - spheroid.eqcoor(origin))
     delay = troposphere * ref(distance, elevation)

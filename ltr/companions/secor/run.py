@@ -86,10 +86,8 @@ def run(program: str, files: Sequence[PathLike], options: Mapping[str, Any]) -> 
             network = read_network(files[0], report)
             locate(network, read_campaign(files[1], network, report), job)
         else:
-            network, errors = (
-                read_network(files[0], report),
-                {name: options[name] for name in Errors._fields if name in options},
-            )
+            network = read_network(files[0], report)
+            errors = {name: options[name] for name in Errors._fields if name in options}
             passes = read_passes(files[1], report) if files[1:] else usual_passes(spheroid, network)
             simulate(network, passes, Errors(**errors), job)
     listing = cache(lambda: bind(chain.from_iterable(job.pages)))

@@ -66,10 +66,8 @@ def usual_passes(spheroid: Spheroid, network: Network) -> list[Pass]:
 
 def read_passes(path: PathLike, report: Report) -> list[Pass]:
     table = read_table(path, _PASSES, report)
-    places, (starts, durations) = (
-        places_in(table, 150e3, 5000e3, report),
-        (table.columns[name] for name in ("start", "duration")),
-    )
+    places = places_in(table, 150e3, 5000e3, report)
+    (starts, durations) = (table.columns[name] for name in ("start", "duration"))
     for row in np.flatnonzero((durations < 3) | (durations > 3600) | (starts < 0) | (starts > 3e6)).tolist():
         report.error("a pass lasts from 3 to 3,600 s, and starts from 0 to 3,000,000 s", table.place(row))
     report.raise_errors()
@@ -88,10 +86,8 @@ def simulate(network: Network, passes: list[Pass], errors: Errors, job: Job) -> 
         times, states = (one.start + seconds).round(3), one.states(job.spheroid, seconds)
         looks = np.transpose([job.spheroid.look(place, states[:, :3]) for place in network.places], (1, 2, 0))
         (ranges, _, elevations), shape = looks, looks.shape[1:]
-        seen, ic = (
-            (elevations > MASK) & (ranges < LARGEST - 1e3),
-            ioncr(job.spheroid.ecgd(states[:, :3])[:, 2:], elevations, ionosphere),
-        )
+        seen = (elevations > MASK) & (ranges < LARGEST - 1e3)
+        ic = ioncr(job.spheroid.ecgd(states[:, :3])[:, 2:], elevations, ionosphere)
         if not job.geometric:
             ranges = ranges - transit(np.gradient(ranges, STEP, axis=0), ranges[:, :1]) + ref(ranges, elevations) + ic
         ranges = ranges + errors.noise * random.standard_normal(shape)

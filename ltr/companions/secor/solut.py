@@ -15,7 +15,9 @@ def _dot(a: Array, b: Array) -> Array:
 def solut(sites: Array, ranges: Array) -> tuple[Array, Array]:
     """Return where three spheres meet: the point nearer to the earth's centre, then the other; NaN if they do not."""
     first = sites[..., 0, :]
-    to_second, to_third, squares = sites[..., 1, :] - first, sites[..., 2, :] - first, ranges[..., None] ** 2
+    to_second = sites[..., 1, :] - first
+    to_third = sites[..., 2, :] - first
+    squares = ranges[..., None] ** 2
     normal = np.cross(to_second, to_third)
     along_second = (squares[..., 0, :] - squares[..., 1, :] + _dot(to_second, to_second)) / 2
     along_third = (squares[..., 0, :] - squares[..., 2, :] + _dot(to_third, to_third)) / 2
@@ -44,9 +46,11 @@ def twbasec(spheroid: Spheroid, sites: Array, ranges: Array, guess: Array) -> Ar
 
     The third sphere is about the earth's centre. Its radius is put right at each new latitude.
     """
-    centres, side = np.concatenate((sites, np.zeros_like(sites[:, :1])), axis=1), spheroid.eqcoor(guess)
+    centres = np.concatenate((sites, np.zeros_like(sites[:, :1])), axis=1)
+    side = spheroid.eqcoor(guess)
     normal = np.cross(sites[:, 0], sites[:, 1])
-    radii, normal = np.full(len(sites), np.linalg.norm(side)), normal * np.sign(_dot(normal, side))
+    radii = np.full(len(sites), np.linalg.norm(side))
+    normal = normal * np.sign(_dot(normal, side))
     for _ in range(12):
         # SOLUT tells its two points apart by the side of the origin, so the origin is moved off the plane.
         points = solut(centres + normal[:, None] / 1e7, np.column_stack((ranges, radii)))[1] - normal / 1e7

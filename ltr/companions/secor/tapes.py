@@ -139,7 +139,9 @@ class Units:
     """The tapes of a run, on the logical units 1, 2, 3 ... in the order in which they were given."""
 
     def __init__(self, paths: Sequence[PathLike], spheroid: Spheroid, report: Report) -> None:
-        self.paths, self._spheroid, self._report = paths, spheroid, report
+        self.paths = paths
+        self._spheroid = spheroid
+        self._report = report
 
     def read(self, unit: int, kind: str, card: Place) -> np.ndarray:
         if not 1 <= unit <= len(self.paths):

@@ -34,7 +34,8 @@ class Method(NamedTuple):
 def gravity(position: Array, degree: int) -> Array:
     """Return what the zonal harmonics add to the central field."""
     radius, n = np.linalg.norm(position), np.arange(len(ZONALS))
-    up, terms = position / radius, np.where(n <= degree, ZONALS * (KOZAI.radius / radius) ** n, 0)
+    up = position / radius
+    terms = np.where(n <= degree, ZONALS * (KOZAI.radius / radius) ** n, 0)
     values = legendre.legvander(up[2], n[-1])[0]
     outward, poleward = values @ ((n + 1) * terms), values[:-1] @ _SLOPES @ terms
     pull: Array = GRAVITY / radius**2 * (outward * up - poleward * (np.array([0, 0, 1]) - up[2] * up))

@@ -24,14 +24,13 @@ def biases_of(station: int) -> slice:
 def blk1(constants: Constants) -> tuple[Array, Array]:
     """Return the transition matrix, and the state noise's variances but for the biases' (line 2908)."""
     step = constants.step
-    decay, bias_decay = exp(-step / constants.acceleration_time), exp(-step / constants.bias_time)
+    decay = exp(-step / constants.acceleration_time)
+    bias_decay = exp(-step / constants.bias_time)
     transition = np.diag([0.0] * FIRST_BIAS + [bias_decay] * 9 + [1.0])
     transition[:9, :9] = np.kron([[1, step, step * step / 2], [0, 1, step], [0, 0, decay]], np.eye(3))
     noise = np.zeros(STATES)
-    noise[6:9], noise[DOPPLER_CONSTANT] = (
-        constants.acceleration_sigma**2 * (1 - decay**2),
-        constants.doppler_walk * step,
-    )
+    noise[6:9] = constants.acceleration_sigma**2 * (1 - decay**2)
+    noise[DOPPLER_CONSTANT] = constants.doppler_walk * step
     return transition, noise
 
 
@@ -39,23 +38,28 @@ class Filter:
     """The state and covariance, with what the blocks keep between cycles."""
 
     def __init__(self, constants: Constants, corrected: bool) -> None:
-        self.constants, self.corrected = constants, corrected
+        self.constants = constants
+        self.corrected = corrected
         self.transition, self.noise = blk1(constants)
         self.acceleration_variance = constants.acceleration_sigma**2
-        self.x, self.c = np.zeros(STATES), np.zeros((STATES, STATES))
+        self.x = np.zeros(STATES)
+        self.c = np.zeros((STATES, STATES))
         self.sites: list[Site | None] = [None] * len(STATIONS)
         self.mode = RUNNING  # NF(19)
         self.last_doppler_flag, self.doppler_cycles = MISSING, 0  # NF(18) and P(32)
 
     def _reset(self, elements: slice, values: Array | float, variances: Array | float) -> None:
-        self.x[elements], self.c[elements], self.c[:, elements] = values, 0.0, 0.0
+        self.x[elements] = values
+        self.c[elements] = 0.0
+        self.c[:, elements] = 0.0
         np.fill_diagonal(self.c[elements, elements], variances)
 
     def blk3(self) -> None:
         """Take up each station whose ID has changed, and start its biases afresh (line 2989)."""
         for number, (station, old) in enumerate(zip(self.constants.stations, self.sites, strict=True)):
             if station.identity != (old.identity if old else 0):
-                self.sites[number], variances = site(self.constants, number), station.bias_sigmas**2
+                self.sites[number] = site(self.constants, number)
+                variances = station.bias_sigmas**2
                 self._reset(biases_of(number), 0.0, variances)
                 self.noise[biases_of(number)] = variances * (1 - self.transition[FIRST_BIAS, FIRST_BIAS] ** 2)
                 if number == S_BAND:
@@ -72,14 +76,17 @@ class Filter:
         biases = (station.bias_sigmas**2 for station in self.constants.stations)
         self.x = np.concatenate((position, velocity, np.zeros(STATES - 6)))
         self.c = np.diag(np.concatenate((motion, *biases, [0.0])))
-        self.mode, self.last_doppler_flag = RUNNING, MISSING
+        self.mode = RUNNING
+        self.last_doppler_flag = MISSING
 
     def blk5(self, values: list[float], flags: list[int]) -> None:
         """Start at rest from the first station that has a good range and two good angles, if any has (line 3169)."""
         for number, own in enumerate(self.sites):
             if own and flags[3 * number : 3 * number + 3] == [GOOD] * 3:
                 distance, first, second = values[3 * number : 3 * number + 3]
-                across, within, out = sin(first) * cos(second), cos(first) * cos(second), sin(second)
+                across = sin(first) * cos(second)
+                within = cos(first) * cos(second)
+                out = sin(second)
                 direction = (across, within, out)
                 if number == S_BAND:
                     direction = (
@@ -126,7 +133,9 @@ class Filter:
         settled = self.c[:3, :3].trace() < self.constants.underweighting_variance
         residuals, sigmas = [nan] * len(CHANNELS), [nan] * len(CHANNELS)
         for k, channel in enumerate(CHANNELS):
-            own, weight, bias = self.sites[channel.station], 1.0 if settled else _UNDERWEIGHTING, FIRST_BIAS + k
+            own = self.sites[channel.station]
+            weight = 1.0 if settled else _UNDERWEIGHTING
+            bias = FIRST_BIAS + k
             if k == DOPPLER:
                 if own and flags[k] == GOOD and self.last_doppler_flag != GOOD:
                     self.initd(values[k], own)

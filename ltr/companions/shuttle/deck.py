@@ -91,7 +91,8 @@ class _Words:
 
     def take(self, group: Namelist) -> set[Word]:
         """Overwrite what a group names, and return the words that it changes."""
-        self.opener, changed = group.opener, set()
+        self.opener = group.opener
+        changed = set()
         for name, array in self.arrays.items():
             for index, value in group.given.get(name, {}).items():
                 word, place = (name, index + 1), group.place(name, index)
@@ -101,7 +102,8 @@ class _Words:
                     self.report.error(f"{name}({index + 1}) is beyond {_LARGEST:g}", place)
                 else:
                     changed |= {word} if array[index + 1] != value else set()
-                    array[index + 1], self.places[word] = value, place
+                    array[index + 1] = value
+                    self.places[word] = place
         return changed
 
     def require(self, word: Word, meaning: str, holds: bool, rule: str) -> None:

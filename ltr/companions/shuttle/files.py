@@ -139,8 +139,10 @@ def read_tracking(path: PathLike, inputs: Inputs, report: Report) -> Tracking:
     report.raise_errors()
     given[((given < 0) | (given > 360)) & [one.unit == ANGLE for one in CHANNELS]] %= 360
     every = np.arange(cycles[-1] + 1)
-    values, edits = np.full((len(every), len(CHANNELS)), np.nan), np.zeros((len(every), len(CHANNELS)), dtype=bool)
-    values[cycles], edits[cycles] = given / in_file_units(inputs.units), _edits(table, report)
+    values = np.full((len(every), len(CHANNELS)), np.nan)
+    edits = np.zeros((len(every), len(CHANNELS)), dtype=bool)
+    values[cycles] = given / in_file_units(inputs.units)
+    edits[cycles] = _edits(table, report)
     return Tracking(np.interp(every, cycles, table.columns["time"]).round(9), values, edits)
 
 
@@ -156,7 +158,8 @@ class Truth:
         from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
         table = read_table(path, _TRUTH, report, name_others=False)
-        self.name, self.times = table.name, _ascending(table, report)
+        self.name = table.name
+        self.times = _ascending(table, report)
         if len(self.times) < 2:
             raise InputError("a trajectory needs two lines at least", Place(self.name))
         positions = np.column_stack([table.columns[axis] for axis in "xyz"])

@@ -37,8 +37,11 @@ class Sight:
     """The vehicle as one station sees it. `corrected` mends the Doppler count's light time."""
 
     def __init__(self, state: Array, site: Site, constants: Constants, corrected: bool) -> None:
-        self.site, self.constants, self.corrected = site, constants, corrected
-        self.state, self.line = state, state[:3] - site.position
+        self.site = site
+        self.constants = constants
+        self.corrected = corrected
+        self.state = state
+        self.line = state[:3] - site.position
         self.east, self.north, self.up = (site.axes @ self.line).tolist()
         self.distance = hypot(self.east, self.north, self.up)
         self.ground = hypot(self.east, self.north)

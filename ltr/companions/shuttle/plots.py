@@ -72,7 +72,8 @@ def track(inputs: Inputs, estimates: np.ndarray, truth: Array | None, path: Targ
 
 def residuals(inputs: Inputs, found: Track, path: Target) -> None:
     limit = inputs.changes[0].constants.edit_limit
-    edge, seen = 1.3 * min(limit, 10), [k for k in range(len(CHANNELS)) if found.flags[:, k].any()] or [0]
+    edge = 1.3 * min(limit, 10)
+    seen = [k for k in range(len(CHANNELS)) if found.flags[:, k].any()] or [0]
     heading = "Residuals in their own σ; those off the scale are drawn at its edge"
     with figure(path, heading, inputs.title, len(seen), across=3, height=2.3) as axes:
         for panel, k in zip(axes, seen, strict=True):

@@ -79,9 +79,11 @@ def run(deck: PathLike, data: PathLike | None, truth: PathLike | None, seed: int
     if data is not None:
         tracking, source, tables = read_tracking(data, inputs, report), "MEASURED DATA", {}
     elif trajectory:
-        seed, times = DEFAULT_SEED if seed is None else seed, trajectory.cycles(inputs.step_seconds)
+        seed = DEFAULT_SEED if seed is None else seed
+        times = trajectory.cycles(inputs.step_seconds)
         tracking = simulate(inputs, times, trajectory.at(times) / inputs.units.state[:6], seed)
-        source, tables = f"SIMULATED DATA OF SEED {seed}", {"simulated": tracking_table(tracking, inputs.units)}
+        source = f"SIMULATED DATA OF SEED {seed}"
+        tables = {"simulated": tracking_table(tracking, inputs.units)}
     else:
         raise InputError(
             "give tracking data with --data, or a trajectory with --truth, such as the sample shuttle_entry.csv"
@@ -99,7 +101,8 @@ def run(deck: PathLike, data: PathLike | None, truth: PathLike | None, seed: int
         span = f"{trajectory.times[0]:g} to {trajectory.times[-1]:g} s"
         report.warn(f"it runs from {span} only, and errors at other times are left blank", Place(trajectory.name))
     with np.errstate(all="ignore"):
-        estimates, stations = estimates_table(track, inputs.units, true_states), stations_table(track, inputs.units)
+        estimates = estimates_table(track, inputs.units, true_states)
+        stations = stations_table(track, inputs.units)
     for text in _cautions(inputs, track, stations, corrected):
         report.warn(text, Place(inputs.name))
 

@@ -10,7 +10,11 @@ from ltr.kit.kepler import Ellipse
 
 def _block(pp: Reals, pq: Reals, qp: Reals, qq: Reals, uu: Reals) -> Array:
     block = np.zeros((*np.shape(uu), 3, 3))
-    block[..., 0, 0], block[..., 0, 1], block[..., 1, 0], block[..., 1, 1], block[..., 2, 2] = pp, pq, qp, qq, uu
+    block[..., 0, 0] = pp
+    block[..., 0, 1] = pq
+    block[..., 1, 0] = qp
+    block[..., 1, 1] = qq
+    block[..., 2, 2] = uu
     return block
 
 

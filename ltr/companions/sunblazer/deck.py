@@ -85,7 +85,10 @@ def _mission(group: Namelist, report: Report) -> Mission:
 
 class _Reader:
     def __init__(self, name: str, cards: list[Place], report: Report) -> None:
-        self.name, self.cards, self.report, self.next = name, cards, report, 0
+        self.name = name
+        self.cards = cards
+        self.report = report
+        self.next = 0
 
     def fields(self, format_: str, what: str) -> list[Field]:
         if self.next == len(self.cards):
@@ -158,7 +161,8 @@ def read_deck(path: PathLike, report: Report, needs_times: bool = True) -> Input
     vectors = [reader.vector(k, *kind) for k in range(TIMES * reader.sees_ephemeris()) for kind in _EPHEMERIS]
     if len(cards) - reader.next > MOST_CASES:
         raise InputError(f"a deck may have {MOST_CASES:,} cases at most", cards[reader.next + MOST_CASES])
-    ephemeris, ephemeris_cards = np.reshape(vectors, (TIMES, 4, 3)) if vectors else None, cards[first : reader.next : 4]
+    ephemeris = np.reshape(vectors, (TIMES, 4, 3)) if vectors else None
+    ephemeris_cards = cards[first : reader.next : 4]
     cases = list[list[float]]()
     while (reader.next < len(cards) or not cases) and not report.full:
         cases.append(reader.variances("a case's variances"))

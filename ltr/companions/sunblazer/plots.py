@@ -27,7 +27,8 @@ def sigmas(table: np.ndarray, title: str, path: Target) -> None:
         for panel, name, label in zip(axes, METRIC, _LABELS, strict=True):
             if len(kinds) <= _MOST_CURVES:
                 for kind in kinds:
-                    own, legend = table[(angles == kind).all(axis=1)], "angles to {:.3g}° and {:.3g}°".format(*kind)
+                    own = table[(angles == kind).all(axis=1)]
+                    legend = "angles to {:.3g}° and {:.3g}°".format(*kind)
                     panel.loglog(own["sigma_range_rate_m_s"], own[name], "o-", markersize=4, label=legend)
             if len(kinds) > _MOST_CURVES:
                 panel.loglog(table["sigma_range_rate_m_s"], table[name], ".", color=ESTIMATE)

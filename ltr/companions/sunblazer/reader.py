@@ -32,7 +32,8 @@ def _read(lines: list[str]) -> Listing:
     def turn(heading: str, rows: list[list[str]], time: float | None = None) -> None:
         nonlocal page, ahead
         seen[name := PageName(f"{heading} OF CASE {case}", time, 0, "yr")] += 1
-        page, ahead = listing.setdefault(name._replace(repeat=seen[name] - 1), {}), list(rows)
+        page = listing.setdefault(name._replace(repeat=seen[name] - 1), {})
+        ahead = list(rows)
 
     for line, text in plain_lines(lines):
         if not case and _TIMES.fullmatch(raw := lines[line - 1].strip()):

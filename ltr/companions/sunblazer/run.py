@@ -86,7 +86,8 @@ def _overview(program: str, sigmas: np.ndarray) -> Overview:
 
 
 def _covariance_program(inputs: Inputs, program: str, corrected: bool, report: Report) -> Products:
-    partials, epoch = partials_of(inputs, program, report), k.CONJUNCTION if corrected else k.FIRST_PERIHELION
+    partials = partials_of(inputs, program, report)
+    epoch = k.CONJUNCTION if corrected else k.FIRST_PERIHELION
     found = peri(inputs.times, partials, inputs.injection, inputs.cases, epoch)
     table = sigmas_table(inputs.cases, np.full(len(inputs.cases), epoch), found.sigmas)
 

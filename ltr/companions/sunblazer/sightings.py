@@ -82,7 +82,8 @@ def simulate(inputs: Inputs, schedule: Schedule, seed: int, linear: bool) -> lis
     """Draw an injection, and the noise of each sighting. The cases share the draws, each at its own scale."""
     _check_count(len(inputs.times) * len(inputs.cases), inputs.name)
     random, nominal = np.random.default_rng(seed), schedule.nominal
-    miss, noise = np.sqrt(inputs.injection) * random.standard_normal(6), random.standard_normal((len(inputs.times), 3))
+    miss = np.sqrt(inputs.injection) * random.standard_normal(6)
+    noise = random.standard_normal((len(inputs.times), 3))
     if linear:
         deviations = nominal.transitions @ miss
         states = nominal.states + np.einsum("ti,tij->tj", deviations, nominal.frames)

@@ -18,7 +18,10 @@ from ltr.kit.arrays import Array
 from ltr.kit.kepler import ellipse_of, kepler
 
 BLACKOUT_DAYS = 14  # on either side of a conjunction
-USED, BELOW, BLACKOUT, PREDICTED = "used", "below the horizon", "in the blackout", "predicted"
+USED = "used"
+BELOW = "below the horizon"
+BLACKOUT = "in the blackout"
+PREDICTED = "predicted"
 _MOST_PASSES = 40
 _EDITING_PASSES = 20  # after these the outliers stand, or one on the border might come and go for ever
 _SETTLED = 1e-2  # of a σ
@@ -61,7 +64,8 @@ class Schedule:
         days = (passages[:1, None] + np.arange(-BLACKOUT_DAYS, BLACKOUT_DAYS + 1) / YEAR_DAYS).ravel()
         every = np.concatenate((sighted, days[days > 0]))
         order = np.argsort(every, kind="stable")
-        self.times, self.rows = every[order], np.argsort(order)[: len(sighted)]
+        self.times = every[order]
+        self.rows = np.argsort(order)[: len(sighted)]
         self.has_conjunction = bool(len(passages))
         self.goal = int(np.flatnonzero(self.times == [*passages, sighted.max()][0])[-1])
         ephemeris = from_cards(computed_cards(mission.day + mission.delta_t + YEAR_DAYS * self.times))
@@ -147,7 +151,9 @@ def spadaf(schedule: Schedule, sightings: Array, injection: Array, case: Array, 
 
     Equations 4.44 to 4.47 are kept as a square root of P⁻¹, with the deviation's estimate in its last column.
     """
-    measured, sigmas, noise = np.full((len(schedule.times), 3), np.nan), np.sqrt(injection), np.sqrt(case)
+    measured = np.full((len(schedule.times), 3), np.nan)
+    sigmas = np.sqrt(injection)
+    noise = np.sqrt(case)
     measured[schedule.rows] = sightings
     if relinearise:
         nominal, status, wild, settled = _relinearised(schedule, measured, sigmas, noise)
@@ -157,7 +163,8 @@ def spadaf(schedule: Schedule, sightings: Array, injection: Array, case: Array, 
         wild = np.zeros(measured.shape, bool)
     measured[status != USED] = np.nan
     steps_back = ccom(ellipse_of(nominal.injection, nominal.sun), schedule.times, np.append(0.0, schedule.times[:-1]))
-    root, residuals = _prior(schedule.nominal.injection, sigmas, nominal), _deviations(measured, nominal)
+    root = _prior(schedule.nominal.injection, sigmas, nominal)
+    residuals = _deviations(measured, nominal)
     estimates, covariances, chi_square = [], [], 0.0
     for back, partials, residual, left_out in zip(steps_back, nominal.partials, residuals, wild, strict=True):
         root[:, :6] = root[:, :6] @ back

@@ -31,7 +31,8 @@ def estimates_table(case: int, sightings: Sightings, found: Estimates) -> np.nda
         offsets: Array = np.einsum("tij,tj->ti", found.frames, found.states - states) * _TO_METRIC
         return offsets
 
-    schedule, sigmas = sightings.schedule, np.sqrt(np.diagonal(found.covariances, axis1=1, axis2=2))
+    schedule = sightings.schedule
+    sigmas = np.sqrt(np.diagonal(found.covariances, axis1=1, axis2=2))
     columns = {"case": np.full(len(sigmas), case), "time_yr": schedule.times, "status": found.status}
     columns |= _named("", ["x_au", "y_au", "z_au", "vx_au_yr", "vy_au_yr", "vz_au_yr"], found.states)
     columns |= _named("deviation_", METRIC, from_estimate(schedule.nominal.states))

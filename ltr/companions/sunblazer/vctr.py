@@ -44,9 +44,13 @@ def vctr(probe: Array, observer: Observer) -> tuple[Array, Array]:
     distance = np.linalg.norm(offset, axis=1, keepdims=True)
     sight = offset / distance
     north, east, down = np.einsum("tij,tj->it", observer.axes, sight)
-    azimuth, elevation = np.arctan2(east, north) % (2 * np.pi), np.arctan2(-down, np.hypot(north, east))
+    azimuth = np.arctan2(east, north) % (2 * np.pi)
+    elevation = np.arctan2(-down, np.hypot(north, east))
     rate = np.sum(sight * motion, axis=1)
-    sin_a, cos_a, sin_l, cos_l = np.sin(azimuth), np.cos(azimuth), np.sin(elevation), np.cos(elevation)
+    sin_a = np.sin(azimuth)
+    cos_a = np.cos(azimuth)
+    sin_l = np.sin(elevation)
+    cos_l = np.cos(elevation)
     local = [[-sin_a / cos_l, cos_a / cos_l, np.zeros_like(cos_l)], [-sin_l * cos_a, -sin_l * sin_a, -cos_l]]
     partials = np.zeros((len(probe), 3, 6))
     partials[:, :RANGE_RATE, :3] = np.einsum("mit,tij->tmj", local, observer.axes) / distance[..., None]

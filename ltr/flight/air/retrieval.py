@@ -97,7 +97,8 @@ class Retrieval:
         weights = np.where(np.isfinite(density[:, :1]), weights, 0.0)
         weights /= weights.sum()
         density = np.nan_to_num(density)
-        mean_density, mean_weight = (weights * density).sum(axis=0), (weights * weight).sum(axis=0)
+        mean_density = (weights * density).sum(axis=0)
+        mean_weight = (weights * weight).sum(axis=0)
         offsets = weight - mean_weight
         energy = (weights * offsets**2).sum(axis=0) / (weights * offsets * density).sum(axis=0)  # R T
 

@@ -58,7 +58,8 @@ class Flown:
     def loads(self, elapsed: Reals, states: Array) -> Loads:
         body, aerodynamics = self.flight.body, self._aerodynamics
         air_velocity = self.planet.air_velocity(elapsed, states)
-        airspeed, (density, temperature) = length(air_velocity), self._atmosphere.at(self.planet, states)
+        airspeed = length(air_velocity)
+        (density, temperature) = self._atmosphere.at(self.planet, states)
         conditions = Conditions(self.flight.entry.time + elapsed, self.planet.altitude(states))
         for _ in range(1 + _SIZE_ITERATIONS if aerodynamics.size_depends_on_air else 1):
             conditions = with_flow_numbers(body, aerodynamics, conditions, airspeed, density, temperature)
@@ -76,7 +77,9 @@ class Flown:
         )
 
     def _solve(self, first: Array, duration: float) -> Any:
-        name, start, evaluations = self.flight.source.name, self.flight.entry.time, iter(range(_MOST_EVALUATIONS))
+        name = self.flight.source.name
+        start = self.flight.entry.time
+        evaluations = iter(range(_MOST_EVALUATIONS))
 
         def rates(elapsed: float, flat: Array) -> Array:
             if next(evaluations, None) is None:

@@ -59,7 +59,8 @@ def _add_records(result: Result, flown: Flown, samples: Array, stride: int) -> N
         result.records["simulated_imu"] = {"time_s": result.records["simulated"]["time_s"]} | columns
         result.quaternions = quaternions[::stride]
         for name, values in attitude._asdict().items():
-            result.values[name], result.sigmas[name] = values[::stride], np.full(len(result.times), np.nan)
+            result.values[name] = values[::stride]
+            result.sigmas[name] = np.full(len(result.times), np.nan)
     for sensor in drawn.sensors:
         result.records[f"simulated_{sensor.name}"] = records.sensor_record(flown, drawn, sensor, samples[-1], random)
     if flight.imu or flight.sensors:

@@ -30,7 +30,8 @@ def _within(values: Array | None, ours: Array) -> int:
 
 def _choose_time(reference: Reference, result: Result, altitudes: Array | None, report: Report) -> bool:
     times, place = reference.columns.get("time"), Place(reference.name)
-    by_time, by_altitude = _within(times, result.times), _within(altitudes, result.values["altitude"])
+    by_time = _within(times, result.times)
+    by_altitude = _within(altitudes, result.values["altitude"])
     if reference.by_time is not None:
         if (times if reference.by_time else altitudes) is None:
             raise InputError(f"it has no {'time_s' if reference.by_time else 'altitude_km'} to compare by", place)

@@ -61,7 +61,8 @@ def _against_altitude(panel: Axes, result: Result, comparison: Comparison | None
     shown = values if logarithmic or noisy.all() else np.where(noisy, np.nan, values)
     panel.plot(shown, altitudes, color=ESTIMATE, label=_ours(result), linewidth=1.3)
     if comparison and name in comparison.columns:
-        heights, margin = comparison.columns["altitude"] / KILOMETRE, 0.03 * np.ptp(altitudes)
+        heights = comparison.columns["altitude"] / KILOMETRE
+        margin = 0.03 * np.ptp(altitudes)
         near = (heights >= altitudes.min() - margin) & (heights <= altitudes.max() + margin)
         _theirs(panel, comparison.columns[name][near] / size, heights[near])
     if name in ("temperature", "mach"):
@@ -116,7 +117,8 @@ def _record(panel: Axes, result: Result) -> None:
             start + signal.times[bridged], signal.values[bridged], "o", color=ALARM, markersize=3, label="bridged"
         )
     first_noise = np.median(signal.noise[signal.near(signal.times[0])])
-    top, faint = signal.values.max(), max(5 * first_noise, np.abs(signal.values).min(), 1e-12)
+    top = signal.values.max()
+    faint = max(5 * first_noise, np.abs(signal.values).min(), 1e-12)
     panel.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(max(faint, 1e-8 * top))))
     panel.set(
         xlabel=label, ylabel="Axial deceleration (m/s²)", ylim=(min(signal.values.min(), 0) - faint, 5 * abs(top))
@@ -125,7 +127,9 @@ def _record(panel: Axes, result: Result) -> None:
 
 def _angle(panel: Axes, result: Result, name: str) -> None:
     (origin, label), size = _clock(result), SHOWN[name].size
-    times, values, band = result.times - origin, result.values[name] / size, 3 * result.sigmas[name] / size
+    times = result.times - origin
+    values = result.values[name] / size
+    band = 3 * result.sigmas[name] / size
     wraps = (
         np.abs(np.diff(values, append=values[-1])) > 180 if name in ("alpha", "bank") else np.zeros(len(values), bool)
     )
@@ -138,7 +142,9 @@ def _angle(panel: Axes, result: Result, name: str) -> None:
 
 def _residuals(panel: Axes, result: Result, rows: np.ndarray) -> None:
     origin, label = _clock(result)
-    times, ratios, aside = rows["time_s"] - origin, rows["residual"] / rows["sigma"], rows["set_aside"] > 0
+    times = rows["time_s"] - origin
+    ratios = rows["residual"] / rows["sigma"]
+    aside = rows["set_aside"] > 0
     panel.axhspan(-3, 3, color=BAND, linewidth=0, label="±3σ")
     panel.plot(times[~aside], ratios[~aside], ".", color=ESTIMATE, markersize=4, label="profile − sample")
     if aside.any():
@@ -151,7 +157,8 @@ def _difference(panel: Axes, result: Result, comparison: Comparison, name: str) 
     label, unit, size = (SHOWN[name].label, "%", 1.0) if name in IN_PERCENT else SHOWN[name]
     unit, size = ("m/s", 1.0) if unit == "km/s" else (unit, size)
     band = 3 * result.sigmas[name] / (result.values[name] / 100 if name in IN_PERCENT else size)
-    apart, altitudes = comparison.differences[name] / size, result.values["altitude"] / KILOMETRE
+    apart = comparison.differences[name] / size
+    altitudes = result.values["altitude"] / KILOMETRE
     panel.axvline(0, color=TRUTH, linewidth=0.6)
     panel.plot(
         apart, comparison.columns["altitude"] / KILOMETRE, ".", color=ESTIMATE, markersize=4, label="ours − reference"

@@ -79,7 +79,9 @@ def residual_table(result: Result) -> np.ndarray:
 
 def _of_fit(result: Result) -> dict[str, np.ndarray]:
     assert result.fit
-    residuals, solution, names = residual_table(result), result.fit.solution, result.flight.uncertain
+    residuals = residual_table(result)
+    solution = result.fit.solution
+    names = result.flight.uncertain
     is_known, tables = residuals["source"] == LATER_KNOWLEDGE, {}
     if is_known.any():
         tables["known"] = structured({name: residuals[name][is_known] for name in (residuals.dtype.names or ())[:-1]})

@@ -86,7 +86,8 @@ def _of_quaternions(flight: Flight, record: InertialRecord) -> Iterator[Trial]:
 
 def _mistakes_of_form(triad: Rates, spans: Array) -> dict[str, Array]:
     """Return each mistake of form that a triad may have, and the factor that mends it."""
-    mistakes = {"are increments, and were read as rates": 1 / spans}  # by us, or by whoever made increments of them
+    # Increments may have been read as rates by us, or by whoever made new increments of them.
+    mistakes: dict[str, Array] = {"are increments, and were read as rates": 1 / spans}
     if triad.edges is not None:
         mistakes["are rates, and were read as increments"] = spans
     return mistakes

@@ -32,7 +32,10 @@ def about_pole(vector: Array, angle: Reals) -> Array:
 
 def local_axes(latitude: Reals, longitude: Reals) -> tuple[Array, Array, Array]:
     """Return the unit vectors up, east and north."""
-    sin_lat, cos_lat, sin_lon, cos_lon = np.sin(latitude), np.cos(latitude), np.sin(longitude), np.cos(longitude)
+    sin_lat = np.sin(latitude)
+    cos_lat = np.cos(latitude)
+    sin_lon = np.sin(longitude)
+    cos_lon = np.cos(longitude)
     return (
         np.array([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]),
         np.array([-sin_lon, cos_lon, np.zeros_like(sin_lon)]),

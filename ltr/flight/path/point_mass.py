@@ -76,7 +76,8 @@ class PointMassPath:
     def _lines(self, flight: Flight, times: Array, places: tuple[float, ...]) -> list[Readings]:
         """Return the readings at some places in each span between times, along the line that fits it (5)."""
         errors = np.diff(self._walk.integral(self._error_levels(flight), times), axis=0) / np.diff(times)[:, None]
-        axial, normal = self.axial.lines(times), self._normal.lines(times) if self._normal else None
+        axial = self.axial.lines(times)
+        normal = self._normal.lines(times) if self._normal else None
         return [
             self._calibrated(
                 flight, axial[0] + place * axial[1], normal[0] + place * normal[1] if normal else None, errors
@@ -92,7 +93,9 @@ class PointMassPath:
 
     def _integrate(self, flight: Flight, flow: Conditions | None) -> Array:
         """Return the states by component, node and variant, by the classical Runge-Kutta step."""
-        planet, aerodynamics, nodes = Planet(flight), Aerodynamics(flight.phases), self.nodes
+        planet = Planet(flight)
+        aerodynamics = Aerodynamics(flight.phases)
+        nodes = self.nodes
         middles = (flow or Conditions(flight.entry.time + nodes[:, None])).between()
         bank = aerodynamics.bank(middles)
         drags, lifts = [], []
@@ -141,7 +144,8 @@ class PointMassPath:
         is_nominal = flow is None and flight.variants == 1 and not any(move.any() for move in flight.moves.values())
         states = self._nominal_states if is_nominal else self._integrate(flight, flow)
         aerodynamics = Aerodynamics(flight.phases)
-        readings, (means,) = self._readings(flight, times), self._lines(flight, times, (0.0,))
+        readings = self._readings(flight, times)
+        (means,) = self._lines(flight, times, (0.0,))
 
         def forces(conditions: Conditions) -> Forces:
             drag, lift = aerodynamics.drag_and_lift(conditions, *readings)

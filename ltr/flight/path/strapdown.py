@@ -200,7 +200,9 @@ class StrapdownPath:
     def fly(self, flight: Flight, times: Array, flow: Conditions | None = None) -> Motion:
         imu = flight.imu
         assert imu
-        navigation, planet, aerodynamics = self.navigation, Planet(flight), Aerodynamics(flight.phases)
+        navigation = self.navigation
+        planet = Planet(flight)
+        aerodynamics = Aerodynamics(flight.phases)
         matrices = navigation.attitude(times).as_matrix()
         to_vehicle = matrices.transpose(0, 2, 1)
         extra = self._extra_velocity(flight)

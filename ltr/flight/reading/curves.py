@@ -89,7 +89,8 @@ def _by_two_axes(key: Key, table: dict[str, Any]) -> Quantity:
     if len(rows) != len(machs) or not all(isinstance(row, list) and len(row) == len(angles) for row in rows):
         raise Fault(f"needs value as a list for each of its {len(machs)} Mach numbers, of {len(angles)} numbers each")
     values = np.array([numbers(row, key.low, key.high) for row in rows])
-    by_mach, by_angle = rising_order("mach", machs), rising_order("angle_of_attack_deg", angles)
+    by_mach = rising_order("mach", machs)
+    by_angle = rising_order("angle_of_attack_deg", angles)
     axes = tuple(AXES[axis] for axis in _BOTH_AXES)
     return Quantity(values[by_mach, by_angle], axes, (machs[by_mach], angles[by_angle] * DEGREE))
 
@@ -111,7 +112,8 @@ def read_curve(name: str, key: Key, given: Any, open_table: Opener) -> tuple[Qua
     if len(axes) != 1 or "value" not in table:
         raise Fault(f"needs value, and one of {', '.join(key.by)}")
     (axis,) = axes
-    points, values = numbers(table[axis], -1e12, 1e12), numbers(table["value"], key.low, key.high)
+    points = numbers(table[axis], -1e12, 1e12)
+    values = numbers(table["value"], key.low, key.high)
     if len(points) != len(values):
         raise Fault(f"has {len(points)} of {axis} and {len(values)} of value")
     if axis == "knudsen" and points.min() <= 0:

@@ -42,7 +42,9 @@ def split_date(text: str) -> tuple[int, float]:
     """Return a date as whole seconds and the rest, so that a difference loses no digit. Raises ValueError."""
     if not (parts := DATE.fullmatch(text)):
         raise ValueError("it should look like 2004-01-04T04:19:52.5 or 2004-004T04:19:52.5")
-    hour, minute, second = int(parts["hour"] or 0), int(parts["minute"] or 0), float(parts["second"] or 0)
+    hour = int(parts["hour"] or 0)
+    minute = int(parts["minute"] or 0)
+    second = float(parts["second"] or 0)
     zone = (
         int(f"{parts['sign']}1") * (60 * int(parts["zone_hours"]) + int(parts["zone_minutes"])) if parts["sign"] else 0
     )

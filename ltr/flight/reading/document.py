@@ -60,7 +60,8 @@ def _not_toml(error: Exception, name: str, lines: list[str]) -> InputError:
         return InputError("this is not TOML: a value is too long or too deeply nested", Place(name))
     cause, place = str(error), Place(name)
     if at := re.search(r" \(at line (\d+), column (\d+)\)", cause):
-        cause, place = cause[: at.start()], Place(name, int(at[1]), lines[int(at[1]) - 1], int(at[2]) - 1, 1)
+        cause = cause[: at.start()]
+        place = Place(name, int(at[1]), lines[int(at[1]) - 1], int(at[2]) - 1, 1)
     if re.search(r'"[^"]*\\', place.text):
         cause = BACKSLASH_HINT
     return InputError(f"this is not TOML: {cause[0].lower()}{cause[1:200]}", place)

@@ -220,7 +220,8 @@ def _with_data(flight: Flight, reading: Reading, sections: Sections) -> Flight:
     else:
         lifts = any(phase.lift_to_drag or phase.trim for phase in flight.phases)
         accelerometers = records.read_accelerometers(data, table, entry, lifts)
-        flight, times = replace(flight, accelerometers=accelerometers), accelerometers.axial.times
+        flight = replace(flight, accelerometers=accelerometers)
+        times = accelerometers.axial.times
     reading.epoch = table.epoch  # the other files' dates are on the data's clock
     others = [section for kind in SENSOR_SECTIONS for section in sections.get(kind, ())]
     own = [sensors.read_sensor(section, body, entry, entry.time + times[-1]) for section in others]

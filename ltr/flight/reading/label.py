@@ -113,7 +113,8 @@ def _constants(said: Description) -> list[Any]:
 
 def _decoded(said: Description, values: Array) -> Array:
     """Return a column in its unit, with NaN for each special constant and outside the valid range."""
-    scale, offset = float(said.get("scaling_factor", 1)) or 1.0, float(said.get("offset", said.get("value_offset", 0)))
+    scale = float(said.get("scaling_factor", 1)) or 1.0
+    offset = float(said.get("offset", said.get("value_offset", 0)))
     if not said.get("is_scaled"):
         values = values * scale + offset
     is_real = not re.search(r"INTEGER|SIGNED", str(said.get("data_type", "")), re.IGNORECASE)

@@ -96,7 +96,8 @@ def _check_unit(match: Match, heading: str, keys: TableKeys, report: Report) -> 
 def _by_mapping(table: RawTable, keys: TableKeys, wanted: Sequence[Column], report: Report) -> list[Match]:
     matches = []
     for heading, (column, size) in mapped_columns(keys, wanted).items():
-        theirs, place = keys.columns[heading] if keys.file else heading, keys.place(f"columns.{heading}")
+        theirs = keys.columns[heading] if keys.file else heading
+        place = keys.place(f"columns.{heading}")
         if isinstance(theirs, int):
             found = table.columns[theirs - 1 : theirs]
             hint = f"it has {len(table.columns)}"

@@ -187,7 +187,8 @@ class Section:
         if key.form not in (Form.QUANTITY, Form.TRIPLE):
             return plain_value(name, key, given)
         if isinstance(given, str) and given.lower() in key.choices:
-            self.words[name], given = given.lower(), key.default
+            self.words[name] = given.lower()
+            given = key.default
         if key.form is Form.TRIPLE:
             return tuple(
                 Quantity.of(values.number(one, key.low, key.high) * size_of(name)) for one in values.three(given)

@@ -83,7 +83,8 @@ def _fixes(table: Table, span: tuple[float, float], body: Body, section: Section
 
 def _record(section: Section, span: tuple[float, float], body: Body, entry: Entry) -> Record:
     kind, offset = Kind(section.kind), section["clock_offset_s"].nominal
-    table, span = section.table([TIME], _COLUMNS[kind]), (span[0] - offset, span[1] - offset)
+    table = section.table([TIME], _COLUMNS[kind])
+    span = (span[0] - offset, span[1] - offset)
     if kind is Kind.POSITION:
         times, readings = _fixes(table, span, body, section)
     elif kind.value in table:
@@ -167,6 +168,7 @@ def read_known(reading: Reading, given: Any, occurrence: int, body: Body, entry:
                 found[name] = _known_value(name, given[name], sigmas.get(name, 0))
         for name, (value, sigma) in found.items():
             if name == "geodetic_latitude_deg":
-                radius, altitude = found.get("radius_km", [None])[0], found.get("altitude_km", [0.0])[0]
+                radius = found.get("radius_km", [None])[0]
+                altitude = found.get("altitude_km", [0.0])[0]
                 value = float(geodesy.planetocentric_latitude(body, value, radius, altitude))
             yield Known(time, _KNOWABLE[name], -value if name == "west_longitude_deg" else value, sigma)

@@ -138,7 +138,8 @@ class Table:
         known = np.flatnonzero(np.isfinite(times))
         padded = np.concatenate(([-np.inf], times[known], [np.inf]))
         rows = np.arange(len(times))
-        earlier, later = padded[known.searchsorted(rows, "right")], padded[known.searchsorted(rows) + 1]
+        earlier = padded[known.searchsorted(rows, "right")]
+        later = padded[known.searchsorted(rows) + 1]
         within: np.ndarray = (later >= span[0] - _SAME_TIME) & (earlier <= span[1])
         return within
 

@@ -61,7 +61,8 @@ def _of_air(result: Result) -> Iterator[str]:
 
 
 def _of_path(result: Result) -> Iterator[str]:
-    altitudes, advice = result.values["altitude"], "check the entry state and the data's units"
+    altitudes = result.values["altitude"]
+    advice = "check the entry state and the data's units"
     if (depth := -altitudes.min()) > _DEEPEST * result.flight.body.radius.nominal:
         yield f"the path goes {depth / KILOMETRE:.0f} km below the datum; {advice}"
     elif (speed := result.values["relative_speed"][altitudes < 0].max(initial=0)) > _HYPERSONIC:

@@ -80,7 +80,8 @@ def _common_times(imu: Imu, force: Rates, attitude_times: Array, start: float, r
     assert imu.accelerometers
     file = imu.gyros.record.file if imu.gyros else imu.accelerometers.record.file
     times = force.times if force.edges is None else force.edges
-    spacing, attitude_spacing = float(np.median(np.diff(times))), float(np.median(np.diff(attitude_times)))
+    spacing = float(np.median(np.diff(times)))
+    attitude_spacing = float(np.median(np.diff(attitude_times)))
     first = 0.0 if attitude_times[0] <= _REACH * attitude_spacing else float(attitude_times[0])
     if first and imu.gyros:
         fault = (
@@ -113,7 +114,8 @@ def inertial_record(imu: Imu, start: float, report: Report) -> InertialRecord:
     if imu.gyros:
         turning = rates_of(imu.gyros, imu.gyro_errors, OF_GYROS, imu.conditioning.mend)
         _warn_of_clipping(imu.gyros, "gyro", start, report)
-        known, file = turning.times if turning.edges is None else turning.edges, imu.gyros.record.file
+        known = turning.times if turning.edges is None else turning.edges
+        file = imu.gyros.record.file
         times = _common_times(imu, force, known, start, report)
         record = InertialRecord(times, _increments(force, times), _increments(turning, times), None, force, turning)
         gaps = sorted({(one.first, one.last) for _, one in turning.bridges if one.cause != "left out"})
@@ -122,7 +124,8 @@ def inertial_record(imu: Imu, start: float, report: Report) -> InertialRecord:
             harm = f"a gyro spikes or sticks, so {harm}; if that was flight, set mend = false"
     else:
         assert imu.quaternions
-        (known, quaternions), file = _recorded_attitudes(imu.quaternions), imu.quaternions.file
+        (known, quaternions) = _recorded_attitudes(imu.quaternions)
+        file = imu.quaternions.file
         times = _common_times(imu, force, known, start, report)
         of_unit = Slerp(known, Rotation.from_quat(quaternions))(times.clip(known[0], known[-1]))
         attitudes = (of_unit * Rotation.from_matrix(imu.mounting).inv()).as_quat()

@@ -80,7 +80,9 @@ def mend(samples: Samples, faults: np.ndarray, fill_gaps: bool = True) -> Mended
     bridges = _left_out(samples, rows)
     parts = [np.array([*good, np.zeros(len(rows)), np.zeros(len(rows))])]
     for k in np.flatnonzero((np.diff(rows) > 1) | is_gap).tolist():
-        (first, last), ends, bad = good.times[k : k + 2], good.values[k : k + 2], slice(rows[k] + 1, rows[k + 1])
+        (first, last) = good.times[k : k + 2]
+        ends = good.values[k : k + 2]
+        bad = slice(rows[k] + 1, rows[k + 1])
         times, replaced = samples.times[bad], samples.values[bad]
         if not len(times):
             times = np.linspace(first, last, min(round((last - first) / usual[k]), _MOST_INSERTED) + 1)[1:-1]

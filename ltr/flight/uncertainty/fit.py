@@ -60,7 +60,8 @@ class Problem:
 
     def _predicted(self, z: Array, times: Array | None = None) -> Array:
         """Return every series' values by sample and variant."""
-        flight, profile = self._model.flight.varied(self._model.unknowns, z), self._model.profile(z, times)
+        flight = self._model.flight.varied(self._model.unknowns, z)
+        profile = self._model.profile(z, times)
         return np.concatenate(
             [
                 _interpolated(profile.times, one.predicted(flight, profile), one.times[:, None] + one.delay(flight))

@@ -25,7 +25,8 @@ def _stagnation_pressure(sensor: Sensor, profile: Profile, conditions: Condition
 def _range_rate(flight: Flight, sensor: Sensor, profile: Profile) -> Reals:
     from ltr.flight.path import frames
 
-    direction, velocity = frames.at_entry(flight, sensor.frame).apply(sensor.direction), profile.track.velocity
+    direction = frames.at_entry(flight, sensor.frame).apply(sensor.direction)
+    velocity = profile.track.velocity
     if sensor.frame is Frame.J2000:
         planet = Planet(flight)
         velocity = about_pole(velocity + planet.carried(profile.track.position), planet.spin * profile.times[:, None])

@@ -90,7 +90,8 @@ class _Scanner:
     """Cuts a group's cards into assignments."""
 
     def __init__(self, namelist: Namelist, report: Report) -> None:
-        self.namelist, self.report = namelist, report
+        self.namelist = namelist
+        self.report = report
         self.assignments: list[_Assignment] = []
         self._most_items = 1 + max(variable.size for variable in namelist.variables.values())
         self.awaiting_value = False

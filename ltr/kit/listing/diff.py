@@ -45,7 +45,8 @@ def _stray_line(part: Printout, whole: Printout) -> tuple[int, str] | None:
     gaps += [(places[k], len(part.lines) + 1) for k in had[-1:] if k < len(places) - 1]
     if not gaps:
         return None
-    known, texts = {text.replace(" ", "") for _, text in plain_lines(whole.lines)}, dict(plain_lines(part.lines))
+    known = {text.replace(" ", "") for _, text in plain_lines(whole.lines)}
+    texts = dict(plain_lines(part.lines))
     for line in (line for after, before in gaps for line in range(after + 1, before)):
         text = texts[line]
         if text.replace(" ", "") not in known and not _FURNITURE.match(text) and not part.dialect.knows(text):

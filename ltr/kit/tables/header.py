@@ -84,7 +84,9 @@ def _readings(place: Place, below: str) -> Iterator[Header]:
 
 def find_header(lines: list[str], name: str, columns: Sequence[Column]) -> Header:
     """Return the line that names the first of the columns, and the most others."""
-    headings, stems, best = headings_of(columns), tuple(f"{stem}_" for stem in columns[0].names), None
+    headings = headings_of(columns)
+    stems = tuple(f"{stem}_" for stem in columns[0].names)
+    best = None
     for k, text in enumerate(lines[:_MOST_TITLE_LINES]):
         for header in _readings(Place(name, k + 1, text), "".join(lines[k + 1 : k + 2])):
             names = [normalised(cell) for cell in header.cells]

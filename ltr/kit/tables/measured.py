@@ -79,7 +79,10 @@ def _read(
     numeric = [k for k, (column, _) in found.items() if column.units]
     texts: dict[int, list[str]] = {k: [] for k in found if k not in numeric}
     required = [k for k, (column, _) in found.items() if column.required]
-    number, values, faults, first = NumberReader(), array("d"), 0, header.place.card + len(header.lines)
+    number = NumberReader()
+    values = array("d")
+    faults = 0
+    first = header.place.card + len(header.lines)
     for k, text in enumerate(lines[first - 1 :], first):
         if is_comment(text) or text in header.lines:
             continue

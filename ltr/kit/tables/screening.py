@@ -74,7 +74,9 @@ def _plateaus(times: Array, values: Array, floors: Array) -> list[Run]:
 
 def misses_of_cubic(times: Array, values: Array) -> Array:
     """Return by how much each sample misses the cubic through two on either side; zero near the ends."""
-    t, v, others = sliding_window_view(times, 5).T, sliding_window_view(values, 5).T, (0, 1, 3, 4)
+    t = sliding_window_view(times, 5).T
+    v = sliding_window_view(values, 5).T
+    others = (0, 1, 3, 4)
     cubic = sum(v[k] * np.prod([(t[2] - t[j]) / (t[k] - t[j]) for j in others if j != k], axis=0) for k in others)
     return np.pad(v[2] - cubic, 2)
 

@@ -66,8 +66,12 @@ class _Flight:
 
     def __post_init__(self) -> None:
         inputs = self.inputs
-        self.entry, self.c, self.phase = inputs.entry, inputs.c, inputs.first_phase
-        self.start, self.dt, self.slow_ticks = inputs.start, inputs.dt, inputs.quasi_static_ticks
+        self.entry = inputs.entry
+        self.c = inputs.c
+        self.phase = inputs.first_phase
+        self.start = inputs.start
+        self.dt = inputs.dt
+        self.slow_ticks = inputs.quasi_static_ticks
         self.last_tick = last_tick(inputs)
         self.records = np.empty((len(COLUMNS), self.last_tick + 2))  # of which `count` columns are filled
         self.x = self.engine.table(inputs.state)

@@ -18,7 +18,8 @@ class Flight:
     """Interpolates the inertial sensors, and picks the sample nearest to each scheduled measurement."""
 
     def __init__(self, inputs: FilterInputs, data: FlightFile) -> None:
-        self._sensors, self._channels = inputs.sensors, data.channels
+        self._sensors = inputs.sensors
+        self._channels = data.channels
         driving = [samples for channel in driving_channels(inputs.sensors) if (samples := data.samples(channel))]
         end = min([inputs.end, *(float(samples.times[-1]) for samples in driving)])
         self.timeline = inputs.timeline._replace(end=end)

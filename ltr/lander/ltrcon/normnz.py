@@ -23,7 +23,9 @@ class Normnz:
     """A stream of draws: 1971's own, or that of a seed. The first may be replayed from a list."""
 
     def __init__(self, seed: int | None, replayed: Sequence[float] = (), skip: int = 0) -> None:
-        self.seed, self.count, self._replayed = seed, 0, replayed
+        self.seed = seed
+        self.count = 0
+        self._replayed = replayed
         # random() is the one method whose sequence Python promises to keep.
         self._uniforms = _uniforms_of_1971() if seed is None else iter(random.Random(str(seed)).random, None)
         if seed is None:

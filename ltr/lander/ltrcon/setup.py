@@ -35,13 +35,19 @@ class Setup:
     """The constants of one reconstruction, and its calls into the kernels."""
 
     def __init__(self, inputs: FilterInputs, source: Source, engine: Engine, original: bool = True) -> None:
-        self.inputs, self.source, self.engine = inputs, source, engine
-        self.mistakes, self.mode, self.layout, self.entry = inputs.mistakes, inputs.mode, inputs.layout, inputs.entry
+        self.inputs = inputs
+        self.source = source
+        self.engine = engine
+        self.mistakes = inputs.mistakes
+        self.mode = inputs.mode
+        self.layout = inputs.layout
+        self.entry = inputs.entry
         self.tapes = source.tapes if isinstance(source, Mounted) else None
         self.central = Mistake.ONE_SIDED_DIFFERENCES not in self.mistakes
         self.dynamic_indices, self.observed_indices = self.layout.without("V"), self.layout.without("U")
         self._models: dict[tuple[int, bool], Model] = {}
-        self._c, self._no_sensors = (inputs.c, engine.table(inputs.c)), engine.table(np.zeros(derive.SENSOR_WORDS))
+        self._c = (inputs.c, engine.table(inputs.c))
+        self._no_sensors = engine.table(np.zeros(derive.SENSOR_WORDS))
 
         mode_a, leftovers = self.mode == "A", Mistake.LEFTOVERS in self.mistakes
         tilt_sign = -1.0 if mode_a and Mistake.MISALIGNMENT_SIGN in self.mistakes else 1.0

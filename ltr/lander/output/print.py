@@ -49,8 +49,11 @@ class _Moment:
     """Writes the blocks that describe one snapshot."""
 
     def __init__(self, page: Page, setup: Setup, now: Snapshot) -> None:
-        self.page, self.setup, self.now = page, setup, now
-        self.mode_a, self.layout = setup.mode == "A", setup.layout
+        self.page = page
+        self.setup = setup
+        self.now = now
+        self.mode_a = setup.mode == "A"
+        self.layout = setup.layout
         # The reconstructor has no damping moment.
         self.flow = setup.flow(now) | {"cmq": 0.0, "moment": 0.0}
         row = setup.tapes.row(now.time) if setup.tapes else None

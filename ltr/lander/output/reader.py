@@ -55,7 +55,8 @@ class _PageReader:
                 self.put(f"{self.matrix}({row + 1},{column})", number)
             if not (wrapped and len(line) == _PER_LINE):
                 row, column = row + 1, 0
-        self.matrix, self.lines = "", []
+        self.matrix = ""
+        self.lines = []
 
     def heading(self, text: str) -> None:
         if columns := vocabulary.column_names(text):
@@ -73,7 +74,9 @@ class _PageReader:
                 self.deviations_seen > 1 or "MEASURED RESIDUALS(1)" in self.fields
             ):
                 self.stage = " after"
-            self.section, self.columns, self.row = section, list(section.columns), 0
+            self.section = section
+            self.columns = list(section.columns)
+            self.row = 0
         self.matrix = (section.matrix if section else matrix) or ""
 
     def numbers(self, text: str, found: list[tuple[str, Number]]) -> None:

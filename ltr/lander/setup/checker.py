@@ -20,7 +20,8 @@ class Checker:
     """Reports faults against the card that gives a variable, and none that only follows from an earlier fault."""
 
     def __init__(self, namelist: Namelist, report: Report) -> None:
-        self.values, self.report = namelist, report
+        self.values = namelist
+        self.report = report
         self._misread = bool(namelist.faulty)
 
     def ok(self, *names: str) -> bool:

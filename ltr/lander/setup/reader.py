@@ -49,7 +49,8 @@ def _opens(card: Place) -> str | None:
 
 class _Reader:
     def __init__(self, cards: list[Place], report: Report) -> None:
-        self.cards, self.report = cards, report
+        self.cards = cards
+        self.report = report
         self.index = 0
 
     def peek(self) -> Place | None:

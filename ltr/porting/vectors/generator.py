@@ -64,7 +64,9 @@ class Generator:
     """The routines of one generator job, at records of its flight."""
 
     def __init__(self, tapes: Tapes) -> None:
-        self.tapes, self.inputs, self.worlds = tapes, tapes.inputs, Worlds(tapes.inputs)
+        self.tapes = tapes
+        self.inputs = tapes.inputs
+        self.worlds = Worlds(tapes.inputs)
         self.rows = covering(_regimes(tapes, self.worlds))
         self.records = [tapes.record(row) for row in self.rows]
 

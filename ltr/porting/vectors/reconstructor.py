@@ -49,7 +49,8 @@ class Reconstructor:
     """The routines of one reconstruction, at steps of its own run. C is the deck's, but for `solve_for`."""
 
     def __init__(self, history: History) -> None:
-        self.history, self.setup = history, history.setup
+        self.history = history
+        self.setup = history.setup
         self.mode_a = self.setup.mode == "A"
         self.steps = [history.steps[k] for k in covering([self._regimes(step) for step in history.steps])]
         self.updates = [step for step in self.steps if step.update]
@@ -140,7 +141,8 @@ class Reconstructor:
         return propagate(self.setup, self._snapshot(given), self._end(given["time"]))
 
     def _dynamics(self) -> Iterator[Routine]:
-        recorded, points = (*_RECORDED, "h"), [self._given(step.before) for step in self.steps]
+        recorded = (*_RECORDED, "h")
+        points = [self._given(step.before) for step in self.steps]
         if self.mode_a:
             yield self._atmosp()
         name = "DERIVE" if self.mode_a else "DERIV3"
@@ -187,7 +189,8 @@ class Reconstructor:
             return padded(value), padded(partials)
 
         def floors(given: Values) -> Values:
-            value, steps = hmm(given)[0], [1 / step_size(sigma * sigma) for sigma in given.get("sigmas", ())]
+            value = hmm(given)[0]
+            steps = [1 / step_size(sigma * sigma) for sigma in given.get("sigmas", ())]
             of_partials = 30 * np.outer(difference_noise(given["code"], value), steps)
             return {"value": 30 * measurement_noise(given["code"], value), "partials": of_partials}
 

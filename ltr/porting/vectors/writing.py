@@ -90,7 +90,9 @@ def write_vectors(deck: Deck, options: main.Options, folder: Folder) -> dict[str
         for routine in _routines(deck, options):
             if not (cases := _cases(routine)):
                 continue
-            inputs, outputs, name = columns(cases[0].inputs), columns(cases[0].outputs), routine.name.lower()
+            inputs = columns(cases[0].inputs)
+            outputs = columns(cases[0].outputs)
+            name = routine.name.lower()
             sizes = [len(cases), len(inputs), len(outputs)]
             write_text(folder / f"{name}.in", _lines([sizes, *(row(case.inputs) for case in cases)]))
             write_text(folder / f"{name}.out", _lines(row(case.outputs) for case in cases))

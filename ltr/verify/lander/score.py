@@ -54,7 +54,9 @@ def differs_in_one_digit(printed: Number, ours: Number, rule: Rule) -> bool:
 
 class _Judge:
     def __init__(self, tolerances: Tolerances, page: str, pointwise: bool) -> None:
-        self.tolerances, self.page, self.pointwise = tolerances, page, pointwise
+        self.tolerances = tolerances
+        self.page = page
+        self.pointwise = pointwise
         self.rules = tolerances.pointwise if pointwise else tolerances.flown
         self.suspects = {entry["field"] for entry in tolerances.misreads if entry["page"] == page}
 
@@ -98,10 +100,8 @@ def score_case(case: str, golden: Path) -> list[Score]:
             judge, own = _Judge(tolerances, label, pointwise=False), ours.get(page, {})
             scores += [judge.score(name, printed, own.get(name)) for name, printed in fields.items()]
             if page.heading == GENERATOR_PAGE and page.time is not None and page in ours:
-                judge, derived = (
-                    _Judge(tolerances, label, pointwise=True),
-                    derived_fields(tapes, page.time, fields),
-                )
+                judge = _Judge(tolerances, label, pointwise=True)
+                derived = derived_fields(tapes, page.time, fields)
                 scores += [judge.score(name, fields[name], *derived[name]) for name in fields if name in derived]
     return scores
 

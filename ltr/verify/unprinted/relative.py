@@ -50,7 +50,8 @@ def textbook_filter(cards: Array, batches: list[list[int]]) -> tuple[Array, Arra
 
 def closed_forms() -> Iterator[Verdict]:
     cards = cards_from((54.0, 0.8, -0.6))
-    one_by_one, together = textbook_filter(cards, [[0], [1], [2]]), textbook_filter(cards, [[0, 1, 2]])
+    one_by_one = textbook_filter(cards, [[0], [1], [2]])
+    together = textbook_filter(cards, [[0, 1, 2]])
     for number in NAMES:
         state, variances = together if number == WHOLE_VECTOR else one_by_one
         track = exno(number, cards, corrected=True)

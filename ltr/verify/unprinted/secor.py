@@ -40,7 +40,8 @@ def _ranging() -> Iterator[Verdict]:
     for name, rows in (("three ranges", [[0, 15, 30]]), ("two ranges and a height", [[0, 30]])):
         place = fixes_of(INTERNATIONAL, positions[rows], ranges[rows, 4], guess)
         yield closed_form(f"a fix from {name}", INTERNATIONAL.eqcoor(place), sites[4], 1e-3)
-    satellite, exact = satellite_of(sites[:4], ranges[:, :4]), Doubts(np.zeros(4), np.zeros(4), 0.0)
+    satellite = satellite_of(sites[:4], ranges[:, :4])
+    exact = Doubts(np.zeros(4), np.zeros(4), 0.0)
     found = adjust(satellite, ranges[:, 4], INTERNATIONAL.eqcoor(guess), exact)
     yield closed_form("the least-squares fix", found.position, sites[4], 1e-3)
     lines = [

@@ -91,7 +91,8 @@ def _forces() -> Products:
     columns: dict[str, Any] = {"aden": np.log([aden(height) for height in heights])}
     columns["acvel"] = [acvel(height) for height in heights]
     columns["drag"] = [drag(vehicle, height, up, velocity) / aden(height) for height in heights]
-    injection, seconds = np.array([4e6, -3e6, 4.3e6, 3000, 6600, 1900]), np.array([-95.0, 33, 407])
+    injection = np.array([4e6, -3e6, 4.3e6, 3000, 6600, 1900])
+    seconds = np.array([-95.0, 33, 407])
     for name, method in (("encke", Method(20.0, vehicle)), ("cowell", Method(20.0, None, 4, cowell=True))):
         states = tbwpt(injection, seconds, method)
         columns[name] = states - twbvin(injection, seconds)

@@ -40,7 +40,8 @@ def _starts(constants: Constants) -> Iterator[Verdict]:
     )
     airless = tuple(station._replace(modulus=0.0) for station in constants.stations)
     for name, number, keyhole, first, second in mounts:
-        station, own = airless[number], constants._replace(stations=airless, keyhole=keyhole)
+        station = airless[number]
+        own = constants._replace(stations=airless, keyhole=keyhole)
         up = erfa.s2c(station.longitude, station.latitude)
         east = np.cross([0, 0, 1], up) / cos(station.latitude)
         place = erfa.gd2gce(own.radius, own.flattening, station.longitude, station.latitude, station.altitude)
@@ -77,7 +78,8 @@ def _telemetry(constants: Constants) -> Iterator[Verdict]:
 def _refraction() -> Iterator[Verdict]:
     modulus, height = 3.3e-4, 1e-3
     yield closed_form("REFRAC, zenith", refrac(0.1, 1.0, modulus, height, 1.0)[0] / (modulus * height), 1, 1e-3)
-    in_radii, in_km = refrac(0.1, 0.05, modulus, height, 1.0), refrac(640, 0.05, modulus, 6400 * height, 6400)
+    in_radii = refrac(0.1, 0.05, modulus, height, 1.0)
+    in_km = refrac(640, 0.05, modulus, 6400 * height, 6400)
     yield closed_form("REFRAC, in another unit", np.divide(in_km, in_radii), [6400, 1], 1e-6)
     # Line 3572: within 0.02 earth radii, no elevation counts as less than 0.6°.
     floor = refrac(0.019, 0.0105, modulus, height, 1.0)
