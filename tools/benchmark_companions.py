@@ -83,18 +83,18 @@ def imu(folder: Path) -> None:
     planned["imu"]["sigma"] |= {"gyro_scale": 1e-4, "gyro_misalignment_deg": 0.01}
     planned["vehicle"]["sigma"] |= {"mass_kg": 5, "diameter_m": 0.01}
     for duration, more in ((400, {}), (400, sensors), (4000, {})):
-        chute = {"time_s": 215.0025, "area_m2": 200 if duration == 400 else 600_000, "cd": 0.6}
-        if duration > 400:
-            chute["area_m2"] = {"time_s": [215, 300], "value": [16, chute["area_m2"]]}
+        area = 5000 if duration == 400 else 600_000  # so large that it stays aloft
+        chute = {"time_s": 215.0025, "area_m2": {"time_s": [215, 300], "value": [16, area]}, "cd": 0.6}
         record = planned["record"] | {"rate_hz": 200, "end_s": duration}
         flown = ltr.run_flight(planned | more | {"phase": chute, "record": record})
-        flown.write(folder / "flown", plots=False)
+        records = folder / f"flown{duration}{len(more)}"
+        flown.write(records, plots=False)
         assert flown.tables["profile"]["time_s"][-1] == duration, "it has landed"
         seconds, memory = least(
             "flight",
-            folder / "flown" / "reconstruct.toml",
+            records / "reconstruct.toml",
             "--out",
-            folder / "imu",
+            records / "result",
             "--no-plots",
             rounds=3 if duration == 400 else 1,
         )

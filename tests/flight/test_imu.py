@@ -1,5 +1,7 @@
 """The IMU against a capsule that shares no code with it, against closed forms, and against two real entries."""
 
+import tomllib
+
 import capsule
 import compare_mer
 import imu_montecarlo
@@ -226,4 +228,20 @@ def test_quaternions_in_a_file_of_their_own_on_the_data_s_clock(flight, flown):
     flight["entry"]["time_s"] = 0
     assert ltr.run_flight(flight).tables["profile"]["angle_of_attack_deg"] == pytest.approx(
         flown["angle_of_attack_deg"][ROWS], abs=0.02
+    )
+
+
+def test_a_planned_flight_that_loses_its_trim_under_a_parachute_comes_back(tmp_path):
+    planned = tomllib.loads(sample_path("flight_planned.toml").read_text("utf-8"))
+    for kind in ("pressure", "temperature", "altimeter", "range_rate", "position"):
+        del planned[kind]
+    del planned["imu"]["sigma"]
+    planned["phase"] = {"time_s": 190.01, "area_m2": 100, "cd": 0.6}
+    planned["record"]["end_s"] = 220
+    flown = ltr.run_flight(planned)
+    flown.write(tmp_path, plots=False)
+    found = ltr.run_flight(tmp_path / "reconstruct.toml")
+    assert "spikes" not in warnings(found)
+    assert found.tables["profile"]["altitude_km"][-1] == pytest.approx(
+        flown.tables["profile"]["altitude_km"][-1], abs=0.05
     )

@@ -77,6 +77,8 @@ def sequel(flight: Flight, first_attitude: Array | None) -> str:
     content = {kind: _with_whole_paths(keys, folder) for kind, keys in given.items() if kind not in _NOT_RECONSTRUCTED}
     content["title"] = f"{flight.title}, reconstructed"
     content["data"] = {"file": "simulated_imu.csv" if flight.imu else "simulated.csv"}
+    if flight.imu:  # a simulated vehicle takes up a new trim at once, which is no spike of its gyros
+        content["data"]["mend"] = False
 
     def sections(kind: str) -> list[dict[str, Any]]:
         found = content.get(kind, [])
