@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
 from ltr.api.arguments import files_among
 from ltr.api.calling import counted_warnings, warn_of
-from ltr.kit.album import figures_of
+from ltr.api.plottable import Plottable
+from ltr.kit.album import Canvas
 from ltr.kit.errors import Message, RunError
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
 from ltr.kit.frontpage import Overview, for_notebook
 from ltr.kit.products import Products
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-
-class Outcome:
+class Outcome(Plottable):
     """The result of a companion or a flight, which only their functions make.
 
     `tables` holds an array with named fields for each of its CSV files, and `messages` the warnings and notes.
@@ -50,19 +47,9 @@ class Outcome:
         warn_of(out.messages)
         return out.messages
 
-    @overload
-    def plot(self, name: None = None) -> list[Figure]: ...
-
-    @overload
-    def plot(self, name: str) -> Figure: ...
-
-    def plot(self, name: str | None = None) -> list[Figure] | Figure:
-        """Return the plots as a list of Matplotlib figures, each with its name as its label; or one of them.
-
-        Args:
-            name: that of the plot's file without its ending, such as "trajectory".
-        """
-        return figures_of(self._products.draw, name)
+    def _draw(self, canvas: Canvas) -> None:
+        if self._products.draw:
+            self._products.draw(canvas)
 
     def __repr__(self) -> str:
         stopped = ", stopped" if self._products.failure else ""

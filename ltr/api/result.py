@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, NamedTuple, overload
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from ltr.analysis import products, tables
 from ltr.analysis.overview import overview_of
 from ltr.api.calling import counted_warnings, warn_of
 from ltr.api.decks import Deck, public_deck
-from ltr.kit.album import figures_of
+from ltr.api.plottable import Plottable
+from ltr.kit.album import Canvas
 from ltr.kit.errors import Lacking, Message
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
@@ -23,9 +24,6 @@ from ltr.lander.ltrcon.rstart import rstart
 from ltr.lander.prpros import preprocess
 from ltr.lander.tapes.tapes import Tapes
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 
 class Origin(NamedTuple):
     """How a run was made: the options that a restart needs again, and the files that it read."""
@@ -34,7 +32,7 @@ class Origin(NamedTuple):
     inputs: Sequence[PathLike]
 
 
-class Result:
+class Result(Plottable):
     """The outcome of `ltr.run`. The arrays have named fields, and each name ends with its unit.
 
     Where a deck has several jobs of a kind, the arrays are those of the first; `jobs` holds a Result for each job.
@@ -164,19 +162,8 @@ class Result:
         warn_of(out.messages)
         return out.messages
 
-    @overload
-    def plot(self, name: None = None) -> list[Figure]: ...
-
-    @overload
-    def plot(self, name: str) -> Figure: ...
-
-    def plot(self, name: str | None = None) -> list[Figure] | Figure:
-        """Return the plots as a list of Matplotlib figures, each with its name as its label; or one of them.
-
-        Args:
-            name: that of the plot's file without its ending, such as "errors".
-        """
-        return figures_of(partial(products.draw, self._outputs), name)
+    def _draw(self, canvas: Canvas) -> None:
+        products.draw(self._outputs, canvas)
 
     def _table_names(self) -> list[str]:
         names = ["generator"] if products.generations(self._outputs) else []

@@ -5,9 +5,7 @@ from __future__ import annotations
 import time
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
@@ -18,8 +16,9 @@ from ltr.analysis.montecarlo.workers import cores, outcomes
 from ltr.api.arguments import files_among, whole_number
 from ltr.api.calling import public_run
 from ltr.api.decks import Deck, inner_deck, public_deck
+from ltr.api.plottable import Plottable
 from ltr.api.run import check
-from ltr.kit.album import figures_of
+from ltr.kit.album import Canvas
 from ltr.kit.errors import InputError, Message, Place, errors_among
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
@@ -31,14 +30,11 @@ from ltr.lander.ltrcon.normnz import DEFAULT_SEED
 from ltr.lander.mistakes import mistakes_kept
 from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 MOST_CASES = 10_000_000
 _CHECKPOINT_SECONDS = 2.0
 
 
-class Study:
+class Study(Plottable):
     """The outcome of `ltr.montecarlo`.
 
     `verdict` is "consistent", "conservative", "overconfident" or "divergent". `statistics` has a row for each time and
@@ -61,20 +57,8 @@ class Study:
     def _repr_html_(self) -> str:
         return for_notebook(report.overview(self.summary()), self.messages, "", ["statistics", "innovations"])
 
-    @overload
-    def plot(self, name: None = None) -> list[Figure]: ...
-
-    @overload
-    def plot(self, name: str) -> Figure: ...
-
-    def plot(self, name: str | None = None) -> list[Figure] | Figure:
-        """Return the plots as a list of Matplotlib figures, each with its name as its label; or one of them.
-
-        Args:
-            name: that of the plot's file without its ending, such as "errors".
-        """
-        draw = partial(report.draw, self._plan, self.cases, self.statistics, self.innovations)
-        return figures_of(draw, name)
+    def _draw(self, canvas: Canvas) -> None:
+        report.draw(self._plan, self.cases, self.statistics, self.innovations, canvas)
 
     def summary(self) -> str:
         """Return what the command prints."""
@@ -172,8 +156,9 @@ def montecarlo(
             tally.save(folder, plan)
     study = Study(plan, tally, messages)
     if folder:
+        summary = study.summary()
         with Folder(folder, report.FILES) as files:
-            report.write(files, plan, tally, study.summary(), study.statistics, study.innovations, plots)
-            write_front_page(files, report.overview(study.summary()), messages)
+            report.write(files, plan, tally, summary, study.statistics, study.innovations, plots)
+            write_front_page(files, report.overview(summary), messages)
         messages += files.messages
     return study

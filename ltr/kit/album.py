@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from ltr.kit.errors import InputError
 from ltr.kit.folder import Folder
-from ltr.kit.plotting import default_style
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,16 +28,3 @@ class Leaf(NamedTuple):
 
 Canvas = Folder | Album  # for all the plots of a run
 Target = Path | Leaf  # for one of them
-
-
-def figures_of(draw: Callable[[Canvas], None] | None, name: str | None) -> list[Figure] | Figure:
-    """Return all the figures that a function draws, or one of them by its name."""
-    album = Album()
-    if draw:
-        with default_style():
-            draw(album)
-    if name is None:
-        return list(album.figures.values())
-    if name not in album.figures:
-        raise InputError(f"there is no plot {name}; this run has {', '.join(album.figures) or 'none'}")
-    return album.figures[name]

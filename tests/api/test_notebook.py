@@ -147,7 +147,8 @@ def test_help_explains_every_argument():
         # LTR alone makes results.
         functions = [] if name in ("Result", "Outcome", "Study", "Comparison") else [public]
         if inspect.isclass(public):
-            functions += [getattr(public, member) for member in vars(public) if member[0] != "_"]
+            members = [member for base in public.__mro__ if base.__module__.startswith("ltr") for member in vars(base)]
+            functions += [getattr(public, member) for member in members if member[0] != "_"]
         for function in filter(callable, functions):
             text = inspect.getdoc(function) or ""
             arguments = set(inspect.signature(function).parameters) - {"self"}

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ltr.companions.secor import sheets
-from ltr.companions.secor.cards import Deck, clock
+from ltr.companions.secor.cards import Deck
 from ltr.companions.secor.job import Job
-from ltr.companions.secor.pass3 import sync
+from ltr.companions.secor.pass3 import sync, warn_of_drift
 from ltr.companions.secor.tapes import BLOCKS, ES, PACKED, SMOOTHED, columns, named, tape_of
 from ltr.kit.page import Page
 
@@ -78,9 +78,7 @@ def packes(deck: Deck, job: Job) -> None:
         words |= named(SMOOTHED, data, f"s{unit}_")
         words |= {f"s{unit}_mark": np.where(lacking, _EMPTY, _FULL), f"s{unit}_name": calibration.name}
         rows.append([unit, np.sum(~lacking), np.sum(lacking), *calibration[:3]])
-        if lacking.any():
-            text = f"{lacking.sum()} samples are lacking, from {clock(first['time_s'][lacking][0])}"
-            job.report.warn(f"time drift on unit {unit}: {text}", span.card)
+        warn_of_drift(job, unit, first["time_s"][lacking], span.card)
 
     packed = tape_of(PACKED, words)
     job.write_tape(PACKED, [packed])

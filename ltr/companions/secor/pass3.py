@@ -27,6 +27,7 @@ from ltr.companions.secor.tapes import (
     tape_of,
 )
 from ltr.kit.arrays import Array
+from ltr.kit.errors import Place
 from ltr.kit.page import Page
 
 _SYNCHRONOUS = 0.0205
@@ -56,6 +57,13 @@ def sync(times: Array, tape: np.ndarray) -> Array:
     own = tape["time_s"]
     nearest = np.searchsorted((own[1:] + own[:-1]) / 2, times)
     return np.where(np.abs(own[nearest] - times)[:, None] < _SYNCHRONOUS, columns(tape, SMOOTHED)[nearest], np.nan)
+
+
+def warn_of_drift(job: Job, unit: int, lacking: Array, card: Place) -> None:
+    """Report the times, if there are any, at which SYNC found nothing on a unit's tape."""
+    if len(lacking):
+        text = f"{len(lacking)} samples are lacking, from {clock(lacking[0])}"
+        job.report.warn(f"time drift on unit {unit}: {text}", card)
 
 
 def _indices(combination: str) -> list[int]:
@@ -145,9 +153,7 @@ def pass3(deck: Deck, job: Job) -> None:
         synchronous = np.isfinite(data[:, used[:3], 0]).all(axis=1)
         deck.require(synchronous.any(), "in this span the first three tapes never agree in time within 20 ms")
         for unit, j in enumerate(used, 1):
-            if (lacking := np.isnan(data[:, j, 0])).any():
-                text = f"{lacking.sum()} samples are lacking, from {clock(first['time_s'][lacking][0])}"
-                job.report.warn(f"time drift on unit {unit}: {text}", span.card)
+            warn_of_drift(job, unit, first["time_s"][np.isnan(data[:, j, 0])], span.card)
         words = reduce(job.spheroid, np.array([one.place for one in stations]), data, used[:3], ic_code, ionosphere)
         tape = tape_of(SP, words | {name: first[name] for name in ("time_s", "run", "month", "day")})
         solved = np.isfinite(tape["x_m"])

@@ -96,9 +96,12 @@ def _mean_rates(times: Array, increments: Array) -> Array:
 
 def _mended(axis: Samples, credible: Credible, find_faults: bool) -> Mended:
     faults = faults_of(axis, find_spikes=find_faults, find_stuck=find_faults)
-    for bridge in mend(axis, faults, fill_gaps=False).bridges:
-        if bridge.cause in ("spike", "stuck") and abs(bridge.change) < credible.shock:
-            faults[(axis.times > bridge.first) & (axis.times < bridge.last)] = GOOD
+    mended = mend(axis, faults, fill_gaps=False)
+    shocks = [one for one in mended.bridges if one.cause in ("spike", "stuck") and abs(one.change) < credible.shock]
+    if not shocks:
+        return mended
+    for shock in shocks:
+        faults[(axis.times > shock.first) & (axis.times < shock.last)] = GOOD
     return mend(axis, faults, fill_gaps=False)
 
 
