@@ -49,6 +49,7 @@ RUNS = {
     "pass432": "secor pass432 secor_pass432 --tape sp1 sp3",
     "crossing": "secor crossing secor_crossing --tape sp1",
     "gsorb": "secor gsorb secor_gsorb --tape es1.4",
+    "vectors": "vectors short.deck",
     **{name: f"secor {name} secor_{name}" for name in ("ionitr", "line", "pcmptj", "pvcmpt")},
 }
 _KEPT = (
@@ -59,17 +60,25 @@ _KEPT = (
     "study/checkpoint.npz",
     "fit_study/checkpoint.npz",
     "pcmptj/injection.cards",
+    "run/.ltr-written.json",
+    "run/listing.txt",
+    "vectors/*",
 )
+# Each of these fails on a listing with one wrong number, so that its report has every key.
+_REPORTS = {
+    "diff": "diff run/listing.txt wrong.lst --json",
+    "diff --deck": "diff --deck short.deck --corrected wrong.lst --json",
+}
 
 
-def _printed(command: str) -> str:
+def _printed(command: str, expected_code: int = 0) -> str:
     output = io.TextIOWrapper(io.BytesIO(), "utf-8")
     with contextlib.redirect_stdout(output), contextlib.redirect_stderr(io.StringIO()) as messages:
         try:
             code = ltr_main(command.split())
         except SystemExit as stop:  # as --help ends
             code = int(stop.code or 0)
-    if code:
+    if code != expected_code:
         raise RuntimeError(f"ltr {command}: {messages.getvalue()}")
     output.seek(0)
     return output.read()
@@ -93,6 +102,24 @@ def written_files() -> dict[str, list[str] | None]:
     return files
 
 
+def _keys(value: Any, prefix: str = "") -> Iterator[str]:
+    """Yield the path of each key, such as "first.routine". A list's items share the list's path."""
+    if isinstance(value, list):
+        for item in value:
+            yield from _keys(item, prefix)
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            yield prefix + key
+            yield from _keys(item, f"{prefix}{key}.")
+
+
+def json_keys() -> dict[str, list[str]]:
+    """Return the keys of each report of --json, in the folder that `written_files` has filled."""
+    listing = Path("run/listing.txt").read_text("utf-8")
+    Path("wrong.lst").write_text(re.sub(r"(PHI DOT = )\d", r"\g<1>9", listing), "utf-8")
+    return {name: sorted(set(_keys(json.loads(_printed(command, 1))))) for name, command in _REPORTS.items()}
+
+
 def signature(member: Any) -> list[str] | None:
     """Return a callable's parameters, each with its kind and a ? if it has a default."""
     try:
@@ -105,7 +132,7 @@ def signature(member: Any) -> list[str] | None:
 def _names() -> Iterator[tuple[str, list[str] | None]]:
     for name in ltr.__all__:
         found = getattr(ltr, name)
-        made_by_ltr = name in ("Job", "Outcome", "Result", "Study")  # their constructors take private things
+        made_by_ltr = name in ("Comparison", "Job", "Outcome", "Result", "Study")  # they take private things
         yield name, None if made_by_ltr else signature(found)
         for member in vars(found) if inspect.isclass(found) else ():
             if not member.startswith("_"):
@@ -128,9 +155,10 @@ def main() -> None:
     folder.mkdir(parents=True)
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         files = written_files()
-        for name in _KEPT:
-            (folder / name).parent.mkdir(exist_ok=True)
-            shutil.copy(name, folder / name)
+        reports = json_keys()
+        for path in (path for pattern in _KEPT for path in Path().glob(pattern)):
+            (folder / path).parent.mkdir(exist_ok=True)
+            shutil.copy(path, folder / path)
     groups = {"1": variables.GENERATOR, "2": variables.RECONSTRUCTOR | variables.PLOTTER}
     surface: dict[str, dict[str, Any]] = {
         "names": dict(_names()),
@@ -139,6 +167,7 @@ def main() -> None:
         "keys": {"flight": list(KEYS)},
         "samples": {"all": list(sample_names())},
         "files": files,
+        "json": reports,
     }
     parts = []
     for title, entries in surface.items():  # a line for each entry
