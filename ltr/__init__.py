@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from ltr.api.decks import Deck, Job, ScheduleCard, parse_deck, read_deck, sample_deck
     from ltr.api.flight import run_flight
     from ltr.api.outcome import Outcome
+    from ltr.api.regress import Regression, regress
     from ltr.api.relative import run_relative
     from ltr.api.result import Result
     from ltr.api.routines import Routines
@@ -29,6 +30,7 @@ __all__ = [
     "LtrWarning",
     "Message",
     "Outcome",
+    "Regression",
     "Result",
     "Routines",
     "RunError",
@@ -39,6 +41,7 @@ __all__ = [
     "montecarlo",
     "parse_deck",
     "read_deck",
+    "regress",
     "run",
     "run_flight",
     "run_relative",
@@ -52,6 +55,7 @@ _HOMES = {
     "kit.errors": "InputError LtrError LtrWarning Message RunError",
     "api.decks": "Deck Job ScheduleCard parse_deck read_deck sample_deck",
     "api.comparing": "Comparison diff",
+    "api.regress": "Regression regress",
     "api.run": "check run",
     "api.result": "Result",
     "api.routines": "Routines",

@@ -23,8 +23,8 @@ from timing import LTR, ROUNDS, process
 
 import ltr
 from ltr.analysis.montecarlo.cases import Plan, run_cases
-from ltr.analysis.montecarlo.workers import cores
 from ltr.api.decks import inner_deck, inner_job
+from ltr.kit.workers import cores
 from ltr.lander.astro.tracking import remembered
 from ltr.lander.datgen.datgen import datgen
 from ltr.lander.engine import COMPILED
@@ -156,10 +156,36 @@ def listings(folder: Path) -> None:
         )
 
 
+def regression(folder: Path) -> None:
+    print("ltr regress, on twenty decks like case B where nothing differs, in plain Python")
+    cases = folder / "cases"
+    for k in range(20):
+        deck = ltr.sample_deck("case_b")
+        deck.generator["C(20)"] += k / 1000
+        deck.write(cases / f"{k}.deck")
+    process([*LTR, "regress", str(cases), "--accept"], "0")
+    runs = "import ltr, pathlib, sys\nfor path in pathlib.Path(sys.argv[1]).glob('*.deck'):\n"
+    runs += "    ltr.run(ltr.read_deck(path)).listing()"
+    commands = {
+        "their runs, in one process": [sys.executable, "-c", runs, str(cases)],
+        "ltr regress -j 1": [*LTR, "regress", str(cases), "-j", "1"],
+        f"ltr regress, {cores()} cores": [*LTR, "regress", str(cases)],
+    }
+    best = np.min([[process(command, "0") for command in commands.values()] for _ in range(2)], axis=0)
+    for name, (seconds, memory) in zip(commands, best, strict=True):
+        print(f"  {name:28}{seconds:6.1f} s{memory:6.0f} MB{seconds / best[0, 0]:6.2f} × their runs")
+    print("ltr diff --historic, without a listing")
+    for case in "ab":
+        ltr.sample_deck(f"case_{case}").write(folder / "old.deck")
+        command = [*LTR, "diff", "--deck", str(folder / "old.deck"), "--historic"]
+        compiled, plain = (process(command, numba)[0] for numba in "10")
+        print(f"  case {case.upper()}: compiled {compiled:5.1f} s, plain Python {plain:5.1f} s")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--amat", metavar="PYTHON", help="the Python of an environment that has AMAT")
-    others = {"diff": listings, **PARTS}
+    others = {"diff": listings, "regress": regression, **PARTS}
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"lander, {', '.join(others)}; by default all")
     options = parser.parse_args()
     parts = options.parts or ["lander", *others]

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 from table_model import ENTRIES, Values, partitions, penalties, table_text
@@ -90,14 +90,15 @@ def sample(case: str) -> ltr.Deck:
     return ltr.sample_deck(f"case_{case}")
 
 
-def our_pages(case: str, targets: list[Target], values: Values, flown_with: np.ndarray | None) -> Listing:
+def our_pages(case: str, targets: list[Target], tables: np.ndarray, flown_with: np.ndarray | None) -> Listing:
     """Run a sample case as far as its targets reach. The generator may keep other tables, to hold its quanta still."""
     deck = inner_deck(sample(case)).copy()
     times = {part: {t.time for t in targets if t.printout == case + part} for part in "12"}
     generator, reconstructor = deck.jobs
     generator["TF"], reconstructor["TF"] = max(times["1"] | times["2"]) + 2, max(times["2"], default=0)
-    reconstructor["AROTBL"] = partitions(values)
-    generator["AROTBL"] = reconstructor["AROTBL"] if flown_with is None else flown_with
+    generator["AROTBL"] = tables if flown_with is None else flown_with
+    if flown_with is not None:
+        reconstructor["AROTBL"] = tables
     tapes = datgen(generator_inputs(generator, AS_IN_1971), COMPILED)
     pages = [state_page(tapes, tapes.record(tapes.row(time))) for time in times["1"]]
     if times["2"]:
@@ -109,9 +110,9 @@ def our_pages(case: str, targets: list[Target], values: Values, flown_with: np.n
     return read_listing(bind(pages).replace("\f", "").splitlines(), case)
 
 
-def misfits(targets: list[Target], flown_with: np.ndarray | None, values: Values) -> dict[str, float]:
+def misfits(targets: list[Target], flown_with: np.ndarray | None, tables: np.ndarray) -> dict[str, float]:
     """Return ours minus the printout for each target field, in the target's units."""
-    ours = {case: our_pages(case, targets, values, flown_with) for case in sorted({t.printout[0] for t in targets})}
+    ours = {case: our_pages(case, targets, tables, flown_with) for case in sorted({t.printout[0] for t in targets})}
     found = {}
     for target in targets:
         page, fields = next(item for item in printed(target.printout).items() if item[0].time == target.time)
@@ -123,14 +124,28 @@ def misfits(targets: list[Target], flown_with: np.ndarray | None, values: Values
     return found
 
 
+@dataclass(frozen=True)
+class Problem:
+    """One stage of the fit: its targets, and the tables that the generator keeps, if any."""
+
+    stage: str
+    targets: list[Target]
+    flown_with: np.ndarray | None
+
+    def residuals(self, values: Values) -> np.ndarray:
+        """Return the misfits, and then the penalties."""
+        return np.array([*misfits(self.targets, self.flown_with, partitions(values)).values(), *penalties(values)])
+
+
 def fit(
-    function: Callable[[Values], dict[str, float]], values: Values, stage: str, pool: ProcessPoolExecutor
+    problem: Problem, values: Values, mapped: Callable = map, scales: Sequence[float] = SCALES, outlier: float = OUTLIER
 ) -> Values:
     """Minimise a Cauchy loss, which a misread digit cannot drag, plus the smoothness penalties.
 
     The loss's scale narrows as the fit closes in. Each step is Levenberg and Marquardt's, corrected for the curvature
     of the narrow valley that the printed digits leave.
     """
+    stage = problem.stage
     keys = [key for key, entry in ENTRIES.items() if entry.stage == stage]
     sizes = STEPS[stage] * np.array([ENTRIES[key].spread for key in keys])
     print(f"{stage}: {len(keys)} unknowns")
@@ -139,23 +154,17 @@ def fit(
         return values | dict(zip(keys, x.tolist(), strict=True))
 
     def evaluate(points: list[np.ndarray]) -> np.ndarray:
-        trials = [moved(x) for x in points]
-        return np.array(
-            [
-                [*found.values(), *penalties(trial)]
-                for found, trial in zip(pool.map(function, trials), trials, strict=True)
-            ]
-        )
+        return np.array(list(mapped(problem.residuals, map(moved, points))))
 
     x = np.array([values[key] for key in keys])
     residuals = evaluate([x])[0]
     data = np.arange(len(residuals)) < len(residuals) - len(penalties(values))
-    for scale in SCALES:
+    for scale in scales:
 
         def loss(r: np.ndarray, scale: float = scale) -> float:
-            return float(np.where(data, OUTLIER**2 * np.log1p((r / scale / OUTLIER) ** 2), r**2).sum())
+            return float(np.where(data, outlier**2 * np.log1p((r / scale / outlier) ** 2), r**2).sum())
 
-        weights = np.where(data, 1 / scale / np.sqrt(1 + (residuals / scale / OUTLIER) ** 2), 1.0)
+        weights = np.where(data, 1 / scale / np.sqrt(1 + (residuals / scale / outlier) ** 2), 1.0)
         jacobian = (evaluate(list(x + np.diag(sizes))) - residuals).T
         weighted = jacobian * weights[:, None]
         solvers = [
@@ -203,12 +212,11 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         for stage, targets in (("translation", TRANSLATION), ("mode A", MODE_A + ESTIMATES * (not options.blind))):
             held = None if targets is TRANSLATION else partitions(values, rounded=True)
-            function = partial(misfits, targets, held)
-            values = fit(function, values, stage, pool)
-            for name, misfit in misfits(targets, held, values).items():
+            values = fit(Problem(stage, targets, held), values, pool.map)
+            for name, misfit in misfits(targets, held, partitions(values)).items():
                 if abs(misfit) > 2 * OUTLIER:
                     print(f"  left unexplained: {name}, by {misfit:.0f} units")
-    worst = max(map(abs, misfits(ESTIMATES, held, values).values())) * ESTIMATES[0].relative
+    worst = max(map(abs, misfits(ESTIMATES, held, partitions(values)).values())) * ESTIMATES[0].relative
     print(f"A-2's estimates at 121 s agree to {worst:.1e}")
     text = table_text(values, density_ratios())
     print(f"{arotbl.FILE.name}: {'the same' if arotbl.FILE.read_text('utf-8') == text else 'differs'}")

@@ -22,7 +22,7 @@ from pathlib import Path
 
 from mutate_physics import ROOT, Mutant, collect, mutants, start
 
-from ltr.analysis.montecarlo.workers import cores
+from ltr.kit.workers import cores
 from ltr.verify.programs import verify
 
 COMPUTING = {

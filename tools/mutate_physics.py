@@ -31,7 +31,7 @@ import pytest
 from _pytest.runner import runtestprotocol
 
 import ltr
-from ltr.analysis.montecarlo.workers import cores
+from ltr.kit.workers import cores
 
 ROOT = Path(__file__).parent.parent
 PHYSICS = {

@@ -64,6 +64,7 @@ _KEPT = (
     "run/listing.txt",
     "vectors/*",
 )
+_MADE_BY_LTR = ("Comparison", "Job", "Outcome", "Regression", "Result", "Study")  # they take private things
 # Each of these fails on a listing with one wrong number, so that its report has every key.
 _REPORTS = {
     "diff": "diff run/listing.txt wrong.lst --json",
@@ -132,8 +133,7 @@ def signature(member: Any) -> list[str] | None:
 def _names() -> Iterator[tuple[str, list[str] | None]]:
     for name in ltr.__all__:
         found = getattr(ltr, name)
-        made_by_ltr = name in ("Comparison", "Job", "Outcome", "Result", "Study")  # they take private things
-        yield name, None if made_by_ltr else signature(found)
+        yield name, None if name in _MADE_BY_LTR else signature(found)
         for member in vars(found) if inspect.isclass(found) else ():
             if not member.startswith("_"):
                 yield f"{name}.{member}", signature(getattr(found, member))

@@ -7,6 +7,7 @@ the angle of attack as Newtonian theory says.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -123,10 +124,10 @@ def partitions(values: Values, rounded: bool = False) -> np.ndarray:
     return table
 
 
-def penalties(values: Values) -> list[float]:
+def penalties(values: Values, ca_machs: Sequence[float] = MACHS["CA"]) -> list[float]:
     """Return, each in units of what is plausible, the entries' distances from their guesses and the tables' kinks."""
     found = [(values[key] - entry.value) / entry.spread for key, entry in ENTRIES.items() if entry.stage]
-    machs, alphas, ca = np.array(MACHS["CA"]), np.array(ALPHAS["CA"]), grid("CA", values)
+    machs, alphas, ca = np.array(ca_machs), np.array(ALPHAS["CA"]), grid("CA", values)
     found += list(np.diff(np.diff(ca[:, 0]) / np.diff(machs)) * machs[1:-1] ** 2 / 0.15)
     for name, kink in (("CA", 0.001), ("CN", 0.0002)):
         table = np.array([row for row, mach in zip(grid(name, values), MACHS[name], strict=True) if mach in COARSE])

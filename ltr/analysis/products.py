@@ -83,13 +83,16 @@ class Reconstruction:
     def budget(self) -> Budget:
         return budget(self.history)
 
+    def summary_pages(self) -> Iterator[Page]:
+        for number, choice in enumerate(self.inputs.tables, 1):
+            if choice.printed:
+                yield from summary_pages(summry(self.history, self.profile, number), self.title)
+
     def _filter_pages(self) -> Iterator[Page]:
         yield from reconstruction_pages(self.history)
         if not self.history.steps:
             return
-        for number, choice in enumerate(self.inputs.tables, 1):
-            if choice.printed:
-                yield from summary_pages(summry(self.history, self.profile, number), self.title)
+        yield from self.summary_pages()
         if self.smoothing:
             yield from profile_pages("SMOOTHED TRAJECTORY", self.smoothed, self.title)
         if self.budgeting:

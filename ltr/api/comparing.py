@@ -12,10 +12,13 @@ from typing import Any, Protocol
 from ltr.api.arguments import whole_number
 from ltr.api.calling import public_run
 from ltr.api.decks import Deck, inner_deck
+from ltr.api.run import checked_options
 from ltr.kit.errors import InputError
 from ltr.kit.files import PathLike, display_name
 from ltr.kit.listing.diff import compare
 from ltr.kit.listing.pages import Dialect, load_listing
+from ltr.kit.workers import cores
+from ltr.lander.main import Options
 from ltr.lander.output.reader import DIALECT
 
 
@@ -55,7 +58,7 @@ class Comparison:
         return f"<ltr.Comparison: {self._text.splitlines()[-1]}>"
 
 
-def _dialects() -> list[Dialect]:
+def dialects() -> list[Dialect]:
     """Return every program's, those that have no headings last."""
     from ltr.companions.relative import listing as relative
     from ltr.companions.secor import sheets as secor
@@ -67,19 +70,25 @@ def _dialects() -> list[Dialect]:
     return [*headed, sunblazer.DIALECT, relative.DIALECT]
 
 
-def _of_port(
-    listing: PathLike, deck: Deck, corrected: bool, seed: int | None, noise: PathLike | Sequence[float] | None
-) -> _Found:
-    from ltr.api.run import checked_options
+def _of_port(listing: PathLike, deck: Deck, options: Options) -> _Found:
     from ltr.porting.diff import diff_port
 
-    options, _ = checked_options(deck, corrected=corrected, seed=seed, noise=noise)
     return diff_port(inner_deck(deck), options, load_listing(listing, [DIALECT]), display_name(listing))
+
+
+def _of_1971(listing: PathLike | None, deck: Deck, options: Options, strict: bool, workers: int | None) -> _Found:
+    from ltr.regression.historic.judging import digits_to_expect, judge_historic
+
+    workers = cores() if workers is None else whole_number("the number of workers", workers, 1)
+    if listing is None:
+        return digits_to_expect(inner_deck(deck), options, workers)
+    old = load_listing(listing, [DIALECT])
+    return judge_historic(inner_deck(deck), options, old, display_name(listing), strict, workers)
 
 
 @public_run
 def diff(
-    listing: PathLike,
+    listing: PathLike | None = None,
     other: PathLike | None = None,
     *,
     deck: Deck | None = None,
@@ -90,11 +99,13 @@ def diff(
     atol: float = 0.0,
     digits: int | None = None,
     strict: bool = False,
+    historic: bool = False,
+    workers: int | None = None,
 ) -> Comparison:
-    """Judge a port's listing by its deck, or compare two listings of any of the programs.
+    """Judge a port's listing or one of 1971 by its deck, or compare two listings of any of the programs.
 
     Args:
-        listing: the file of a port's listing; or the first of two.
+        listing: the file of the listing; or the first of two.
         other: the second listing, if there is no deck.
         deck: the deck that the port ran. LTR runs it too, and names the first routine that is wrong.
         corrected: with a deck, the port mends the mistakes of 1971.
@@ -103,24 +114,31 @@ def diff(
         rtol: of two listings, the relative difference to allow beyond the printed digits.
         atol: of two listings, the absolute difference to allow, in printed units.
         digits: of two listings, the significant digits to require, in place of `rtol`.
-        strict: of two listings, also fail on a page or field that only one has.
+        strict: of two listings, also fail on a page or field that only one has. Of a historic one, also fail on a
+            misread digit, and on whatever cannot be judged.
+        historic: the 1971 program printed the listing of this deck. Without a listing, tell the digits to expect.
+        workers: the number of processes for a historic listing's perturbed runs; by default one for each core.
     """
-    if (deck is None) == (other is None):
+    if historic and (deck is None or other is not None):
+        raise InputError("a historic listing is judged by its deck; give that, and one listing at most")
+    if not historic and (listing is None or (deck is None) == (other is None)):
         raise InputError("give either two listings, or one listing and its deck")
     if deck is not None:
-        if rtol or atol or digits or strict:
-            raise InputError(
-                "with a deck the tolerances follow from the printed digits; leave out rtol, atol, digits and strict"
-            )
-        return Comparison(_of_port(listing, deck, corrected, seed, noise))
+        if rtol or atol or digits or (strict and not historic):
+            raise InputError("with a deck the tolerances follow from it; leave out rtol, atol, digits and strict")
+        options, _ = checked_options(deck, corrected=corrected, seed=seed, noise=noise)
+        if historic:
+            return Comparison(_of_1971(listing, deck, options, strict, workers))
+        assert listing is not None
+        return Comparison(_of_port(listing, deck, options))
     if corrected or seed is not None or noise is not None:
         raise InputError("corrected, seed and noise say how to run a deck, and two listings need none")
     if not all(isinstance(value, Real) and 0 <= value < math.inf for value in (rtol, atol)):
         raise InputError("rtol and atol must be numbers that are not negative")
     if listing == other == "-":
         raise InputError("only one listing can come from standard input")
-    assert other is not None
-    first = load_listing(listing, _dialects())
+    assert listing is not None and other is not None
+    first = load_listing(listing, dialects())
     second = load_listing(other, [first.dialect])
     digits = None if digits is None else whole_number("digits", digits, 1)
     return Comparison(compare(first, second, rtol, atol, strict, digits))

@@ -169,9 +169,24 @@ def run(
 
     Raises InputError before anything runs, or RunError, whose `result` is the Result so far.
     """
-    cards = inner_deck(deck)
     options, messages = checked_options(deck, corrected, seed, noise, tapes, data, error_analysis, fit)
     origin = Origin(_restart_flags(options), files_among(deck.name, data, noise))
+    return run_checked(deck, options, origin, messages, tapes=tapes, smooth=smooth, budget=budget, progress=progress)
+
+
+def run_checked(
+    deck: Deck,
+    options: main.Options,
+    origin: Origin,
+    messages: list[Message],
+    *,
+    smooth: bool,
+    budget: bool,
+    tapes: PathLike | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Run a deck with its checked options. A generator saves its tapes into the folder `tapes`."""
+    cards = inner_deck(deck)
     try:
         products = main.execute(cards, options, progress)
     except RunError as error:
@@ -199,7 +214,7 @@ def run(
         if smooth and (faults := faults_of(output.smoothed)):
             text = f"the smoother's error bars do not hold in this run: {faults}; --fit gives better ones"
             messages.append(Message(text, Place(deck.name), "warning"))
-    if fit:
+    if options.fitting:
         engine = choose_engine(main.FIT_WORK * main.steps_of_work(cards, options), FIT_COMPILER)
         try:
             _fit(outputs, replace(options, fit_engine=engine), Place(deck.name), messages, progress)

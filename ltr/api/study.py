@@ -12,7 +12,7 @@ import numpy as np
 from ltr.analysis.montecarlo import report, statistics
 from ltr.analysis.montecarlo.cases import Plan
 from ltr.analysis.montecarlo.tally import CHECKPOINT, Tally
-from ltr.analysis.montecarlo.workers import cores, outcomes
+from ltr.analysis.montecarlo.workers import outcomes
 from ltr.api.arguments import files_among, whole_number
 from ltr.api.calling import public_run
 from ltr.api.decks import Deck, inner_deck, public_deck
@@ -24,6 +24,7 @@ from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
 from ltr.kit.frontpage import for_notebook, write_front_page
 from ltr.kit.progress import Progress, silent
+from ltr.kit.workers import cores
 from ltr.lander import main
 from ltr.lander.engine import FIT_COMPILER, choose_engine, take_notes
 from ltr.lander.ltrcon.normnz import DEFAULT_SEED

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from ltr.cli.common import add_deck, given, say
+from ltr.api.flags import add_deck, given
+from ltr.cli.common import say
 from ltr.kit.files import write_text
 
 SUMMARY = "check a deck without running it"

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from ltr.cli.common import add_deck, add_no_plots, at_least, given, say
+from ltr.api.flags import add_deck, at_least, given
+from ltr.cli.common import add_no_plots, say
 from ltr.kit.files import write_text
 from ltr.kit.progress import terminal_progress
 

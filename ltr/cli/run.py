@@ -7,7 +7,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
-from ltr.cli.common import add_deck, add_no_plots, at_least, deliver_all, given, say
+from ltr.api.flags import add_run_flags, given
+from ltr.cli.common import add_no_plots, deliver_all, say
 from ltr.kit.errors import InputError, Message, RunError, errors_among
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder, protect
@@ -20,21 +21,11 @@ SUMMARY = "run a deck and print its listing"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_deck(parser)
+    add_run_flags(parser)
     add = parser.add_argument
     add("-o", "--output", metavar="FILE", help="write the listing here, not on standard output")
     add("--out", metavar="DIR", help="write the listing, CSV tables, restart deck and plots into a folder")
     add_no_plots(parser)
-    add(
-        "--seed",
-        type=at_least(0),
-        metavar="N",
-        help="seed of the measurement noise (default: the noise of 1971 itself)",
-    )
-    add("--noise", metavar="FILE", help="replay these unit noise draws")
-    add("--fit", action="store_true", help="add a fit of the whole flight, whose error bars can be trusted")
-    add("--smooth", action="store_true", help="add a backward pass, so that late measurements improve early estimates")
-    add("--budget", action="store_true", help="add each error source's share of the final variances")
     add("--export-data", metavar="CSV", help="write what the generator's instruments read, as a file for --data")
     add("--punch", metavar="DECK", help="write restart cards")
     add("--punch-at", type=float, metavar="TIME", help="the time of those cards (default: the end)")

@@ -4,16 +4,27 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from ltr.kit.bundled import sample_names, sample_path
+from ltr.kit.bundled import bundled, sample_names, sample_path
 from ltr.kit.files import write_text
 
-SUMMARY = "print a sample deck"
+SUMMARY = "print a sample deck, or what 1971 printed of one"
+
+# The pages that survive of the manual's two runs, to serve as historic cases of `ltr regress`.
+_PRINTOUTS = {"printout_a": ("a1.txt", "a2.txt"), "printout_b": ("b1.txt", "b2.txt")}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME", nargs="?", help="such as case_a; without one, list them")
 
 
+def _text(name: str | None) -> str:
+    if not name:
+        return "\n".join([*sample_names(), *_PRINTOUTS, ""])
+    if name.lower() in _PRINTOUTS:
+        return "\n".join((bundled("golden") / file).read_text("utf-8") for file in _PRINTOUTS[name.lower()])
+    return sample_path(name).read_text("utf-8")
+
+
 def execute(options: Namespace) -> int:
-    write_text("-", sample_path(options.name).read_text("utf-8") if options.name else "\n".join([*sample_names(), ""]))
+    write_text("-", _text(options.name))
     return 0

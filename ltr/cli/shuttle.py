@@ -2,19 +2,14 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ltr.cli.common import at_least, given
+from ltr.api.flags import add_shuttle_flags, given
 from ltr.cli.companion import add_outputs, deliver
 
 SUMMARY = "the Shuttle's ground tracking filter of 1977"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("deck", metavar="DECK", help="the $HSTP groups; - for standard input")
-    add("--data", metavar="CSV", help="the tracking data")
-    add("--truth", metavar="CSV", help="the true trajectory. Without --data, its tracking is simulated")
-    add("--seed", type=at_least(0), metavar="N", help="seed of the simulated errors (default 1977)")
-    add("--corrected", action="store_true", help="mend the light time of the Doppler count")
+    add_shuttle_flags(parser)
     add_outputs(parser, "estimates.csv and plots")
 
 

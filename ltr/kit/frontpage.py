@@ -36,6 +36,8 @@ img { max-width: 100%; height: auto; margin-top: .5rem; }
 dd { margin: 0 0 .5rem; }
 .message { border-left: 4px solid #b9d5ec; background: #f4f8fb; padding: .1rem .8rem; margin: .6rem 0; }
 .warning, .error { border-color: #c8401c; background: #fdf1ed; }
+mark { background: #ffd9a8; font-weight: bold; }
+td.words, th.words { text-align: left; white-space: normal; }
 .message p, .message pre { margin: .4rem 0; }
 """
 
@@ -59,18 +61,18 @@ def last_state(table: np.ndarray, names: Sequence[str]) -> np.ndarray:
     )
 
 
-def _text(text: object) -> str:
+def as_html(text: object) -> str:
     return escape("".join(ch if ch.isprintable() or ch == "\n" else " " for ch in str(text)))
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.10g}" if math.isfinite(value) else ""
-    return _text(value)
+    return as_html(value)
 
 
 def _table(table: np.ndarray) -> str:
-    heads = "".join(f"<th>{_text(name)}</th>" for name in table.dtype.names or ())
+    heads = "".join(f"<th>{as_html(name)}</th>" for name in table.dtype.names or ())
     rows = ["".join(f"<td>{_cell(value)}</td>" for value in row) for row in table[:_MOST_ROWS].tolist()]
     body = "".join(f"<tr>{row}</tr>\n" for row in rows)
     html = f'<div style="overflow-x: auto"><table>\n<tr>{heads}</tr>\n{body}</table></div>'
@@ -83,8 +85,8 @@ def _sections(sections: Iterable[Section]) -> list[str]:
     parts = []
     for heading, content in sections:
         if heading:
-            parts.append(f"<h3>{_text(heading)}</h3>")
-        parts.append(f"<pre>{_text(content)}</pre>" if isinstance(content, str) else _table(content))
+            parts.append(f"<h3>{as_html(heading)}</h3>")
+        parts.append(f"<pre>{as_html(content)}</pre>" if isinstance(content, str) else _table(content))
     return parts
 
 
@@ -92,8 +94,8 @@ def _messages(messages: Sequence[Message]) -> list[str]:
     parts = []
     for message in messages[:_MOST_MESSAGES]:
         words, _, card = str(message).partition("\n")
-        shown_card = f"<pre>{_text(card)}</pre>" if card else ""
-        parts.append(f'<div class="message {message.severity}"><p>{_text(words)}</p>{shown_card}</div>')
+        shown_card = f"<pre>{as_html(card)}</pre>" if card else ""
+        parts.append(f'<div class="message {message.severity}"><p>{as_html(words)}</p>{shown_card}</div>')
     if len(messages) > _MOST_MESSAGES:
         parts.append(f"<p>There are {len(messages) - _MOST_MESSAGES:,} more.</p>")
     return parts
@@ -116,8 +118,20 @@ def _explained(names: Iterable[str], guide: Mapping[str, str]) -> dict[str, str]
 
 
 def for_notebook(overview: Overview, messages: Sequence[Message], failure: str, tables: Iterable[str]) -> str:
-    parts = [f"<b>{_text(overview.title)}</b>", *_messages(_alarms(messages, failure)), *_sections(overview.sections)]
-    return "\n".join(["<div>", *parts, f"<p>Tables: {_text(', '.join(tables) or 'none')}</p>", "</div>"])
+    parts = [f"<b>{as_html(overview.title)}</b>", *_messages(_alarms(messages, failure)), *_sections(overview.sections)]
+    return "\n".join(["<div>", *parts, f"<p>Tables: {as_html(', '.join(tables) or 'none')}</p>", "</div>"])
+
+
+def write_page(folder: Folder, title: str, parts: Iterable[str]) -> None:
+    """Write `index.html`, given the HTML of its body."""
+    head = [
+        "<!DOCTYPE html>",
+        '<html lang="en">',
+        '<head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{as_html(title)}</title><style>{_STYLE}</style></head>",
+        "<body>",
+    ]
+    write_text(folder / NAME, "\n".join([*head, *parts, "</body>", "</html>", ""]))
 
 
 def write_front_page(folder: Folder, overview: Overview, messages: Sequence[Message], failure: str = "") -> None:
@@ -127,25 +141,18 @@ def write_front_page(folder: Folder, overview: Overview, messages: Sequence[Mess
     plots = {name: line for name, line in files.items() if name.endswith(".png")}
     notes = [message for message in messages if message.severity == "note"]
 
-    parts = [f"<h1>{_text(overview.title)}</h1>", "<h2>Warnings</h2>"]
+    parts = [f"<h1>{as_html(overview.title)}</h1>", "<h2>Warnings</h2>"]
     parts += _messages(_alarms(messages, failure)) or ["<p>There are none.</p>"]
     parts += ["<h2>Summary</h2>", *_sections(overview.sections), *_messages(notes)]
     if plots:
         parts.append("<h2>Plots</h2>")
     for name, line in plots.items():
-        picture = f'<a href="{quote(name)}"><img src="{quote(name)}" alt="{_text(name)}"></a>'
-        parts.append(f"<figure><figcaption><b>{_text(name)}</b> {_text(line)}</figcaption>{picture}</figure>")
+        picture = f'<a href="{quote(name)}"><img src="{quote(name)}" alt="{as_html(name)}"></a>'
+        parts.append(f"<figure><figcaption><b>{as_html(name)}</b> {as_html(line)}</figcaption>{picture}</figure>")
     parts += ["<h2>Tables and other files</h2>", "<dl>"]
     for name, line in files.items():
         if name not in plots:
-            parts.append(f'<dt><a href="{quote(name)}">{_text(name)}</a></dt><dd>{_text(line)}</dd>')
+            parts.append(f'<dt><a href="{quote(name)}">{as_html(name)}</a></dt><dd>{as_html(line)}</dd>')
     parts.append("</dl>")
 
-    head = [
-        "<!DOCTYPE html>",
-        '<html lang="en">',
-        '<head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{_text(overview.title)}</title><style>{_STYLE}</style></head>",
-        "<body>",
-    ]
-    write_text(folder / NAME, "\n".join([*head, *parts, "</body>", "</html>", ""]))
+    write_page(folder, overview.title, parts)

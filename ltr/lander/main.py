@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, cast
 
 from ltr.kit.errors import InputError, Message, Place, Report, RunError
 from ltr.kit.kernel import PLAIN, Engine, require_numba
+from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 from ltr.kit.progress import Progress, silent
 from ltr.lander.datgen.datgen import datgen
 from ltr.lander.engine import COMPILED, COMPILED_FIT
@@ -49,6 +50,7 @@ class Options:
     engine: Engine = PLAIN
     fitting: bool = False  # then a filter that diverges does not stop the run
     fit_engine: Engine = PLAIN
+    perturbation: Perturbation = NO_PERTURBATION
 
     @property
     def on_tapes(self) -> bool:
@@ -176,9 +178,15 @@ def _source(inputs: FilterInputs, tapes: Tapes | None, options: Options) -> Sour
     return Mounted(tapes)
 
 
+def generate(job: Job, options: Options, progress: Progress = silent) -> Tapes:
+    return datgen(generator_inputs(job, options.mistakes).perturbed(options.perturbation), options.engine, progress)
+
+
 def set_up(job: Job, tapes: Tapes | None, options: Options) -> Setup:
     """Make a reconstruction job that holds what it inherits ready to run."""
-    inputs = filter_inputs(job, options.mistakes, tapes.timeline.start if tapes else None)
+    inputs = filter_inputs(job, options.mistakes, tapes.timeline.start if tapes else None).perturbed(
+        options.perturbation
+    )
     return Setup(inputs, _source(inputs, tapes, options), options.engine, options.original_nominal)
 
 
@@ -204,7 +212,7 @@ def fit_job(setup: Setup, options: Options, progress: Progress = silent) -> Fit:
 
 def fit_alone(deck: Deck, options: Options) -> Fit:
     """Run a checked deck's generator, and fit its reconstruction without the filter."""
-    tapes = datgen(generator_inputs(deck.generator, options.mistakes), options.engine)
+    tapes = generate(deck.generator, options)
     return fit_job(set_up(following(deck.reconstructor, deck.generator), tapes, options), options)
 
 
@@ -217,7 +225,8 @@ def execute(deck: Deck, options: Options, progress: Progress = silent) -> list[P
             if job.runno != GENERATE:
                 products.append(_filter(set_up(job, tapes, options), options, progress))
             elif options.on_tapes:
-                products.append(tapes := datgen(generator_inputs(job, options.mistakes), options.engine, progress))
+                tapes = generate(job, options, progress)
+                products.append(tapes)
     except RunError as error:
         error.result = products + ([cast(Product, error.result)] if error.result else [])
         raise

@@ -13,7 +13,7 @@ from ltr.lander.astro.time import gha, obliquity
 from ltr.lander.mistakes import Mistakes
 from ltr.lander.models import arotbl
 from ltr.lander.setup import variables
-from ltr.lander.setup.entry import Entry, build_entry, own_partitions
+from ltr.lander.setup.entry import Entry, build_entry, give_tables
 from ltr.lander.setup.inputs import Sensors
 from ltr.lander.setup.jobs import GENERATE, Deck, Job
 
@@ -29,15 +29,6 @@ def _write_presets(group: Namelist, left_out: set[str]) -> None:
     for name, variable in group.variables.items():
         if name not in left_out and getattr(variable, "status", "") != "unused":
             group[name] = group[name]
-
-
-def _write_built_in_tables(eran: Namelist) -> None:
-    tables, own = arotbl.built_in(), own_partitions(eran)
-    for column, name in enumerate(arotbl.COEFFICIENTS):
-        if column not in own:
-            eran[f"AROTBL(1,{column + 1})"] = tables[name]
-    if "EPSM" not in eran:
-        eran["EPSM"] = tables["EPSM"]
 
 
 def _astronomy(entry: Entry) -> Namelist:
@@ -68,7 +59,7 @@ def _completed(job: Job, generator: Job | None, mistakes: Mistakes) -> Job:
         if not Sensors.of(eran).gyro:
             left_out.add("THETI")  # the fit would take it for a known attitude
         _write_presets(job.pltvar, set())
-    _write_built_in_tables(eran)
+    give_tables(eran, arotbl.built_in())
     _write_presets(eran, left_out)
     return job
 

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
+from ltr.analysis.pages import budget_pages, profile_pages
+from ltr.analysis.products import Reconstruction
 from ltr.kit.errors import InputError, Place, RunError
 from ltr.kit.listing.pages import Listing, Printout
 from ltr.kit.page import Page, bind
 from ltr.lander import main
 from ltr.lander.datgen.datgen import datgen
+from ltr.lander.engine import FIT_COMPILER, choose_engine
 from ltr.lander.ltrcon.history import History
-from ltr.lander.ltrcon.pstore import pstore
-from ltr.lander.ltrcon.summry import summry
 from ltr.lander.output.print1 import input_page
 from ltr.lander.output.reader import read_pages
 from ltr.lander.output.setup import input_pages
-from ltr.lander.output.summry import summary_pages
+from ltr.lander.output.tables import BUDGET, OF_THE_FIT, SMOOTHED, is_of_1971, is_table
 from ltr.lander.setup.inputs import GeneratorInputs, generator_inputs
 from ltr.lander.setup.jobs import GENERATE, Deck, Job
 from ltr.lander.tapes.tapes import Tapes
@@ -40,21 +43,20 @@ def _compare_whole(theirs: Listing, pages: Iterable[Page], stage: Stage, judgeme
     """Compare pages that hold no step with ours, field by field."""
     ours = read_pages(bind(pages).replace("\f", "").splitlines())
     by_stage = dict[Stage, list[Mismatch]]()
+    scales: dict[tuple[str, str], float] = {}  # of a table's columns
+    for page, fields in ours.items():
+        for name, own in fields.items() if is_table(page.heading) else ():
+            scales[page.heading, name] = max(scales.get((page.heading, name), 0.0), abs(own.value))
     for page in (page for page in theirs if page in ours):
         shared = [name for name in theirs[page] if name in ours[page]]
         judgement.pages += 1
         judgement.compared += len(shared)
         judgement.available += len(ours[page])
-        scales: dict[str, float] = {}
-        for name in shared:
-            column = name.partition(",")[2]
-            scales[column] = max(scales.get(column, 0.0), abs(ours[page][name].value))
         for name in shared:
             number, own = theirs[page][name], ours[page][name]
             tolerance = rounding(number) + rounding(own) + _OF_INPUT * abs(own.value)
-            if stage is filter_stages.SUMMRY:
-                tolerance += _OF_TABLE * scales[name.partition(",")[2]]
-            if not (number.illegible or abs(number.value - own.value) <= tolerance):
+            tolerance += _OF_TABLE * scales.get((page.heading, name), 0.0)
+            if not (number.illegible or number.text == own.text or abs(number.value - own.value) <= tolerance):
                 blamed = next((one for pattern, one in _ON_INPUT_PAGE.items() if re.fullmatch(pattern, name)), stage)
                 by_stage.setdefault(blamed, []).append(
                     Mismatch(blamed, page, name, number, own.value, tolerance, Call({}))
@@ -77,19 +79,32 @@ def _judge_generator(inputs: GeneratorInputs, printed: PrintedJob) -> Judgement:
     )
 
 
-def _summary_pages(history: History) -> Iterable[Page]:
-    setup = history.setup
-    profile = pstore(setup, history.snapshots())
-    for number, choice in enumerate(setup.inputs.tables, 1):
-        if choice.printed:
-            yield from summary_pages(summry(history, profile, number), setup.inputs.cards.title)
+def _tables(history: History, options: main.Options, headings: set[str]) -> Iterator[tuple[Stage, Iterable[Page]]]:
+    """Yield our pages of each kind of table whose heading a listing has."""
+    ours = Reconstruction(history, smoothing=False, budgeting=False)
+    if any(map(is_of_1971, headings)):
+        yield filter_stages.SUMMRY, ours.summary_pages()
+    if SMOOTHED in headings:
+        yield _added("the smoother", "docs/running.md"), profile_pages(SMOOTHED, ours.smoothed, ours.title)
+    if BUDGET in headings:
+        yield _added("the error budget", "docs/running.md"), budget_pages(ours.budget, ours.title)
+    if headings & set(OF_THE_FIT):
+        from ltr.analysis.fitted import Fitted
+
+        fitting = replace(options, fit_engine=choose_engine(math.inf if options.engine.compiler else 0, FIT_COMPILER))
+        yield _added("the fit", "docs/fit-method.md"), Fitted(main.fit_job(history.setup, fitting)).pages()
+
+
+def _added(name: str, method: str) -> Stage:
+    return Stage((f"{name} (not in 1971)",), "", method, "summary")
 
 
 def _judge_filter(job: Job, tapes: Tapes, options: main.Options, printed: PrintedJob) -> Judgement:
     setup = main.set_up(job, tapes, options)
     judgement, history = judge_filter(setup, main.noise_of(setup, options), printed.steps)
-    if printed.tables and not (judgement.causes or judgement.faults):
-        judgement.causes = _compare_whole(printed.tables, _summary_pages(history), filter_stages.SUMMRY, judgement)
+    headings = {page.heading for page in printed.tables}
+    for stage, pages in _tables(history, options, headings) if not (judgement.causes or judgement.faults) else ():
+        judgement.causes += _compare_whole(printed.tables, pages, stage, judgement)
     return _with_inputs(judgement, _compare_whole(printed.inputs, input_pages(setup), filter_stages.SETUP, judgement))
 
 
@@ -137,7 +152,7 @@ def diff_port(deck: Deck, options: main.Options, printout: Printout, file: str) 
                 judgement.faults += short
                 # A number that is cut off in the middle is no routine's fault.
                 judgement.causes = [one for one in judgement.causes if one.mismatches[0].page != last_page]
-            judgement.warnings += few_digits(printed)
+            judgement.warnings += [*printout.notes, *few_digits(printed)]
         elif printed:
             judgement = Judgement(faults=[("MAIN", f"job {position + 1} stops before the page of its first step")])
         reports.append(JobReport(position + 1, generates, judgement))

@@ -16,7 +16,7 @@ from ltr.kit.page import Page, fixed
 from ltr.lander.ltrcon.context import STATE
 from ltr.lander.ltrcon.filter import standard_deviations
 from ltr.lander.ltrcon.history import History, Step
-from ltr.lander.ltrcon.jacobn import step_size
+from ltr.lander.ltrcon.jacobn import step_sizes
 from ltr.lander.ltrcon.ltrcon import Divergence, predic
 from ltr.lander.ltrcon.normnz import Normnz
 from ltr.lander.ltrcon.sched import Event, sched
@@ -97,7 +97,7 @@ class _Page:
     def _row_floors(self, matrix: Array) -> Array:
         """Return for each partial what is small against the largest of its row, at one step of JACOBN each."""
         before = self.step.before
-        steps = np.array([step_size(variance) for variance in before.covariance.diagonal().tolist()])
+        steps = step_sizes(before.covariance)
         offsets = np.abs([step.before.nominal - before.nominal for step in self.visit.steps[1:]]).max(axis=0)
         share = _LEAST_RELATIVE + _CURVATURE * float(np.max(offsets[:2] / np.abs(before.nominal[:2]).clip(1e-3)))
         floors: Array = share * np.abs(matrix * steps).max(axis=1, keepdims=True) / steps

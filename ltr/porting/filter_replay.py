@@ -14,7 +14,7 @@ import numpy as np
 from ltr.kit.arrays import Array
 from ltr.lander.ltrcon.filter import prem, standard_deviations
 from ltr.lander.ltrcon.history import Counters, Step, Update
-from ltr.lander.ltrcon.jacobn import step_size
+from ltr.lander.ltrcon.jacobn import step_sizes
 from ltr.lander.ltrcon.ltrcon import execute, quasi, updated
 from ltr.lander.ltrcon.normnz import Normnz
 from ltr.lander.ltrcon.sched import Event
@@ -78,9 +78,6 @@ class Replay:
             (shadow.nominal - leader.nominal, (shadow.c - leader.c)[self.setup.layout.indices[len(leader.nominal) :]])
         )
 
-    def _steps_of_jacobn(self, now: Snapshot) -> Array:
-        return np.array([step_size(variance) for variance in now.covariance.diagonal().tolist()])
-
     def _carry(self, time: float) -> list[Step]:
         """Propagate all to a time, and return a step for each that does nothing else."""
         start, *shadows = self.snapshots
@@ -98,7 +95,7 @@ class Replay:
             if end.quasi_static:  # the transition matrix leaves out how the terminal speed follows the altitude
                 for own in (offset, original_offset):
                     own[1] += end.nominal[1] * (own[0] / _SCALE_HEIGHT + _OF_CHANGE)
-            shaken = transition + self._shaken(np.outer(rounding, 1 / self._steps_of_jacobn(start)))
+            shaken = transition + self._shaken(np.outer(rounding, 1 / step_sizes(start.covariance)))
             shaken[:, self.setup.layout.part["V"]] = 0.0
             estimate = shadow.estimate.copy()
             estimate[:n] = shaken @ shadow.estimate
@@ -145,7 +142,7 @@ class Replay:
         def column(name: str) -> Named:
             return [(name.format(k + 1), (k,), 1.0) for k in range(count)]
 
-        differenced = (self.setup.observed_indices > 0) / self._steps_of_jacobn(leader)
+        differenced = (self.setup.observed_indices > 0) / step_sizes(leader.covariance)
         of_partials = np.outer(difference_noise(code, ours.nominal), differenced)
         partials = take_over(self.partial_names(count), with_noise([ours.partials] * len(befores), of_partials))
         of_value = measurement_noise(code, ours.nominal)

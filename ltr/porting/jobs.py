@@ -9,16 +9,13 @@ from dataclasses import dataclass, field
 
 from ltr.kit.errors import InputError, Place
 from ltr.kit.listing.pages import Listing, PageName, Printout
+from ltr.kit.listing.transcription import refuse_garbled
+from ltr.lander.output.tables import is_table
 from ltr.lander.output.vocabulary import GENERATOR_PAGE
 from ltr.porting.stages import Judgement
 
 GENERATOR_INPUT, RECONSTRUCTOR_INPUT = "GENERATOR INPUT", "RECONSTRUCTOR INPUT"
 _ENOUGH_DIGITS = 9  # for an error of 1e-7
-# A label of ours and its equals sign, before something that starts no number.
-_NO_NUMBER = re.compile(r"\b[A-Z][A-Z0-9]* ?= *+(?![-+.\d?*]|NAN|INF)", re.IGNORECASE)
-_RUN_ON = re.compile(
-    r"\d\.\d+(?:[ED][-+]\d+)?(?![ED][-+]?\d|[ED] \d)[A-Z][\w.+-]*\d|\d\.\d+\.\d|\d[#$%&@!][.\d]", re.IGNORECASE
-)
 _CRASH = re.compile(r"Program received signal|Fortran runtime error|Segmentation fault|^Traceback \(most|SIGSEGV", re.M)
 _OF_STATE = {"H", "H NOMINAL"}
 
@@ -38,7 +35,7 @@ class PrintedJob:
         """Tell whether a page can go on this job, and starts no other."""
         if page.heading in (GENERATOR_INPUT, RECONSTRUCTOR_INPUT) or self.generates != (page.heading == GENERATOR_PAGE):
             return False
-        if page.time is None or page.heading.startswith("PREDICTION FROM"):
+        if page.time is None or is_table(page.heading) or page.heading.startswith("PREDICTION FROM"):
             return True
         return page.time >= self.last_time
 
@@ -53,7 +50,7 @@ def jobs_in(listing: Listing) -> list[PrintedJob]:
         if not (jobs and jobs[-1].takes(page)):
             jobs.append(PrintedJob(page.heading in (GENERATOR_INPUT, GENERATOR_PAGE)))
         job = jobs[-1]
-        if page.time is None:
+        if page.time is None or is_table(page.heading):
             part = job.inputs if page.heading in (GENERATOR_INPUT, RECONSTRUCTOR_INPUT) else job.tables
             part[job.name_for(page)] = fields
         else:
@@ -66,15 +63,12 @@ def jobs_in(listing: Listing) -> list[PrintedJob]:
 def check_numbers(printout: Printout, job: PrintedJob, judgement: Judgement, file: str) -> None:
     """Refuse a line whose value is garbled, since the field would drop out of the comparison without a word."""
     fullest = max(map(len, job.steps.values()), default=0)
-    for position, (page, fields) in enumerate(job.steps.items()):
+    for position, fields in enumerate(job.steps.values()):
         if position and len(fields) == fullest and not judgement.unknown & fields.keys() and job.generates:
             continue  # it is laid out as the first
         lines = [number.line for number in fields.values()]
         for line in range(min(lines), max(lines) + 1):
-            text = printout.lines[line - 1]
-            if "PROBLEM" not in text.upper() and (found := _NO_NUMBER.search(text) or _RUN_ON.search(text)):
-                place = Place(file, line, text, found.start(), len(found[0]))
-                raise InputError(f"a value on the page {page} is not a number", place)
+            refuse_garbled(printout.lines[line - 1], line, file)
 
 
 def refuse_crash(printout: Printout, file: str) -> None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ltr.kit.errors import listed
+from ltr.kit.listing.comparison import finite
 from ltr.porting.hints import hint
 from ltr.porting.stages import Cause, Judgement
 
@@ -24,10 +25,6 @@ class JobReport(NamedTuple):
         return f"job {self.number} ({'generator' if self.generates else 'reconstructor'})"
 
 
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
-
-
 def _described(cause: Cause, job: int) -> dict[str, Any]:
     first = cause.mismatches[0]
     alike = [mismatch for mismatch in cause.mismatches if mismatch.name == first.name]
@@ -41,9 +38,9 @@ def _described(cause: Cause, job: int) -> dict[str, Any]:
         "field": first.name,
         "line": first.printed.line,
         "printed": first.printed.text,
-        "expected": _finite(first.expected),
-        "relative": _finite(first.relative),
-        "tolerance": _finite(first.tolerance),
+        "expected": finite(first.expected),
+        "relative": finite(first.relative),
+        "tolerance": finite(first.tolerance),
         "equation": cause.stage.equation,
         "inputs": json.loads(json.dumps(first.call.inputs), parse_constant=lambda _: None),
         "call": first.call.python,
@@ -131,7 +128,7 @@ class PortReport:
     def _warnings(self) -> list[str]:
         unknown = sorted({name for judgement in self._judgements for name in judgement.unknown})
         warnings = [f"these fields are not LTR's, and are not compared: {listed(unknown)}"] if unknown else []
-        return warnings + [text for judgement in self._judgements for text in judgement.warnings]
+        return warnings + list(dict.fromkeys(text for judgement in self._judgements for text in judgement.warnings))
 
     def as_text(self) -> str:
         lines = []

@@ -2,12 +2,6 @@
 
 from __future__ import annotations
 
-import gc
-import multiprocessing
-import os
-import signal
-import sys
-import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -17,15 +11,11 @@ from contextlib import contextmanager
 from ltr.analysis.montecarlo.cases import Outcome, Plan, run_cases
 from ltr.analysis.montecarlo.cluster import RESUME, Pool, cluster
 from ltr.kit.errors import RunError
+from ltr.kit.workers import start_worker, usable_workers
 
 _BATCH = 4
 _BATCHES_AHEAD = 4  # for each worker: enough to keep it busy, and a bound on the results that wait
-_MOST_ON_WINDOWS = 61  # the handles that one process can wait for there
 _plans: list[Plan] = []  # in a worker process, the one that it was started with
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _run_batch(cases: range) -> list[Outcome]:
@@ -33,21 +23,8 @@ def _run_batch(cases: range) -> list[Outcome]:
 
 
 def _start_worker(plan: Plan) -> None:
-    """Leave Ctrl-C to the parent, and end with it however it ends."""
     _plans.append(plan)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    for number in signal.valid_signals():
-        if callable(signal.getsignal(number)):
-            signal.signal(number, signal.SIG_DFL)
-    gc.freeze()  # or every collection walks through all of Numba
-    parent = multiprocessing.parent_process()
-    assert parent
-
-    def end_with_parent() -> None:
-        parent.join()
-        os._exit(1)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
+    start_worker()
 
 
 @contextmanager
@@ -63,9 +40,7 @@ def _processes(plan: Plan, workers: int) -> Iterator[Pool]:
 
 def outcomes(plan: Plan, cases: range, workers: int, scheduler: str | None) -> Generator[list[Outcome], None, None]:
     batches = (cases[k : k + _BATCH] for k in range(0, len(cases), _BATCH))
-    workers = min(workers, -(-len(cases) // _BATCH))
-    if sys.platform == "win32":
-        workers = min(workers, _MOST_ON_WINDOWS)
+    workers = usable_workers(workers, -(-len(cases) // _BATCH))
     if scheduler is None and workers <= 1:
         yield from (run_cases(plan, batch) for batch in batches)
         return

@@ -20,6 +20,7 @@ from ltr.companions.relative.model import (
     start_at,
 )
 from ltr.kit.arrays import Array, Reals
+from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 
 POTTER, WHOLE_VECTOR = 3, 6
 NAMES = {1: "conventional", 2: "Joseph", 3: "Potter", 4: "U-D", 5: "Carlson", 6: "whole vector"}
@@ -49,8 +50,11 @@ class Track(NamedTuple):
     residuals: Array
 
 
-def exno(number: int, cards: Array, bits: int = 64, corrected: bool = False) -> Track:
+def exno(
+    number: int, cards: Array, bits: int = 64, corrected: bool = False, perturbation: Perturbation = NO_PERTURBATION
+) -> Track:
     model, x, p = initiate(PRECISIONS[bits])
+    cards = perturbation.with_bits(np.finfo(x.dtype).nmant + 1)(cards)
     if corrected and cards[0, RANGE] > 0 and off_the_start(cards[0]) > NEAR_THE_START:
         start_at(cards[0], x, p)
     scalar, rows = SCALAR.get(number), []

@@ -15,6 +15,7 @@ from ltr.kit.arrays import first_row
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import PathLike
 from ltr.kit.frontpage import Overview, last_state
+from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 from ltr.kit.products import Products
 from ltr.kit.tables.writing import structured
 
@@ -74,8 +75,10 @@ def _draw_round_off(table: np.ndarray, folder: Canvas) -> None:
     plots.round_off(table, folder / "round_off.png")
 
 
-def _one(inputs: Inputs, number: int, bits: int, corrected: bool, report: Report) -> Products:
-    track = exno(number, inputs.values, bits, corrected)
+def _one(
+    inputs: Inputs, number: int, bits: int, corrected: bool, report: Report, perturbation: Perturbation
+) -> Products:
+    track = exno(number, inputs.values, bits, corrected, perturbation)
     states, variances, residuals = (part.astype(float).T for part in track)
     columns = {"time_s": (STEP * np.arange(1, len(track.states) + 1)).round(6)} | dict(
         zip(COLUMNS, states + 0.0, strict=True)
@@ -106,10 +109,10 @@ def _one(inputs: Inputs, number: int, bits: int, corrected: bool, report: Report
     )
 
 
-def _all(inputs: Inputs, corrected: bool, report: Report) -> Products:
+def _all(inputs: Inputs, corrected: bool, report: Report, perturbation: Perturbation) -> Products:
     errors = []
     for number in NAMES:
-        tracks = {bits: exno(number, inputs.values, bits, corrected) for bits in PRECISIONS}
+        tracks = {bits: exno(number, inputs.values, bits, corrected, perturbation) for bits in PRECISIONS}
         failures = [text for bits, track in tracks.items() if (text := _failure(inputs, number, bits, track))]
         for text in failures:
             report.warn(text)
@@ -126,7 +129,14 @@ def _all(inputs: Inputs, corrected: bool, report: Report) -> Products:
     )
 
 
-def run(deck: PathLike, number: int | None, bits: int | None, compare: bool, corrected: bool) -> Products:
+def run(
+    deck: PathLike,
+    number: int | None,
+    bits: int | None,
+    compare: bool,
+    corrected: bool,
+    perturbation: Perturbation = NO_PERTURBATION,
+) -> Products:
     if number not in (None, *NAMES):
         raise InputError(f"the filter must be 1 to {len(NAMES)}, not {number}")
     if bits not in (None, *PRECISIONS):
@@ -135,7 +145,7 @@ def run(deck: PathLike, number: int | None, bits: int | None, compare: bool, cor
     inputs = read_deck(deck, report)
     _cautions(inputs, corrected, report)
     if not compare:
-        return _one(inputs, number or THESIS_CHOICE, bits or 64, corrected, report)
+        return _one(inputs, number or THESIS_CHOICE, bits or 64, corrected, report, perturbation)
     if number or bits:
         report.note("the comparison runs all six filters, in both precisions")
-    return _all(inputs, corrected, report)
+    return _all(inputs, corrected, report, perturbation)

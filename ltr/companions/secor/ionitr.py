@@ -49,7 +49,7 @@ def ionitr(deck: Deck, job: Job) -> None:
         rows += [row] * any(row)
     deck.require(len(rows) >= max(free.sum(), 1), "there are too few cards of data")
     deck.end()
-    (ranges, heights, measured), radius = np.transpose(rows), job.spheroid.radius
+    (ranges, heights, measured), radius = job.perturbation(np.transpose(rows)), job.spheroid.radius
     elevations = np.degrees(
         np.arcsin(np.clip((heights * (2 * radius + heights) - ranges**2) / (2 * radius * ranges), -1, 1))
     )

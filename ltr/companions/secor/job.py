@@ -15,6 +15,7 @@ from ltr.kit.errors import Report
 from ltr.kit.files import write_text
 from ltr.kit.frontpage import Overview
 from ltr.kit.page import Page
+from ltr.kit.perturbation import Perturbation
 from ltr.kit.products import Writer
 
 
@@ -23,6 +24,7 @@ class Job:
     units: Units
     spheroid: Spheroid
     report: Report
+    perturbation: Perturbation
     corrected: bool = False
     cowell: bool = False
     geometric: bool = False

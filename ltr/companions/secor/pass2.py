@@ -51,15 +51,15 @@ def _indicators(deck: Deck) -> Indicators:
     )
 
 
-def _processed(tape: np.ndarray, way: Indicators, calibrations: Array, corrected: bool) -> np.ndarray:
+def _processed(tape: np.ndarray, way: Indicators, calibrations: Array, job: Job) -> np.ndarray:
     """Return the ES records of evenly spaced samples."""
     raw, times = resolve(channels_on(tape))[0], tape["time_s"]
-    ic = tape["d1_ic_m"] * (DUAL_FREQUENCY if corrected else LISTED_DUAL_FREQUENCY) + calibrations[1]
+    ic = tape["d1_ic_m"] * (DUAL_FREQUENCY if job.corrected else LISTED_DUAL_FREQUENCY) + calibrations[1]
     if way.edit_and_smooth:
-        edited = editsr(raw, way.gates, by_majority=corrected)
+        edited = editsr(raw, way.gates, by_majority=job.corrected)
     else:
         edited = Edited(raw, np.zeros(len(raw), bool), np.zeros(len(raw), int))
-    ranges = edited.ranges + calibrations[0] - (ic if way.apply_ic else 0)
+    ranges = job.perturbation(edited.ranges + calibrations[0] - (ic if way.apply_ic else 0))
     if way.edit_and_smooth:
         smoothed = consmr(ranges, np.ptp(times) / max(len(times) - 1, 1), way.span, way.degree, way.point)
     else:
@@ -108,9 +108,7 @@ def pass2(deck: Deck, job: Job) -> None:
         )
         steps = np.diff(tape["time_s"])
         gaps = np.flatnonzero(steps > 1.5 * np.median(steps if len(steps) else 0)) + 1
-        parts.append(
-            np.concatenate([_processed(run, way, calibrations, job.corrected) for run in np.split(tape, gaps)])
-        )
+        parts.append(np.concatenate([_processed(run, way, calibrations, job) for run in np.split(tape, gaps)]))
         if (bad := parts[-1]["bad"] == 1).mean() > 0.1:
             text = f"{bad.sum()} of {len(bad)} samples are bad, from {clock(tape['time_s'][bad.argmax()])}"
             job.report.warn(text, span.card)

@@ -89,7 +89,7 @@ def _injection(deck: Deck, job: Job, option: int, unit: float) -> tuple[float, A
         deck.require(np.isfinite(injection).all(), "no ellipse joins the two points over this apogee")
     check_orbit(deck, injection)
     dump.injection(job, epoch, injection / unit)
-    return epoch, injection
+    return epoch, job.perturbation(injection)
 
 
 def _weights(deck: Deck, job: Job, positions: Array) -> Array:

@@ -33,6 +33,7 @@ from ltr.companions.secor.tapes import Units, tape_file
 from ltr.kit.errors import InputError, Report
 from ltr.kit.files import PathLike
 from ltr.kit.page import bind
+from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 from ltr.kit.products import Products
 
 _ON_CARDS: dict[str, Callable[[Deck, Job], None]] = {
@@ -70,13 +71,15 @@ def _check(program: str, files: Sequence[PathLike], options: Mapping[str, Any]) 
             raise InputError(f"{name} must be from 0 to {most}, not {options[name]}")
 
 
-def run(program: str, files: Sequence[PathLike], options: Mapping[str, Any]) -> Products:
+def run(
+    program: str, files: Sequence[PathLike], options: Mapping[str, Any], perturbation: Perturbation = NO_PERTURBATION
+) -> Products:
     """Run a program. `options` holds only those that are given."""
     _check(program, files, options)
     report, spheroid = Report(), spheroid_named(options.get("spheroid", "international"))
     units = Units([tape_file(path) for path in options.get("tapes", ())], spheroid, report)
     flags = [options.get(name, False) for name in ("corrected", "cowell", "geometric", "main_format")]
-    job = Job(units, spheroid, report, *flags)
+    job = Job(units, spheroid._replace(radius=perturbation(spheroid.radius)), report, perturbation, *flags)
     with np.errstate(all="ignore"):
         if program in _ON_CARDS:
             _ON_CARDS[program](Deck(files[0]), job)

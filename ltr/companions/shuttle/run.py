@@ -21,6 +21,7 @@ from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import PathLike
 from ltr.kit.frontpage import Overview, last_state
+from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 from ltr.kit.products import Products
 
 FILES = r"index\.html|listing\.txt|(estimates|stations|simulated)\.csv|(track|residuals|errors)\.png"
@@ -70,7 +71,14 @@ def _draw(inputs: Inputs, track: Track, estimates: np.ndarray, true_states: Arra
         plots.errors(inputs, estimates, folder / "errors.png")
 
 
-def run(deck: PathLike, data: PathLike | None, truth: PathLike | None, seed: int | None, corrected: bool) -> Products:
+def run(
+    deck: PathLike,
+    data: PathLike | None,
+    truth: PathLike | None,
+    seed: int | None,
+    corrected: bool,
+    perturbation: Perturbation = NO_PERTURBATION,
+) -> Products:
     if data is not None and seed is not None:
         raise InputError("a seed is for simulated tracking, and the data are given; leave out one of them")
     report = Report()
@@ -95,7 +103,7 @@ def run(deck: PathLike, data: PathLike | None, truth: PathLike | None, seed: int
         for one in change.constants.stations
     ):
         raise InputError("no station has an ID before the data end", Place(inputs.name))
-    track = main(inputs, tracking, corrected)
+    track = main(inputs, tracking._replace(values=perturbation(tracking.values)), corrected)
     true_states = trajectory.at(track.times) if trajectory else None
     if trajectory and true_states is not None and np.isnan(true_states).any():
         span = f"{trajectory.times[0]:g} to {trajectory.times[-1]:g} s"

@@ -22,6 +22,7 @@ from ltr.kit.errors import InputError, Place, Report, RunError, listed
 from ltr.kit.files import PathLike, display_name
 from ltr.kit.frontpage import Overview
 from ltr.kit.kepler import kepler
+from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 from ltr.kit.products import Products
 
 FILES = r"index\.html|listing\.txt|(sigmas|estimates|simulated)\.csv|(sigmas|history)\.png"
@@ -85,10 +86,13 @@ def _overview(program: str, sigmas: np.ndarray) -> Overview:
     )
 
 
-def _covariance_program(inputs: Inputs, program: str, corrected: bool, report: Report) -> Products:
+def _covariance_program(
+    inputs: Inputs, program: str, corrected: bool, report: Report, perturbation: Perturbation
+) -> Products:
+    inputs = inputs._replace(times=perturbation(inputs.times))
     partials = partials_of(inputs, program, report)
     epoch = k.CONJUNCTION if corrected else k.FIRST_PERIHELION
-    found = peri(inputs.times, partials, inputs.injection, inputs.cases, epoch)
+    found = peri(inputs.times, partials, inputs.injection, inputs.cases, perturbation(epoch))
     table = sigmas_table(inputs.cases, np.full(len(inputs.cases), epoch), found.sigmas)
 
     listing = cache(partial(covariance_listing, inputs, partials, found, program))
@@ -156,7 +160,14 @@ def _spadaf(inputs: Inputs, data: PathLike | None, seed: int | None, corrected: 
     return Products(FILES, listing, tables, report.messages, draw, failure=failure, overview=_overview("spadaf", table))
 
 
-def run(deck: PathLike, program: str, data: PathLike | None, seed: int | None, corrected: bool) -> Products:
+def run(
+    deck: PathLike,
+    program: str,
+    data: PathLike | None,
+    seed: int | None,
+    corrected: bool,
+    perturbation: Perturbation = NO_PERTURBATION,
+) -> Products:
     if program not in PROGRAMS:
         raise InputError(f"the program must be a, b or spadaf, not {program}")
     if program != "spadaf" and (data is not None or seed is not None):
@@ -165,11 +176,13 @@ def run(deck: PathLike, program: str, data: PathLike | None, seed: int | None, c
         raise InputError("a seed is for simulated sightings, and the data are given; leave out one of them")
     report = Report()
     inputs = read_deck(deck, report, needs_times=data is None)
+    mission = inputs.mission._replace(injection=perturbation(inputs.mission.injection))
+    inputs = inputs._replace(mission=mission, injection=perturbation(inputs.injection))
     try:
         with np.errstate(divide="raise", over="raise", invalid="raise"):
             if program == "spadaf":
                 return _spadaf(inputs, data, seed, corrected, report)
-            return _covariance_program(inputs, program, corrected, report)
+            return _covariance_program(inputs, program, corrected, report, perturbation)
     except (FloatingPointError, np.linalg.LinAlgError):
         raise RunError(
             f"{inputs.name}: the covariance is singular; the variances span too many powers of ten"

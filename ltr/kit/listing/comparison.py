@@ -14,18 +14,39 @@ from ltr.kit.listing.pages import PageName
 _SHOWN = 40
 
 
+def finite(value: float) -> float | None:
+    """Return a number as JSON can hold it."""
+    return value if math.isfinite(value) else None
+
+
 class Difference(NamedTuple):
     page: PageName
     name: str
     first: Number
     second: Number
     routine: str
+    tolerance: float | None = None  # where each field has its own
 
     @property
     def relative(self) -> float:
         size = max(abs(self.first.value), abs(self.second.value))
         gap = abs(self.first.value - self.second.value)
-        return gap / size if math.isfinite(gap) else math.inf
+        return gap / (size or 1) if math.isfinite(gap) else math.inf
+
+    @property
+    def quantity(self) -> str:
+        """The field's name, the same for all elements of a matrix."""
+        return re.sub(r"\(\d+,\d+\)| #\d+", "", self.name)
+
+    def described(self) -> dict[str, object]:
+        """Return it for a report in JSON."""
+        sides = {
+            side: {"text": number.text, "value": finite(number.value), "line": number.line}
+            for side, number in (("a", self.first), ("b", self.second))
+        }
+        place = {"page": self.page.heading, "time": self.page.time, "field": self.name}
+        allowed = {} if self.tolerance is None else {"tolerance": finite(self.tolerance)}
+        return {**place, **sides, "relative": finite(self.relative), "routine": self.routine, **allowed}
 
 
 @dataclass
@@ -61,8 +82,7 @@ class Comparison:
         """Group the differences, with all elements of a matrix as one field."""
         groups: dict[tuple[str, str], list[Difference]] = {}
         for difference in self.differences:
-            name = re.sub(r"\(\d+,\d+\)| #\d+", "", difference.name)
-            groups.setdefault((name, difference.routine), []).append(difference)
+            groups.setdefault((difference.quantity, difference.routine), []).append(difference)
         return groups
 
     def as_text(self) -> str:
@@ -98,17 +118,6 @@ class Comparison:
         return "\n".join(lines) + "\n"
 
     def as_json(self) -> str:
-        def finite(value: float) -> float | None:
-            return value if math.isfinite(value) else None
-
-        def described(found: Difference) -> object:
-            sides = {
-                side: {"text": number.text, "value": finite(number.value), "line": number.line}
-                for side, number in (("a", found.first), ("b", found.second))
-            }
-            place = {"page": found.page.heading, "time": found.page.time, "field": found.name}
-            return place | sides | {"relative": finite(found.relative), "routine": found.routine}
-
         fields = [
             {
                 "field": name,
@@ -127,7 +136,7 @@ class Comparison:
             "compared": self.compared,
             "illegible": self.illegible,
             "differences": len(self.differences),
-            "first": described(self.differences[0]) if self.differences else None,
+            "first": self.differences[0].described() if self.differences else None,
             "fields": fields,
             "only_in_a": self.unmatched[0],
             "only_in_b": self.unmatched[1],

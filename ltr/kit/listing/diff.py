@@ -98,6 +98,7 @@ def compare(
     rtol = rtol if digits is None else 5 * 10.0 ** -min(digits, 300)
     sides = (first.pages, second.pages)
     found = Comparison(strict, totals=(sum(map(len, sides[0].values())), sum(map(len, sides[1].values()))))
+    found.warnings += [f"in A, {note}" for note in first.notes] + [f"in B, {note}" for note in second.notes]
     for names, own, other in zip(found.unmatched, sides, sides[::-1], strict=True):
         for page, fields in own.items():
             if page not in other:

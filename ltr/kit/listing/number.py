@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -64,6 +64,11 @@ class Number(NamedTuple):
         return len(_parts(self.text)[1].partition("?")[0].lstrip("0"))
 
     @property
+    def is_whole(self) -> bool:
+        """Tell whether it is printed as an integer, and so is a count or a code."""
+        return self.text.lstrip("+-").isdigit()
+
+    @property
     def last_place(self) -> float:
         """The size of the last legible digit."""
         _, digits, power = _parts(self.text)
@@ -73,6 +78,13 @@ class Number(NamedTuple):
     def resolution(self) -> float:
         """The same, except that a zero is exact."""
         return self.last_place if self.digits else 0.0
+
+
+def with_one_digit_changed(number: Number) -> Iterator[Number]:
+    """Yield each number that a misreading of one digit would have turned into this one."""
+    for place, misread in enumerate(number.text):
+        for digit in "0123456789".replace(misread, "") if misread.isdigit() else "":
+            yield Number(number.text[:place] + digit + number.text[place + 1 :], number.line)
 
 
 def gap_beyond(first: Number, second: Number, rtol: float, atol: float) -> float:

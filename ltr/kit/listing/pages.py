@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ltr.kit.errors import InputError, Place
 from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
 from ltr.kit.listing.number import Number
+from ltr.kit.listing.transcription import read_transcription
 
 MOST_BYTES = 200 * MEGABYTE
 _LONGEST_LINE = 1000
@@ -48,11 +49,12 @@ class Dialect(NamedTuple):
 
 
 class Printout(NamedTuple):
-    """A listing, and the lines that it was read from."""
+    """A listing, the lines that it was read from, and what should be said of that reading."""
 
     dialect: Dialect
     pages: Listing
     lines: list[str]
+    notes: Sequence[str] = ()
 
 
 def plain_texts(lines: list[str]) -> list[str]:
@@ -73,9 +75,10 @@ def plain_lines(lines: list[str]) -> Iterator[tuple[int, str]]:
 
 def read_listing(lines: list[str], name: str, dialects: Sequence[Dialect]) -> Printout:
     """Read a listing in the first dialect that finds pages in it."""
+    lines, notes = read_transcription(lines)
     for dialect in dialects:
         if listing := {page: fields for page, fields in dialect.read(lines).items() if fields}:
-            return Printout(dialect, listing, lines)
+            return Printout(dialect, listing, lines, notes)
     first = dialects[0]
     others = ", ".join(dialect.program for dialect in dialects[1:])
     fault = f"this is no {first.program} listing: it has no {first.landmark}"

@@ -103,7 +103,7 @@ class Observations:
         for code in np.unique(self.codes).tolist():
             chosen = np.flatnonzero(self.codes == code)
             values[np.ix_(whole, chosen)] = self._predict_kind(code, chosen, rows, c)
-        return values
+        return self.course.setup.inputs.perturbation(values)
 
     def variances(self, rows: Array, predicted: Array) -> Array:
         """Return the variances of the instruments' own noise along one flight: R in (9)."""

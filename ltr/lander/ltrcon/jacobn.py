@@ -23,6 +23,10 @@ def step_size(variance: float) -> float:
     return SIGMAS_PER_STEP * sqrt(variance) if variance > 0.0 else _FALLBACK_STEP
 
 
+def step_sizes(covariance: Array) -> Array:
+    return np.array([step_size(variance) for variance in covariance.diagonal().tolist()])
+
+
 @building_kernel
 def jacobn(function: Cases, context: Any, indices: Indices, variances: Table, central: bool, partials: Array) -> Array:
     """Add to `partials` a column for each index but 0, of as many values as it has rows; return the nominal values."""

@@ -26,10 +26,12 @@ def obsm(measuring: tuple[Setup, Snapshot, int], indices: Indices, deltas: Array
     setup, now, code = measuring
     flight, c = setup.flight(now, indices, deltas)
     if code == codes.ANGLE_OF_ATTACK:
-        return np.column_stack([flight["alpha"]])
-    if code != codes.ACCELEROMETER:
-        return np.column_stack([setup.entry.instruments.measure([code], flight, c)[code]])
-    return np.column_stack(accelerometers(setup, flight, c)[: 1 + setup.settings.normal_accelerometer])
+        components = [flight["alpha"]]
+    elif code == codes.ACCELEROMETER:
+        components = list(accelerometers(setup, flight, c)[: 1 + setup.settings.normal_accelerometer])
+    else:
+        components = [setup.entry.instruments.measure([code], flight, c)[code]]
+    return setup.inputs.perturbation(np.column_stack(components))
 
 
 def accelerometers(setup: Setup, flight: Flight, c: Array) -> tuple[Array, Array]:

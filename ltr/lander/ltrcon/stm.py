@@ -8,6 +8,7 @@ from ltr.kit.arrays import Array
 from ltr.lander.ltrcon import ntm
 from ltr.lander.ltrcon.derive import DENSITY
 from ltr.lander.ltrcon.filter import prem
+from ltr.lander.ltrcon.jacobn import step_sizes
 from ltr.lander.ltrcon.setup import UNPERTURBED, Setup
 from ltr.lander.ltrcon.snapshot import Snapshot
 from ltr.lander.mistakes import Mistake
@@ -37,6 +38,10 @@ def propagate(setup: Setup, now: Snapshot, time: float) -> tuple[Snapshot, Array
 
     row = fly((nominal, table(now.nominal), h, steps), setup.dynamic_indices, variances, setup.central, transition)
     state, memory = row[n : 2 * n], row[2 * n :]
+    if setup.inputs.perturbation:  # JACOBN's differences magnify the rounding of XADD, and of the state within it
+        sizes = np.abs(row[:n]) + np.abs(transition - setup.identity)[:, :n] @ np.abs(state)
+        per_step = (setup.dynamic_indices > 0) / step_sizes(now.covariance)
+        transition += setup.inputs.perturbation.errors(np.outer(sizes, per_step))
     estimate = now.estimate.copy()
     estimate[:n] = transition.dot(now.estimate)
     noise = setup.inputs.dynamic_noise * span

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from ltr.kit.listing.number import Number
 from ltr.kit.listing.pages import PageName
+from ltr.lander.output.tables import OF_THE_FIT
 from ltr.lander.output.vocabulary import GENERATOR_PAGE
 
 # The first pattern that matches the start of a field's name counts.
@@ -48,6 +49,7 @@ _WHOLE_PAGES = {
     "SUMMARY TABLE": "PSTORE and SUMMRY",
     "SMOOTHED": "the smoother (not in 1971)",
     "ERROR BUDGET": "the error budget (not in 1971)",
+    **dict.fromkeys(OF_THE_FIT, "the fit (not in 1971)"),
 }
 
 

@@ -16,7 +16,7 @@ from ltr.kit.listing import pages
 from ltr.kit.listing.layouts import Layouts
 from ltr.kit.listing.number import Number, split_numbers
 from ltr.kit.listing.pages import Dialect, Listing, PageName, plain_texts
-from ltr.lander.output import vocabulary
+from ltr.lander.output import tables, vocabulary
 from ltr.lander.output.origins import routine
 
 _PER_LINE = 8
@@ -150,11 +150,14 @@ def read_pages(lines: list[str]) -> Listing:
     listing: Listing = {}
     seen: Counter[tuple[str, float | None]] = Counter()
     for (first, heading, time, rest), (end, *_) in pairwise([*_page_starts(texts), (len(texts), "", None, "")]):
-        if heading:
-            listing[PageName(heading, time, seen[heading, time])] = layouts.read(
-                [rest, *texts[first + 1 : end]], first + 1
-            )
-            seen[heading, time] += 1
+        body = [rest, *texts[first + 1 : end]]
+        if tables.is_table(heading):
+            rows = list(tables.read_table(heading, body, first + 1))
+        else:
+            rows = [(time, layouts.read(body, first + 1))] if heading else []
+        for when, fields in rows:
+            listing[PageName(heading, when, seen[heading, when])] = fields
+            seen[heading, when] += 1
     return listing
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from ltr.lander.output import tables
+
 GENERATOR_PAGE = "DATA GENERATOR"
 UNPRINTED_IN_1971 = "PLANETO-GEOGRAPHIC .*"
 
@@ -13,8 +15,8 @@ _STATE_VECTOR = re.compile(rf"ACTUAL STATE VECTOR AT ?{_TIME} ?SECONDS(.*)")
 _EVENT = re.compile(rf"(.*?) ?AT TRAJECTORY TIME ?{_TIME} ?SEC")
 _INPUT_PAGES = {"INITIAL ACTUAL STATE": "GENERATOR INPUT", "MEASUREMENT NOISE VARIANCES": "RECONSTRUCTOR INPUT"}
 # Pages that only repeat the cards or other pages.
-_PASSED_OVER = re.compile(r"MEASUREMENT AND EVENT DATA CARDS$|RECONSTRUCTION PROBLEM\b|RUN STOPPED")
-_TABLE = re.compile(r"(SUMMARY TABLE \d+|ERROR BUDGET|SMOOTHED TRAJECTORY)\b")
+_PASSED_OVER = re.compile(r"MEASUREMENT AND EVENT DATA CARDS$|RECONSTRUCTION PROBLEM\b|(RUN|FILTER) STOPPED")
+_TABLE = re.compile(rf"(SUMMARY TABLE \d+|{'|'.join(tables.HEADINGS[1:])})\b")
 # Every line that starts a page holds one of these.
 PAGE_PHRASES = (
     "ACTUAL STATE VECTOR AT",
@@ -23,9 +25,8 @@ PAGE_PHRASES = (
     "MEASUREMENT AND EVENT DATA CARDS",
     "RECONSTRUCTION PROBLEM",
     "RUN STOPPED",
-    "SUMMARY TABLE",
-    "ERROR BUDGET",
-    "SMOOTHED TRAJECTORY",
+    "FILTER STOPPED",
+    *tables.HEADINGS,
 )
 _TITLE = re.compile(r"(DATA GENERATOR )?PROBLEM\b|PAGE \d+$|\d+$")
 _UNIT = re.compile(
@@ -77,7 +78,6 @@ _SECTIONS = {
     "WIND PROFILE": Section("WIND", ("ALTITUDE", "VALUE")),
     "FIRST SECOND SUBSONIC": Section("RR", ("FIRST", "SECOND", "SUBSONIC")),
     "INITIAL NOMINAL STATE": NO_SECTION,
-    "TIME H .*|SOURCE .*": Section(matrix="TABLE"),
 }
 _HEADINGS = [(re.compile(pattern), section) for pattern, section in _SECTIONS.items()]
 UNPREFIXED = {
@@ -149,4 +149,4 @@ def clean_label(before: str) -> str:
 def knows(text: str) -> bool:
     """Tell whether a line is a title or a heading."""
     named = section_named(text, False) or matrix_named(text) or page_named(text, "")
-    return bool(named or is_title(text) or column_names(text))
+    return bool(named or is_title(text) or column_names(text) or text.startswith(("TIME ", "SOURCE ", "MEANING ")))

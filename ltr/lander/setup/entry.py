@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 from ltr.kit.arrays import Array
 from ltr.kit.cards.namelist import Namelist
 from ltr.kit.kernel import PLAIN, Engine
+from ltr.kit.perturbation import Perturbation
 from ltr.lander.astro.ephem import mean_elements
 from ltr.lander.astro.plane import Orientation, plane
 from ltr.lander.astro.time import days_since_1900
@@ -61,6 +63,16 @@ def own_partitions(eran: Namelist) -> dict[int, Array]:
     return {k: eran["AROTBL"][:, k] for k in columns}
 
 
+def give_tables(eran: Namelist, tables: Mapping[str, Array]) -> None:
+    """Give a job each column of AROTBL, and the EPSM, that it does not have of its own."""
+    own = own_partitions(eran)
+    for column, name in enumerate(arotbl.COEFFICIENTS):
+        if column not in own:
+            eran[f"AROTBL(1,{column + 1})"] = tables[name]
+    if "EPSM" not in eran:
+        eran["EPSM"] = tables["EPSM"]
+
+
 @lru_cache(maxsize=4)
 def _merged(*partitions: bytes) -> Array:
     table = merge_partitions([np.frombuffer(words) for words in partitions])
@@ -86,6 +98,7 @@ class Entry:
     tracking: Tracking
     mended: Mended
     grids: dict[str, Grid]  # by the name of the coefficient
+    rotation_rate: float  # OMEG, of which the planet's `spin` is a part
 
     def model(self, phase: int, quasi_static: bool, engine: Engine) -> Model:
         tables = {name: engine.table(table) for name, table in self.tables.items()}
@@ -95,6 +108,25 @@ class Entry:
         """Return a world that serves for the vehicle's coefficients alone, in plain Python."""
         model = self.model(phase, False, PLAIN)
         return build_world(model, PLAIN.table(c), model.blank_layers)
+
+    def perturbed(self, perturbation: Perturbation) -> Entry:
+        """Return the same entry, with the last bits of its planet, its plane and its temperatures changed."""
+        if not perturbation:
+            return self
+        *of_angles, of_cosine = perturbation.errors(np.ones(4)).tolist()  # rotations round at the size of 1
+        tracking = replace(self.tracking, entry=Orientation(*np.add(self.tracking.entry, of_angles).tolist()))
+        planet = self.planet._replace(
+            radius=perturbation(self.planet.radius),
+            mu=perturbation(self.planet.mu),
+            spin=self.planet.spin + self.rotation_rate * of_cosine,
+            surface_pressure=perturbation(self.planet.surface_pressure),
+        )
+        temperatures = self.tables["temperatures"].copy()
+        first = 1 + int(temperatures[0])
+        temperatures[first:] = perturbation(temperatures[first:])
+        tables = self.tables | {"temperatures": temperatures}
+        instruments = replace(self.instruments, tracking=tracking)
+        return replace(self, planet=planet, tables=tables, instruments=instruments, tracking=tracking)
 
     def speed_limit(self, altitude: float, speed: float) -> float:
         """Return a speed beyond any that free fall and the fastest air can give from a state."""
@@ -138,4 +170,4 @@ def build_entry(eran: Namelist, start_time: float, mistakes: Mistakes) -> Entry:
     instruments = Instruments(eran["RM"], spin, terrain, eran["ETA"], density_ratios, tracking)
     mended = Mended(Mistake.QUASI_STATIC_WIND not in mistakes, Mistake.POINT_MASS_TRIM not in mistakes)
     grids = {name: Grid(*split_partition(words)[:2]) for name, words in partitions.items()}
-    return Entry(planet, vehicles, tables, instruments, tracking, mended, grids)
+    return Entry(planet, vehicles, tables, instruments, tracking, mended, grids, eran["OMEG"])

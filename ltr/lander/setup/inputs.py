@@ -10,6 +10,7 @@ import numpy as np
 
 from ltr.kit.arrays import Array
 from ltr.kit.cards.namelist import Namelist
+from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 from ltr.lander.mistakes import Mistakes
 from ltr.lander.models import parameters
 from ltr.lander.setup import augmentation
@@ -48,6 +49,9 @@ class GeneratorInputs:
     quanta: tuple[float, float, float]
     earlier_registers: Array | None
     print_every: int
+
+    def perturbed(self, perturbation: Perturbation) -> GeneratorInputs:
+        return replace(self, entry=self.entry.perturbed(perturbation), state=perturbation(self.state))
 
     def with_spin(self, spin: float) -> GeneratorInputs:
         """Return the same job on a planet with another spin normal to the entry plane."""
@@ -161,9 +165,21 @@ class FilterInputs:
     since_print: int
     tables: list[TableChoice]
 
+    perturbation: Perturbation = NO_PERTURBATION  # of the values that are differenced
+
     @property
     def mode(self) -> str:
         return "A" if self.sensors.driving else "B"
+
+    def perturbed(self, perturbation: Perturbation) -> FilterInputs:
+        state = perturbation(self.state)
+        return replace(
+            self,
+            entry=self.entry.perturbed(perturbation),
+            state=state,
+            original_state=state if self.original_state is self.state else perturbation(self.original_state),
+            perturbation=perturbation,
+        )
 
 
 @np.errstate(all="ignore")
