@@ -14,6 +14,7 @@ from ltr.kit.tables.sensors import SENSORS
 from ltr.lander.mistakes import Mistake
 from ltr.lander.models import codes
 from ltr.lander.models.parameters import PARAMETERS
+from ltr.lander.output.print import INITIAL_PAGE
 from ltr.lander.setup.variables import ASTRONOMY, SECTIONS, Declared
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -70,6 +71,15 @@ def schedule_codes() -> str:
     return table(
         ("Code", "What", "Modes", "Variance, and the noise's σ"), ((code, *rows[code]) for code in sorted(rows))
     )
+
+
+def page_headings() -> str:
+    rows = [("", f"`{INITIAL_PAGE}`", "")]
+    rows += [(code, f"`{kind.heading}`", f"`{kind.label}`") for code, kind in codes.MEASUREMENTS.items()]
+    rows += [
+        (code, f"`{codes.EVENTS[code]}`", "") for code in (codes.PREDICTION, codes.QUASI, codes.FINAL, codes.PRINT)
+    ]
+    return table(("Code", "Heading", "Label of the nominal measurement"), rows)
 
 
 def parameters() -> str:
@@ -144,6 +154,7 @@ def refreshed(text: str) -> str:
             variables,
             astronomy,
             schedule_codes,
+            page_headings,
             parameters,
             mistakes,
             data_columns,

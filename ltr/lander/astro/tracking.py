@@ -58,13 +58,20 @@ class Tracking:
     start_date: float
     stations: Array  # a row of altitude, latitude and longitude for each
 
+    def _date(self, time: Reals) -> Reals:
+        return self.start_date + (time - self.start_time) / DAY
+
+    def planet_from_earth(self, time: Reals) -> tuple[Reals, Reals]:
+        """Return the planet's geocentric ecliptic position and velocity."""
+        date = self._date(time)
+        if isinstance(date, np.ndarray) and date.size <= _LONGEST_REMEMBERED:
+            return remembered(self.elements, date.tobytes(), date.shape)
+        return _seen(self.elements, date)
+
     def _vectors(self, flight: Mapping[str, Reals]) -> tuple[Reals, tuple[Reals, Reals], tuple[Reals, Reals]]:
         """Return the date, the vehicle's state from the planet, and the planet's from the Earth."""
-        date = self.start_date + (flight["time"] - self.start_time) / DAY
         vehicle = eclip(self.entry, self.radius + flight["altitude"], flight["speed"], flight["gamma"], flight["phi"])
-        remember = isinstance(date, np.ndarray) and date.size <= _LONGEST_REMEMBERED
-        planet = remembered(self.elements, date.tobytes(), date.shape) if remember else _seen(self.elements, date)
-        return date, vehicle, planet
+        return self._date(flight["time"]), vehicle, self.planet_from_earth(flight["time"])
 
     def from_earth(self, flight: Mapping[str, Reals]) -> tuple[Reals, Reals]:
         """Return the vehicle's geocentric ecliptic position and velocity."""

@@ -8,6 +8,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from ltr.kit.arrays import Array
 from ltr.kit.errors import RunError
 from ltr.kit.progress import Progress, silent
 from ltr.lander.ltrcon import obsm
@@ -41,6 +42,11 @@ def _usable(setup: Setup, now: Snapshot, code: int) -> bool:
     return not needs_air or setup.senses_air(now)
 
 
+def predicted(nominal: Array, partials: Array, estimate: Array) -> Array:
+    """Return the estimated value of a measurement (III-7)."""
+    return nominal + partials @ estimate
+
+
 def updated(setup: Setup, now: Snapshot, measured: Update) -> tuple[Snapshot, Update]:
     """Return the filter after a measurement (III-13, III-14), and the measurement with its J and gain filled in."""
     j, gain, covariance = film(now.covariance, measured.partials, measured.noise, setup.layout.estimated)
@@ -60,7 +66,9 @@ def meazur(setup: Setup, now: Snapshot, code: int, noise: Normnz) -> tuple[Snaps
             actual = actual + added
     r = obsm.noise_covariance(setup, now, code, nominal)
     try:
-        return updated(setup, now, Update(nominal, nominal + partials @ now.estimate, actual, added, partials, r))
+        return updated(
+            setup, now, Update(nominal, predicted(nominal, partials, now.estimate), actual, added, partials, r)
+        )
     except np.linalg.LinAlgError:
         raise Divergence(
             f"the residual covariance J of the {codes.heading(code)} is singular", "give it a variance in RR"

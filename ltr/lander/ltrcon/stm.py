@@ -15,6 +15,13 @@ from ltr.lander.mistakes import Mistake
 from ltr.lander.units import INSTANT
 
 
+def carried_estimate(estimate: Array, transition: Array) -> Array:
+    """Return the augmented estimate at the end of an interval (III-2)."""
+    carried = estimate.copy()
+    carried[: len(transition)] = transition.dot(estimate)
+    return carried
+
+
 def propagate(setup: Setup, now: Snapshot, time: float) -> tuple[Snapshot, Array, Array]:
     """Return the snapshot at a later time, the state's rows of the transition matrix, and the dynamic noise."""
     layout, timeline = setup.layout, setup.source.timeline
@@ -42,8 +49,7 @@ def propagate(setup: Setup, now: Snapshot, time: float) -> tuple[Snapshot, Array
         sizes = np.abs(row[:n]) + np.abs(transition - setup.identity)[:, :n] @ np.abs(state)
         per_step = (setup.dynamic_indices > 0) / step_sizes(now.covariance)
         transition += setup.inputs.perturbation.errors(np.outer(sizes, per_step))
-    estimate = now.estimate.copy()
-    estimate[:n] = transition.dot(now.estimate)
+    estimate = carried_estimate(now.estimate, transition)
     noise = setup.inputs.dynamic_noise * span
     covariance = prem(now.covariance, transition, noise)
     flown = timeline.phase(now.time), timeline.quasi_static(now.time)

@@ -22,7 +22,7 @@ from ltr.lander.tapes.tapes import Tapes
 from ltr.lander.units import DEGREE
 from ltr.porting.generator_replay import Worlds
 from ltr.porting.vectors.astronomy import MOTION, of_astronomy
-from ltr.porting.vectors.routine import Routine, Values, covering
+from ltr.porting.vectors.routine import MACH_REGIMES, Routine, Values, covering
 
 _AIR = ("pressure", "density", "temperature", "molecular_weight")
 _FLOW = (
@@ -30,7 +30,6 @@ _FLOW = (
     *("alpha", "ca", "cn", "cmq", "center_of_pressure", "axial_force", "normal_force"),
 )
 _PROBED = ("relative_speed", "mach", "pressure", "temperature", "dynamic_pressure", "heat_ratio")
-_MACH_REGIMES = (1.0, 3.0)  # of the stagnation pressure
 _OF_ALTIMETER, _OF_RANGE, _OF_RANGE_RATE = 1e-6, 3e-3, 1e-8  # a search of the terrain, and a Julian date's last place
 
 
@@ -43,7 +42,7 @@ def _regimes(tapes: Tapes, worlds: Worlds) -> list[set[tuple[str, object]]]:
         + 4 * (records["time"] > tapes.timeline.quasi_static_time)
         + 8 * (records["dynamic_pressure"] > inputs.point_mass_pressure),
         "sign": np.sign(records["alpha"]),
-        "probe": np.searchsorted(_MACH_REGIMES, records["mach"]),
+        "probe": np.searchsorted(MACH_REGIMES, records["mach"]),
         "layer": np.searchsorted(world.layers[::6], records["altitude"]),
         "wind": np.searchsorted(world.winds[1 : 1 + int(world.winds[0])], records["altitude"]),
         "mach": grid.machs.searchsorted(records["mach"]),

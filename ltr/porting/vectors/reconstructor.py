@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,15 +16,17 @@ from ltr.lander.ltrcon.context import Context
 from ltr.lander.ltrcon.derived import air
 from ltr.lander.ltrcon.filter import correlations, prem, standard_deviations
 from ltr.lander.ltrcon.history import History, Step, Update
-from ltr.lander.ltrcon.jacobn import step_size
+from ltr.lander.ltrcon.jacobn import step_size, step_sizes
 from ltr.lander.ltrcon.ltrcon import updated
-from ltr.lander.ltrcon.normnz import Normnz
+from ltr.lander.ltrcon.setup import UNPERTURBED
 from ltr.lander.ltrcon.snapshot import Snapshot
 from ltr.lander.ltrcon.stm import propagate
 from ltr.lander.models import codes
 from ltr.lander.models.world import build_layers, build_world
+from ltr.lander.setup.augmentation import Indices
 from ltr.porting.filter_replay import difference_noise, measurement_noise
-from ltr.porting.vectors.routine import Routine, Values, covering
+from ltr.porting.vectors.events import of_estimate, of_schedule, of_tapes
+from ltr.porting.vectors.routine import MACH_REGIMES, MOST_COMPONENTS, Routine, Values, covering, padded
 
 _MEMORY = ("mach", "density", "temperature", "ca", "dynamic_pressure")
 _FLOW = ("wind", "relative_speed", "epsilon", "gravity", "molecular_weight", "alpha")
@@ -38,10 +42,9 @@ _MODELLED = (
     "normal_force",
 )
 _STEPS = 2  # of an interval: a classical one, and one of Chai's
-_DRAWS = 12
-_MOST_EVENTS = 2000
 _OF_COVARIANCE = 1e-12  # of the product of two σ before an update, which the manual's form of it subtracts from
 _OF_CHANGE = 1e-11  # of an interval's change of the state, which JACOBN's differences magnify
+_SAFETY = 30.0  # times the rounding of a measurement
 _RECORDED = ("time", "tape16")
 
 
@@ -54,6 +57,8 @@ class Reconstructor:
         self.mode_a = self.setup.mode == "A"
         self.steps = [history.steps[k] for k in covering([self._regimes(step) for step in history.steps])]
         self.updates = [step for step in self.steps if step.update]
+        # The last of each phase, model and range of Mach numbers, before and after the first quasi event.
+        self.moments = list({self._regime(step.before): step.before for step in history.steps}.values())
         timeline = self.setup.source.timeline
         # Such that an interval of a few steps stays on the tapes, and within one regime.
         self.starts = [
@@ -63,14 +68,14 @@ class Reconstructor:
             and self._end(step.after.time) <= timeline.end
         ]
 
+    def _regime(self, now: Snapshot) -> tuple[object, ...]:
+        after_quasi_event = now.c is not self.setup.initial.c
+        mach_range = int(np.searchsorted(MACH_REGIMES, self.setup.flow(now)["mach"]))
+        return now.phase, now.quasi_static, self.setup.senses_air(now), mach_range, after_quasi_event
+
     def _regimes(self, step: Step) -> set[tuple[object, ...]]:
-        now = step.before
-        regimes: set[tuple[object, ...]] = {(now.phase, now.quasi_static, self.setup.senses_air(now))}
-        if step.update:
-            regimes.add((step.event.code,))
-        if step.update and step.event.code == codes.PRESSURE:
-            regimes.add((step.event.code, int(np.searchsorted((1, 3), self.setup.flow(now)["mach"]))))
-        return regimes
+        regime = self._regime(step.before)
+        return {regime, (step.event.code, *regime)} if step.update else {regime}
 
     def _end(self, time: float) -> float:
         return time + _STEPS * self.setup.source.timeline.step(time)
@@ -88,6 +93,8 @@ class Reconstructor:
         initial = self.setup.initial
         c = initial.c.copy()
         c[self.setup.layout.lists["Q"]] = given["solve_for"]
+        if given.get("j"):
+            c[given["j"]] += given["delta"]
         return initial._replace(
             time=given["time"],
             phase=given["phase"],
@@ -99,6 +106,11 @@ class Reconstructor:
             estimate=given.get("estimate", initial.estimate),
             covariance=np.diag(given["sigmas"] ** 2) if "sigmas" in given else given.get("p", initial.covariance),
         )
+
+    def _moves(self, now: Snapshot, indices: Indices) -> list[dict[str, Any]]:
+        """Return JACOBN's step of each of some C(j), as inputs; and first no step at all."""
+        steps = zip(indices.tolist(), step_sizes(now.covariance).tolist(), strict=True)
+        return [{"j": 0, "delta": 0.0}, *({"j": j, "delta": delta} for j, delta in steps if j)]
 
     def _context(self, now: Snapshot) -> Context:
         model, settings, c, sensors, memory = self.setup.nominal(now)
@@ -147,6 +159,10 @@ class Reconstructor:
             yield self._atmosp()
         name = "DERIVE" if self.mode_a else "DERIV3"
         yield Routine(name, "the flow, the rates, and the state as it is left", self._rates, points, exact=recorded)
+        points = [
+            move | self._given(now) for now in self.moments for move in self._moves(now, self.setup.dynamic_indices)
+        ]
+        yield Routine(f"{name}_MOVED", "the same, with delta added to C(j)", self._rates, points, exact=recorded)
         intervals = [self._interval(now) for now in self.starts]
         yield Routine(
             "NTM",
@@ -177,32 +193,55 @@ class Reconstructor:
             [{"span": self.setup.source.timeline.step(start.time)}],
         )
 
+    def _moved_measurements(self) -> Routine:
+        """Return every kind of measurement that the mode has, scheduled or not, with each C(j) that moves it."""
+
+        def measured(given: Values) -> Values:
+            value = obsm.obsm((self.setup, self._snapshot(given), given["code"]), *UNPERTURBED)[0]
+            return {"value": padded(value, MOST_COMPONENTS)}
+
+        def floors(given: Values) -> Values:
+            return {"value": _SAFETY * measurement_noise(given["code"], measured(given)["value"])}
+
+        points = []
+        kinds = [code for code, kind in codes.MEASUREMENTS.items() if self.setup.mode in kind.modes]
+        for now, code in product(self.moments, kinds):
+            unmoved, *moves = (
+                {"code": code} | move | self._given(now) for move in self._moves(now, self.setup.observed_indices)
+            )
+            with suppress(ArithmeticError, ValueError):
+                own = measured(unmoved)["value"]
+                points += [unmoved, *(point for point in moves if (measured(point)["value"] != own).any())]
+        purpose = "each kind of measurement, with delta added to C(j); a component that it lacks is zero"
+        return Routine("OBSM_MOVED", purpose, measured, points, exact=_RECORDED, floors=floors)
+
     def _measurements(self) -> Iterator[Routine]:
         setup = self.setup
         components = max((len(step.update.nominal) for step in self.updates if step.update), default=1)
 
-        def padded(values: Array) -> Array:
-            return np.concatenate((values, np.zeros((components - len(values), *values.shape[1:]))))
-
         def hmm(given: Values) -> tuple[Array, Array]:
             value, partials = obsm.hmm(setup, self._snapshot(given), given["code"])
-            return padded(value), padded(partials)
+            return padded(value, components), padded(partials, components)
 
         def floors(given: Values) -> Values:
             value = hmm(given)[0]
             steps = [1 / step_size(sigma * sigma) for sigma in given.get("sigmas", ())]
-            of_partials = 30 * np.outer(difference_noise(given["code"], value), steps)
-            return {"value": 30 * measurement_noise(given["code"], value), "partials": of_partials}
+            of_partials = _SAFETY * np.outer(difference_noise(given["code"], value), steps)
+            return {"value": _SAFETY * measurement_noise(given["code"], value), "partials": of_partials}
 
         def variances(given: Values) -> Values:
             found = obsm.noise_variances(setup.inputs, given["code"], given["value"], given["mach"])
             return {"r": found[0], "sd": setup.inputs.noise_sigmas[codes.MEASUREMENTS[given["code"]].row - 1, 0]}
 
-        points = [{"code": step.event.code} | self._given(step.before) for step in self.updates]
-        sigmas = [{"sigmas": standard_deviations(step.before.covariance)} for step in self.updates]
+        scheduled = sorted({step.event.code for step in self.updates})
+        cases = [(step.event.code, step.before) for step in self.updates]
+        cases += [(code, now) for now in self.moments for code in scheduled]
+        points = [{"code": code} | self._given(now) for code, now in cases]
+        sigmas = [{"sigmas": standard_deviations(now.covariance)} for _, now in cases]
         zeros = "; a component that a measurement lacks is zero" if components > 1 else ""
         yield Routine("OBSM", f"a nominal measurement{zeros}", lambda given: {"value": hmm(given)[0]}, points,
                       exact=_RECORDED, floors=floors)  # fmt: skip
+        yield self._moved_measurements()
         points = [point | own for point, own in zip(points, sigmas, strict=True)]
         yield Routine("HMM", f"HMM with JACOBN: [H M 0 L G]{zeros}", lambda given: {"partials": hmm(given)[1]}, points,
                       exact=_RECORDED, floors=floors)  # fmt: skip
@@ -281,20 +320,10 @@ class Reconstructor:
             },
             [{"row": k + 1} for k in range(self.setup.layout.size)],
         )
-        events = [event for event in self.history.schedule if event.code not in (codes.PROPAGATE, codes.FINAL)]
-        yield Routine(
-            "SCHED",
-            "the scheduled measurements and events, in order",
-            lambda given: {"time": events[given["number"] - 1].time, "code": events[given["number"] - 1].code},
-            [{"number": k + 1} for k in range(min(len(events), _MOST_EVENTS))],
-        )
-        yield Routine(
-            "NORMNZ",
-            "the unit noise of 1971, after the one draw that SETUP takes",
-            lambda given: {"draw": Normnz(None, skip=given["number"] - 1).draw()},
-            [{"number": k + 1} for k in range(_DRAWS)],
-        )
+        yield from of_schedule(self.history)
         if self.steps:
+            yield from of_tapes(self.setup, [step.before.time for step in self.steps])
             yield from self._dynamics()
             yield from self._measurements()
             yield from self._filter()
+            yield from of_estimate(self.setup, self.steps)

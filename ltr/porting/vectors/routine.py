@@ -14,6 +14,8 @@ from ltr.kit.arrays import Array
 # Numbers and arrays by name, in the order of their columns. A matrix is written column by column, as Fortran keeps it.
 Values = Mapping[str, Any]
 
+MACH_REGIMES = (1.0, 3.0)  # of the stagnation pressure
+MOST_COMPONENTS = 2  # of a measurement
 _SPREAD_POINTS = 6
 _MOST_POINTS = 60
 _TRIALS, _SAFETY = 4, 30.0
@@ -31,6 +33,11 @@ def columns(values: Values) -> list[str]:
 def row(values: Values) -> list[float]:
     """Return the numbers of one line. Whole numbers, such as a phase, stay whole."""
     return [number for value in values.values() for number in np.ravel(value, order="F").tolist()]
+
+
+def padded(values: Array, components: int) -> Array:
+    """Return a measurement's values or partials, with zeros for the components that it lacks."""
+    return np.concatenate((values, np.zeros((components - len(values), *values.shape[1:]))))
 
 
 def covering(regimes: Sequence[Iterable[Hashable]]) -> list[int]:
@@ -55,7 +62,7 @@ class Routine:
     exact: tuple[str, ...] = ()  # inputs that choose a record or a branch, as whole numbers do
     floors: Callable[[Values], Mapping[str, ArrayLike]] = field(default=lambda _: {})  # least tolerances, by output
 
-    def _rounded(self, point: Values, random: np.random.Generator) -> Values:
+    def _rounded(self, point: Values, random: np.random.RandomState) -> Values:
         return {
             name: value
             if name in self.exact or isinstance(value, int)
@@ -64,7 +71,7 @@ class Routine:
         }
 
     def tolerances(self, point: Values, outputs: Values) -> Array:
-        random, ours = np.random.default_rng(0), np.array(row(outputs), dtype=float)
+        random, ours = np.random.RandomState(0), np.array(row(outputs), dtype=float)
         trials = np.array([row(self.function(self._rounded(point, random))) for _ in range(_TRIALS)])
         floors = self.floors(point)
         least = {name: np.broadcast_to(floors.get(name, 0.0), np.shape(value)) for name, value in outputs.items()}

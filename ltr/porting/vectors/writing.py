@@ -13,16 +13,18 @@ import numpy as np
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
 from ltr.lander import main
+from ltr.lander.ltrcon.history import History
 from ltr.lander.setup.jobs import GENERATE, Deck
 from ltr.lander.tapes.tapes import Tapes
 from ltr.porting.complete import complete_deck
+from ltr.porting.vectors import tapes
 from ltr.porting.vectors.generator import Generator
 from ltr.porting.vectors.reading import FORMAT, INDEX
 from ltr.porting.vectors.reconstructor import Reconstructor
 from ltr.porting.vectors.routine import Routine, Values, columns, row
 
 DECK, GUIDE = "complete.deck", "readme.txt"
-FILES = r"vectors\.json|complete\.deck|readme\.txt|[a-z][a-z0-9_]*\.(in|out|tol)"
+FILES = r"vectors\.json|complete\.deck|(readme|tape1[06]|planet|actual|noise)\.txt|[a-z][a-z0-9_]*\.(in|out|tol)"
 _INTRODUCTION = """\
 Test vectors of LTR. The constants are those of complete.deck, and the units are km, kg, s, rad and K.
 
@@ -77,17 +79,31 @@ def _first_jobs(deck: Deck) -> Deck:
     return Deck(deck.jobs[max(position - 1, 0) : position + 1], deck.name)
 
 
-def _routines(deck: Deck, options: main.Options) -> Iterator[Routine]:
-    for product in main.execute(deck, options):
+def _routines(products: list[main.Product]) -> Iterator[Routine]:
+    for product in products:
         yield from (Generator(product) if isinstance(product, Tapes) else Reconstructor(product)).routines()
+
+
+def _write_tapes(history: History, folder: Folder) -> str:
+    """Write what a filter reads, and return that part of the guide."""
+    for name, rows in tapes.tape_files(history).items():
+        write_text(folder / name, _lines(rows))
+    listed = [f"{name:12}{' '.join(columns)}" for name, columns in tapes.COLUMNS.items()]
+    introduction, _, others = tapes.GUIDE.partition("\n\n")
+    return "\n".join(
+        [introduction, "", *(textwrap.fill(line, 120, subsequent_indent=" " * 12) for line in listed), others]
+    )
 
 
 def write_vectors(deck: Deck, options: main.Options, folder: Folder) -> dict[str, int]:
     """Write the vectors of a checked deck, and return the number of points by routine."""
     deck, guide = _first_jobs(deck), _INTRODUCTION
     index: dict[str, dict[str, Any]] = {}
+    products = main.execute(deck, options)
     with folder:
-        for routine in _routines(deck, options):
+        if isinstance(products[-1], History):
+            guide += _write_tapes(products[-1], folder)
+        for routine in _routines(products):
             if not (cases := _cases(routine)):
                 continue
             inputs = columns(cases[0].inputs)
