@@ -70,10 +70,10 @@ def dialects() -> list[Dialect]:
     return [*headed, sunblazer.DIALECT, relative.DIALECT]
 
 
-def _of_port(listing: PathLike, deck: Deck, options: Options) -> _Found:
+def _of_port(listing: PathLike, deck: Deck, options: Options, strict: bool) -> _Found:
     from ltr.porting.diff import diff_port
 
-    return diff_port(inner_deck(deck), options, load_listing(listing, [DIALECT]), display_name(listing))
+    return diff_port(inner_deck(deck), options, load_listing(listing, [DIALECT]), display_name(listing), strict)
 
 
 def _of_1971(listing: PathLike | None, deck: Deck, options: Options, strict: bool, workers: int | None) -> _Found:
@@ -114,8 +114,8 @@ def diff(
         rtol: of two listings, the relative difference to allow beyond the printed digits.
         atol: of two listings, the absolute difference to allow, in printed units.
         digits: of two listings, the significant digits to require, in place of `rtol`.
-        strict: of two listings, also fail on a page or field that only one has. Of a historic one, also fail on a
-            misread digit, and on whatever cannot be judged.
+        strict: of two listings, also fail on a page or field that only one has. Of a port, demand every job. Of a
+            historic listing, also fail on a misread digit, and on whatever cannot be judged.
         historic: the 1971 program printed the listing of this deck. Without a listing, tell the digits to expect.
         workers: the number of processes for a historic listing's perturbed runs; by default one for each core.
     """
@@ -124,13 +124,13 @@ def diff(
     if not historic and (listing is None or (deck is None) == (other is None)):
         raise InputError("give either two listings, or one listing and its deck")
     if deck is not None:
-        if rtol or atol or digits or (strict and not historic):
-            raise InputError("with a deck the tolerances follow from it; leave out rtol, atol, digits and strict")
+        if rtol or atol or digits:
+            raise InputError("with a deck the tolerances follow from it; leave out rtol, atol and digits")
         options, _ = checked_options(deck, corrected=corrected, seed=seed, noise=noise)
         if historic:
             return Comparison(_of_1971(listing, deck, options, strict, workers))
         assert listing is not None
-        return Comparison(_of_port(listing, deck, options))
+        return Comparison(_of_port(listing, deck, options, strict))
     if corrected or seed is not None or noise is not None:
         raise InputError("corrected, seed and noise say how to run a deck, and two listings need none")
     if not all(isinstance(value, Real) and 0 <= value < math.inf for value in (rtol, atol)):

@@ -17,9 +17,9 @@ from ltr.api.comparing import dialects
 from ltr.api.decks import inner_deck
 from ltr.api.listings import lander_run, listing_of, options_of
 from ltr.kit.errors import InputError, LtrError, Message, Place, listed
-from ltr.kit.files import PathLike, read_lines, write_text
+from ltr.kit.files import PathLike, write_text
 from ltr.kit.folder import Folder, protect
-from ltr.kit.listing.pages import MOST_BYTES, load_listing
+from ltr.kit.listing.pages import listing_lines, load_listing
 from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 from ltr.kit.workers import cores, in_parallel
 from ltr.lander.output.reader import DIALECT
@@ -109,7 +109,7 @@ def _own(task: _Task, settings: Settings, options: Namespace) -> Verdict:
         verdict = Verdict("failed", "it had none" if task.accepting else f"there is no {path}; --accept stores one")
     else:
         try:
-            verdict = rounding.judge(read_lines(path, MOST_BYTES), str(path), listing, run, dialects())
+            verdict = rounding.judge(listing_lines(path), str(path), listing, run, dialects())
         except InputError as error:
             verdict = _error(error)
     if task.named or (task.accepting and verdict.status != "passed"):

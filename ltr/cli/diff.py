@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("first", metavar="A", nargs="?", help="a listing; - for standard input")
     parser.add_argument("second", metavar="B", nargs="?", help="without --deck, the other listing")
     parser.add_argument("--json", action="store_true", help="report as JSON")
-    strictly = "also fail on a page or field that only one listing has, or on a misread digit of a historic one"
+    strictly = "also fail on what only one of two listings has, on a job that a port lacks, or on a misread digit"
     parser.add_argument("--strict", action="store_true", help=strictly)
     add = parser.add_argument_group("one listing against its deck").add_argument
     add("--deck", metavar="DECK", help="run this deck, and name the first routine of the port A that is wrong")

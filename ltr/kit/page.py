@@ -13,6 +13,7 @@ import numpy as np
 
 COLUMNS = 136
 LONG, ANGLE, SHORT = 14, 9, 8  # significant digits
+ALL_DIGITS = 17  # of a double
 _PER_LINE = 8
 _ROWS_A_PAGE = 50
 _UNKNOWN = re.compile(r"(?<= )-?(nan|inf|NAN|INF)(?= |$)")
@@ -42,10 +43,17 @@ def fixed(value: float, decimals: int = 2) -> str:
 
 
 class Page:
-    """The lines of one page."""
+    """The lines of one page. With `least_digits`, its numbers have so many where their format has fewer."""
 
-    def __init__(self) -> None:
+    def __init__(self, least_digits: int = 0) -> None:
         self.lines: list[str] = []
+        self._least_digits = least_digits
+
+    def cell(self, value: float, digits: int = LONG) -> str:
+        return cell(value, max(digits, self._least_digits))
+
+    def number(self, value: float, digits: int = LONG) -> str:
+        return number(value, max(digits, self._least_digits))
 
     def add(self, *lines: str) -> None:
         self.lines.extend(lines)
@@ -64,23 +72,23 @@ class Page:
     def pairs(self, items: Sequence[Item], digits: int = LONG) -> None:
         """Add `LABEL = value UNIT`, two to a line, with the labels flush left."""
         for k in range(0, len(items), 2):
-            cells = (f"   {label:19} = {cell(value, digits)} {unit:14}" for label, value, unit in items[k : k + 2])
+            cells = (f"   {label:19} = {self.cell(value, digits)} {unit:14}" for label, value, unit in items[k : k + 2])
             self.add("".join(cells))
 
     def table(
         self, columns: Sequence[str], rows: Iterable[tuple[str, Iterable[float], str]], digits: int = LONG
     ) -> None:
         """Add labelled rows of numbers under column headings."""
-        width = digits + 10
+        width = max(digits, self._least_digits) + 10
         if columns:
             self.add(" " * 22 + "".join(f" {name}".ljust(width) for name in columns))
         for label, values, unit in rows:
-            self.add(f"   {label:19}" + "".join(cell(value, digits).ljust(width) for value in values) + f" {unit}")
+            self.add(f"   {label:19}" + "".join(self.cell(value, digits).ljust(width) for value in values) + f" {unit}")
 
     def rows(self, matrix: Any, digits: int = SHORT) -> None:
         for row in np.atleast_2d(matrix).tolist():
             for k in range(0, len(row), _PER_LINE):
-                self.add("   " + "  ".join(cell(value, digits) for value in row[k : k + _PER_LINE]))
+                self.add("   " + "  ".join(self.cell(value, digits) for value in row[k : k + _PER_LINE]))
 
     def matrix(self, name: str, matrix: Any) -> None:
         """MATOUT: add a named matrix, unless it is empty."""

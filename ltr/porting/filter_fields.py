@@ -12,7 +12,7 @@ from ltr.lander.ltrcon.filter import correlations, standard_deviations
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.ltrcon.snapshot import Snapshot
 from ltr.lander.output.inputs import STATE_ROWS
-from ltr.porting.stages import Fields, rounding
+from ltr.porting.checks import Fields, rounding
 
 Named = list[tuple[str, tuple[int, ...], float]]  # for each field of an array: its name, its place, and its unit's size
 
@@ -49,7 +49,7 @@ class Printed(NamedTuple):
         within = np.clip(ours, self.middles - self.roundings, self.middles + self.roundings)
         return np.where(np.isfinite(self.middles), np.where(np.isfinite(ours), within, self.middles), ours)
 
-    def scattered(self, leader: Array, shadow: Array, random: np.random.Generator) -> Array:
+    def scattered(self, leader: Array, shadow: Array, random: np.random.RandomState) -> Array:
         """Return a shadow's values: about the leader's where they are printed, and its own elsewhere."""
         return np.where(
             np.isfinite(self.middles), leader + self.roundings * random.uniform(-1, 1, leader.shape), shadow
@@ -110,7 +110,7 @@ class SnapshotNames:
             for name, value in values_of(array, self._names[part]).items()
         }
 
-    def take_over(self, fields: Fields, snapshots: list[Snapshot], random: np.random.Generator) -> list[Snapshot]:
+    def take_over(self, fields: Fields, snapshots: list[Snapshot], random: np.random.RandomState) -> list[Snapshot]:
         """Move the first snapshot within a page's printed digits, and scatter the others about it."""
         leader, *shadows = (dict(self._arrays(now)) for now in snapshots)
         for part, names in self._names.items():

@@ -20,10 +20,10 @@ from ltr.lander.ltrcon.normnz import Normnz
 from ltr.lander.ltrcon.sched import Event
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.ltrcon.snapshot import Snapshot
-from ltr.lander.ltrcon.stm import propagate
+from ltr.lander.ltrcon.stm import carried_estimate, propagate
 from ltr.lander.models import codes
+from ltr.porting.checks import Fields
 from ltr.porting.filter_fields import Named, Printed, SnapshotNames, matrix_names, values_of
-from ltr.porting.stages import Fields
 
 _SHADOWS = 4
 # The rounding of a port, as a share of: an interval's change of the state; a value itself; and a value of the air.
@@ -54,7 +54,7 @@ class Visit:
     steps: list[Step]  # from the port's own numbers, as far as it prints them
     arrived: list[dict[str, float]] = field(default_factory=list)  # ours, of the fields that were taken over
     last: Snapshot | None = None  # where the last interval starts
-    miss: float = 0.0  # the largest share by which the stretch misses the port's nominal
+    draws: list[float] = field(default_factory=list)  # of a measurement's unit noise
 
 
 class Replay:
@@ -64,7 +64,7 @@ class Replay:
         self.snapshots = [setup.initial] * (1 + _SHADOWS)
         self._counters = Counters(setup.inputs.print_every, setup.inputs.since_print, noise.count)
         self._measured: float | None = None
-        self._random = np.random.default_rng(0)
+        self._random = np.random.RandomState(0)
         self._before = SnapshotNames(setup)
         self._after = SnapshotNames(setup, " after")
 
@@ -97,13 +97,11 @@ class Replay:
                     own[1] += end.nominal[1] * (own[0] / _SCALE_HEIGHT + _OF_CHANGE)
             shaken = transition + self._shaken(np.outer(rounding, 1 / step_sizes(start.covariance)))
             shaken[:, self.setup.layout.part["V"]] = 0.0
-            estimate = shadow.estimate.copy()
-            estimate[:n] = shaken @ shadow.estimate
             later = end._replace(
                 nominal=end.nominal + offset,
                 original=end.original + original_offset,
                 c=shadow.c,
-                estimate=estimate,
+                estimate=carried_estimate(shadow.estimate, shaken),
                 covariance=prem(shadow.covariance, shaken, noise),
             )
             steps.append(Step(event, later, later, shaken, noise, self._counters, False))
@@ -113,9 +111,9 @@ class Replay:
         visit.arrived = [self._before.values(now) for now in snapshots]
         leader, *shadows = self._before.take_over(fields, snapshots, self._random)
         sizes = np.maximum(np.abs(leader.nominal), np.abs(snapshots[0].nominal)).clip(1e-30)
-        visit.miss = float(np.max(np.abs(leader.nominal - snapshots[0].nominal) / sizes))
+        miss = float(np.max(np.abs(leader.nominal - snapshots[0].nominal) / sizes))
         # No page has ATMOSP's memory, which is as wrong as the stretch that left it.
-        shares = np.array([min(visit.miss, 0.1) + _OF_AIR] * (len(leader.memory) - 1) + [0.0])
+        shares = np.array([min(miss, 0.1) + _OF_AIR] * (len(leader.memory) - 1) + [0.0])
         return [leader, *(now._replace(memory=now.memory + self._shaken(now.memory * shares)) for now in shadows)]
 
     def partial_names(self, components: int) -> Named:
@@ -128,6 +126,8 @@ class Replay:
         ours, code = step.update, step.event.code
         assert ours is not None and ours.actual is not None and ours.added_noise is not None
         leader, count = befores[0], len(ours.nominal)
+        sigmas = self.setup.inputs.noise_sigmas[codes.MEASUREMENTS[code].row - 1, :count]
+        visit.draws = (ours.added_noise / np.where(sigmas, sigmas, 1.0)).tolist()
 
         def take_over(names: Named, values: list[Array]) -> list[Array]:
             for arrived, own in zip(visit.arrived, values, strict=False):

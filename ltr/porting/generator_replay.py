@@ -25,7 +25,7 @@ from ltr.lander.output.print1 import STATE_LABELS, STATE_SCALES
 from ltr.lander.output.vocabulary import GENERATOR_PAGE
 from ltr.lander.setup.inputs import GeneratorInputs
 from ltr.lander.tapes.record import ALTITUDE, OMEGA, SPEED, STATE, THETA
-from ltr.porting.stages import Fields, rounding
+from ltr.porting.checks import Fields, rounding
 
 # Of the density: another way of writing the hydrostatic integral moves it by less. Each shadow has its own share.
 DENSITY_NOISE = 2e-11
@@ -69,6 +69,15 @@ class _Flyer:
         self.derive(regime)
 
 
+class LastStep(NamedTuple):
+    """What RKUTDG was given for the last step before a page. A classical step has no memory."""
+
+    state: list[float]
+    rates: list[float]
+    last_change: list[float] | None
+    last_rates: list[float] | None
+
+
 class Stop(NamedTuple):
     """The replay at one of the port's pages. States are in internal units."""
 
@@ -76,6 +85,7 @@ class Stop(NamedTuple):
     regime: Regime  # the port's
     flown_regime: Regime
     steps: int  # since the page before
+    last_step: LastStep | None
     start: Array  # the port's state on the page before
     flown: Array  # where the stretch from there ends; NaN if it fails
     spread: Array  # how far the shadows end from that
@@ -83,7 +93,7 @@ class Stop(NamedTuple):
     printed: Array  # NaN for an element that the page lacks
     roundings: Array
     overwritten: tuple[int, ...]  # the elements that DERIV1 replaces here
-    features: frozenset[tuple[str, object]]  # what the stretch went through, and the routine that handles each
+    features: frozenset[tuple[str, object]]  # what the stretch went through, each with the name of its stage
     own_features: frozenset[tuple[str, object]]  # those of the page itself
 
 
@@ -96,12 +106,13 @@ class Replay:
         self.overrun: PageName | None = None
         self._leader = _Flyer(inputs, 0.0)
         self._flyers = [self._leader, *(_Flyer(inputs, share * DENSITY_NOISE) for share in _SHADOWS)]
-        self._random = np.random.default_rng(0)
+        self._random = np.random.RandomState(0)
         self._terrain = inputs.entry.instruments.terrain_coefficients(inputs.c).tolist()
         self._regime: Regime = (inputs.first_phase, False)
         self._tick = self._count = 0
         self._starts_anew = True
         self._ended = False
+        self._last_step: LastStep | None = None
         self._features: set[tuple[str, object]] = set()
         self._change_regime()
         for flyer in self._flyers:
@@ -119,7 +130,7 @@ class Replay:
             new_phase = changed[0] != self._regime[0]
             self._regime = changed
             self._starts_anew = True
-            self._features.add(("DATGEN", self._tick))
+            self._features.add(("change", self._tick))
             if new_phase:
                 for flyer in self._flyers:
                     flyer.given = flyer.x
@@ -139,7 +150,7 @@ class Replay:
         )
         layer = sum(leader.x[ALTITUDE] > base for base in layers[::6])
         branch = (self._regime, self._is_point_mass(), leader.loads.alpha < 0)
-        return frozenset({("DTAB", cell), ("ATMSET", layer), ("DERIV1", branch)})
+        return frozenset({("cell", cell), ("layer", layer), ("branch", branch)})
 
     def _step(self) -> None:
         """Take one step, and note whether the job ends with it, as DATGEN's does."""
@@ -148,12 +159,14 @@ class Replay:
         was_point_mass, size = self._is_point_mass(), self.inputs.dt * self._ticks
         self._tick += self._ticks
         self._count += 1
+        change, last_rates = (None if self._starts_anew else list(part) for part in self._leader.work[:2])
+        self._last_step = LastStep(list(self._leader.x), list(self._leader.rates), change, last_rates)
         for flyer in self._flyers:
             flyer.step(self._regime, size, self._starts_anew)
         self._starts_anew = False
         self._features |= self._present_features()
         if self._is_point_mass() != was_point_mass:
-            self._features.add(("DERIV1", self._tick))
+            self._features.add(("branch", self._tick))
         spin = self.inputs.entry.planet.spin
         landed = is_on_ground(self._terrain, spin * self._tick * self.inputs.dt, self._leader.x)
         self._ended = self._ended or landed or self._tick > last_tick(self.inputs)
@@ -228,6 +241,7 @@ class Replay:
             self._regime,
             flown_regime,
             self._count - count,
+            self._last_step if self._count > count else None,
             start,
             flown,
             spread,
@@ -258,5 +272,5 @@ class Replay:
                 self._step()
                 self._note_if_due()
         except (ArithmeticError, ValueError):
-            self.missing += [page for page, _ in pages[len(stops) :][:1]]
+            pass  # the stops say how far it came
         return stops

@@ -8,11 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ltr.kit.arrays import Array
+from ltr.kit.listing.number import Number
 from ltr.lander.units import DEGREE
+from ltr.porting.checks import Mismatch
 
 _NEAR = 0.02  # how closely a ratio must match a telling one
 _EXACTLY = 1e-5
-_SINGLE_PRECISION = 1e-6  # some units in the last place of a 24-bit mantissa
+_SINGLE_DIGITS = 7  # that 24 bits hold
+_TELLING_DIGITS = 11  # with so many, a double is one in 10,000 times a single by chance
 _TELLING = {
     -1.0: "has the wrong sign",
     1 / DEGREE: "is 57.3 times too large, as if degrees were taken for radians",
@@ -31,11 +34,17 @@ def _telling(got: Array, expected: Array) -> str:
     return next((text for telling, text in _TELLING.items() if abs(ratio / telling - 1) < _NEAR), "")
 
 
-def is_of_unit(value: float, expected: float) -> bool:
-    """Tell whether a value is the right one in another unit."""
-    return any(
-        abs(value - factor * expected) < _EXACTLY * abs(value) for factor in _TELLING if not 0.1 < abs(factor) < 10
-    )
+def is_misprinted(mismatch: Mismatch) -> bool:
+    """Tell whether a value is the right one in another unit or with the other sign, or is that of another field."""
+    value, factors = mismatch.printed.value, [factor for factor in _TELLING if factor not in (2.0, 0.5)]
+    in_another_unit = any(abs(value - factor * mismatch.expected) < _EXACTLY * abs(value) for factor in factors)
+    return in_another_unit or mismatch.is_another_field
+
+
+def _is_single(number: Number) -> bool:
+    """Tell whether a number with many digits is one that single precision holds exactly."""
+    is_long = number.digits >= _TELLING_DIGITS and float(f"{number.value:.{_SINGLE_DIGITS}e}") != number.value
+    return is_long and abs(float(np.float32(number.value)) - number.value) <= number.last_place
 
 
 def _is_steady(values: Array) -> bool:
@@ -43,9 +52,18 @@ def _is_steady(values: Array) -> bool:
 
 
 @np.errstate(all="ignore")
-def hint(values: Sequence[float], right_values: Sequence[float], starts: Sequence[float] = (0.0,)) -> str:
+def is_steady(mismatches: Sequence[Mismatch]) -> bool:
+    """Tell whether the first wrong field is off by one factor, or by one amount, on several pages."""
+    got, expected = np.transpose(
+        [(one.printed.value, one.expected) for one in mismatches if one.name == mismatches[0].name]
+    )
+    return _is_steady(got / expected - 1) or _is_steady(got - expected)
+
+
+@np.errstate(all="ignore")
+def hint(printed: Sequence[Number], right_values: Sequence[float], starts: Sequence[float] = (0.0,)) -> str:
     """Describe the errors of one quantity, given the values from which its routine changes it, if it does."""
-    got, expected, start = np.array(values), np.array(right_values), np.array(starts)
+    got, expected, start = np.array([number.value for number in printed]), np.array(right_values), np.array(starts)
     if not np.isfinite(got).all():
         return "it has no value: look for a division by zero, or a variable that was never set"
     if not got.any():
@@ -58,10 +76,11 @@ def hint(values: Sequence[float], right_values: Sequence[float], starts: Sequenc
         return f"its change {text}"
     errors = got - expected
     shares = errors / expected
-    if np.median(np.abs(shares)) < _SINGLE_PRECISION:
-        return "the error is as small as single precision's: look for a constant without its kind, or a lost digit"
+    if all(map(_is_single, printed)):
+        return "it is a number of single precision: look for a variable or a function without its kind"
     if _is_steady(shares) and _is_steady(1 + shares):
-        return f"it is always {1 + np.median(shares):.6g} times what it should be"
+        share = float(np.median(shares))
+        return f"it is always too {'large' if share > 0 else 'small'} by {abs(share):.4g} of itself"
     if _is_steady(errors):
         return f"it is always off by {np.median(errors):.4g}"
     return ""

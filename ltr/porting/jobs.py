@@ -1,23 +1,22 @@
-"""Cuts a port's listing into its jobs, and checks its shape."""
+"""Cuts a port's listing into its jobs, and finds how many digits each prints."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 
-from ltr.kit.errors import InputError, Place
-from ltr.kit.listing.pages import Listing, PageName, Printout
-from ltr.kit.listing.transcription import refuse_garbled
+from ltr.kit.listing.number import Number
+from ltr.kit.listing.pages import Listing, PageName
+from ltr.kit.listing.precision import Style
 from ltr.lander.output.tables import is_table
 from ltr.lander.output.vocabulary import GENERATOR_PAGE
-from ltr.porting.stages import Judgement
 
 GENERATOR_INPUT, RECONSTRUCTOR_INPUT = "GENERATOR INPUT", "RECONSTRUCTOR INPUT"
 _ENOUGH_DIGITS = 9  # for an error of 1e-7
-_CRASH = re.compile(r"Program received signal|Fortran runtime error|Segmentation fault|^Traceback \(most|SIGSEGV", re.M)
-_OF_STATE = {"H", "H NOMINAL"}
+_NOT_RESULTS = ("PHASE", "INTEGRATION STEP SIZE")
 
 
 @dataclass
@@ -60,47 +59,31 @@ def jobs_in(listing: Listing) -> list[PrintedJob]:
     return jobs
 
 
-def check_numbers(printout: Printout, job: PrintedJob, judgement: Judgement, file: str) -> None:
-    """Refuse a line whose value is garbled, since the field would drop out of the comparison without a word."""
-    fullest = max(map(len, job.steps.values()), default=0)
-    for position, fields in enumerate(job.steps.values()):
-        if position and len(fields) == fullest and not judgement.unknown & fields.keys() and job.generates:
-            continue  # it is laid out as the first
-        lines = [number.line for number in fields.values()]
-        for line in range(min(lines), max(lines) + 1):
-            refuse_garbled(printout.lines[line - 1], line, file)
+def with_true_digits(job: PrintedJob) -> PrintedJob:
+    """Return a job whose numbers have the digits that they really have, and not those that they show."""
+    pages = job.inputs | job.steps
+    by_quantity: dict[tuple[bool, str], list[Number]] = {}
+    for page, fields in pages.items():
+        for name, number in fields.items():
+            by_quantity.setdefault((page.time is None, _quantity(name)), []).append(number)
+    styles = {key: Style.of(numbers) for key, numbers in by_quantity.items() if key[1] not in _NOT_RESULTS}
+    some_drop_zeros = any(style.drops_zeros for style in styles.values())
+    unusual = {key: style for key, style in styles.items() if not style.is_plain(some_drop_zeros)}
+
+    def restated(listing: Listing) -> Listing:
+        found = {page: dict(fields) for page, fields in listing.items()}
+        for page, fields in found.items():
+            for name, number in fields.items():
+                if style := unusual.get((page.time is None, _quantity(name))):
+                    fields[name] = style.restated(number)
+        return found
+
+    return replace(job, inputs=restated(job.inputs), steps=restated(job.steps))
 
 
-def refuse_crash(printout: Printout, file: str) -> None:
-    last_line = max(number.line for fields in printout.pages.values() for number in fields.values())
-    for line, text in enumerate(printout.lines[last_line:], last_line + 1):
-        if _CRASH.search(text):
-            raise InputError("the port has crashed here", Place(file, line, text))
-
-
-def short_pages(job: PrintedJob, judgement: Judgement) -> Iterator[tuple[str, str]]:
-    """Yield a fault for the first page that lacks a field which the port prints on its other pages of that kind."""
-    printed: dict[str, set[str]] = {}
-    for page, fields in job.steps.items():
-        printed.setdefault(page.heading, set()).update(fields.keys() - judgement.unknown)
-    if len({page.heading for page in job.steps if "MEASUREMENT" in page.heading}) > 1:
-        of_any = set().union(*(names for heading, names in printed.items() if "MEASUREMENT" in heading))
-        printed |= {
-            heading: names | {name for name in of_any if "MEASUREMENT" not in name}
-            for heading, names in printed.items()
-            if "MEASUREMENT" in heading
-        }
-    on_all_others = set.intersection(*list(printed.values())[:-1]) if len(printed) > 2 else set()
-    printed[next(reversed(printed))] |= on_all_others  # the last kind may have one page alone, which may be cut short
-    if not _OF_STATE & set().union(*printed.values()):
-        yield "PRINT1" if job.generates else "PRINT", "the pages have no state, from which all else is recomputed"
-    for page, fields in job.steps.items():
-        wanted = printed[page.heading] if job.generates else printed[page.heading] & judgement.offered.get(page, set())
-        if lacking := wanted - fields.keys():
-            line = max(number.line for number in fields.values())
-            text = f"line {line}: the page {page} lacks {min(lacking)}, which the port prints on others"
-            yield "PRINT1" if job.generates else "PRINT", text
-            return
+@cache
+def _quantity(name: str) -> str:
+    return re.sub(r"\(.*| #\d+| after", "", name)
 
 
 def few_digits(job: PrintedJob) -> Iterator[str]:

@@ -4,35 +4,83 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ltr.kit.errors import listed
 from ltr.kit.listing.comparison import finite
+from ltr.kit.listing.pages import Listing
+from ltr.porting.blame import Cause
+from ltr.porting.checks import Findings
 from ltr.porting.hints import hint
-from ltr.porting.stages import Cause, Judgement
 
-_LONGEST_SHOWN = 12  # numbers of one input; the JSON has them all
+_LONGEST_INPUT = 12  # numbers; the JSON has them all
+_LONGEST_CALL = 1200  # characters
+_MAIN = "MAIN"
 
 
 class JobReport(NamedTuple):
     number: int
     generates: bool
-    judgement: Judgement | None  # none for a job that the port does not print
+    is_printed: bool
+    pages: Listing | None = None  # none for a job without a step
+    findings: Findings | None = None
+    cause: Cause | None = None
+    warnings: Sequence[str] = ()
+
+    @property
+    def kind(self) -> str:
+        return "generator" if self.generates else "reconstructor"
 
     @property
     def name(self) -> str:
-        return f"job {self.number} ({'generator' if self.generates else 'reconstructor'})"
+        return f"job {self.number} ({self.kind})"
+
+    def counts(self) -> dict[str, int]:
+        found, pages = self.findings or Findings(""), self.pages or {}
+        unjudged = set(found.unjudged)
+        shared = ((page, name) for page, ours in found.ours.items() for name in pages[page].keys() & ours)
+        return {
+            "pages": len(found.ours),
+            "missing_pages": len(found.missing),
+            "compared": sum(one not in unjudged and not pages[one[0]][one[1]].illegible for one in shared),
+            "available": sum(map(len, found.ours.values())),
+            "unjudged": len(unjudged),
+        }
+
+    def unknown_fields(self) -> set[str]:
+        ours = self.findings.ours if self.findings else {}
+        return {
+            name for page, fields in (self.pages or {}).items() if page in ours for name in fields.keys() - ours[page]
+        }
+
+
+def _advice(cause: Cause) -> str:
+    """Say what the pages leave open, and what can tell."""
+    named, sentences = cause.routines, []
+    if cause.is_unfelt:
+        sentences.append("no other number has felt this error, so look first at how it is printed")
+    elif len(named) > 1:
+        sentences.append("the pages cannot tell these apart")
+    if others := [one.routine for one in cause.suspects if one.routine not in named]:
+        sentences.append(f"less likely: {', '.join(others[:3])}")
+    if vectors := dict.fromkeys(name for one in cause.suspects[:3] for name in one.vectors.split()):
+        sentences.append(f"these sets of `ltr vectors` test each alone: {', '.join(vectors)}")
+    if cause.check.stage.gathers and len(named) > 1:
+        sentences.append("more pages, with all their fields, leave less unseen")
+    return "; ".join(sentences)
 
 
 def _described(cause: Cause, job: int) -> dict[str, Any]:
-    first = cause.mismatches[0]
+    blamed = {"routine": " or ".join(cause.routines), "routines": cause.routines, "job": job, "next": _advice(cause)}
+    if cause.check.fault:
+        return blamed | {"field": None, "fault": cause.check.fault}
+    first = cause.check.wrong[0]
     alike = [mismatch for mismatch in cause.mismatches if mismatch.name == first.name]
-    values, expected, starts = zip(*((one.printed.value, one.expected, one.start) for one in alike), strict=True)
-    return {
-        "routine": cause.routine,
-        "routines": cause.routines,
-        "job": job,
+    call = first.call()
+    return blamed | {
         "page": first.page.heading,
         "time": first.page.time,
         "field": first.name,
@@ -41,129 +89,146 @@ def _described(cause: Cause, job: int) -> dict[str, Any]:
         "expected": finite(first.expected),
         "relative": finite(first.relative),
         "tolerance": finite(first.tolerance),
-        "equation": cause.stage.equation,
-        "inputs": json.loads(json.dumps(first.call.inputs), parse_constant=lambda _: None),
-        "call": first.call.python,
-        "hint": hint(values, expected, starts),
-        "next": cause.advice,
+        "equation": cause.check.stage.equation,
+        "inputs": json.loads(json.dumps(call.inputs), parse_constant=lambda _: None),
+        "call": call.python,
+        "hint": hint([one.printed for one in alike], [one.expected for one in alike], [one.start for one in alike]),
         "fields": list(dict.fromkeys(mismatch.name for mismatch in cause.mismatches)),
         "pages": len({mismatch.page for mismatch in cause.mismatches}),
     }
 
 
-def _shape_faults(job: JobReport) -> list[tuple[str, str]]:
-    """Return a routine and a text for each thing that is wrong with a job's listing as a whole."""
-    if job.judgement is None:
-        return []
-    faults = list(job.judgement.faults)
-    if missing := job.judgement.missing:
-        routine = "DATGEN or PRINT1" if job.generates else "SCHED or LTRCON"
-        faults.append((routine, f"{len(missing)} page(s) of {job.name} are missing, from {missing[0]}"))
-    return faults
-
-
 def _input_text(value: object) -> str:
-    return (
-        f"({len(value)} numbers, in --json)" if isinstance(value, list) and len(value) > _LONGEST_SHOWN else str(value)
-    )
+    count = json.dumps(value).count(",") + 1
+    return f"({count} numbers, in --json)" if count > _LONGEST_INPUT else str(value)
 
 
-def _cause_lines(found: dict[str, Any], heading: str) -> list[str]:
-    when = "" if found["time"] is None else f" at {found['time']:.10g} s"
-    expected, relative = (math.nan if found[key] is None else found[key] for key in ("expected", "relative"))
-    rows = {
-        "field": f"{found['field']}, on the page {found['page']}{when} (line {found['line']})",
-        "port": found["printed"],
-        "expected": f"{expected:.13E}, from the port's own inputs; relative difference {relative:.1e}",
-        "equation": found["equation"],
-        "size": found["hint"],
-        "inputs": ", ".join(f"{name} = {_input_text(value)}" for name, value in found["inputs"].items()),
-        "ours": found["call"],
-        "extent": f"{found['pages']} page(s), in {listed(found['fields'])}",
-        "next": found["next"],
-    }
-    return [f"{heading}: {found['routine']}", *(f"  {label:10}{text}" for label, text in rows.items() if text), ""]
+def _cause_lines(found: dict[str, Any]) -> list[str]:
+    rows = {"fault": found.get("fault")}
+    if found["field"]:
+        when = "" if found["time"] is None else f" at {found['time']:.10g} s"
+        expected, relative = (math.nan if found[key] is None else found[key] for key in ("expected", "relative"))
+        rows = {
+            "field": f"{found['field']}, on the page {found['page']}{when} (line {found['line']})",
+            "port": found["printed"],
+            "expected": f"{expected:.13E}, from the port's own inputs; relative difference {relative:.1e}",
+            "equation": found["equation"],
+            "size": found["hint"],
+            "inputs": ", ".join(f"{name} = {_input_text(value)}" for name, value in found["inputs"].items()),
+            "ours": found["call"] if len(found["call"]) <= _LONGEST_CALL else "(a long line of Python, in --json)",
+            "extent": f"{found['pages']} page(s), in {listed(found['fields'])}",
+        }
+    rows["next"] = found.get("next")
+    return [f"First wrong: {found['routine']}", *(f"  {label:10}{text}" for label, text in rows.items() if text), ""]
 
 
 @dataclass
 class PortReport:
     jobs: list[JobReport]
+    notes: list[str]
+    strict: bool
 
-    @property
-    def _judgements(self) -> list[Judgement]:
-        return [job.judgement for job in self.jobs if job.judgement]
+    def _job_faults(self) -> Iterator[tuple[int, str]]:
+        for job in self.jobs:
+            if job.is_printed and job.findings is None:
+                yield job.number, f"job {job.number} stops before the page of its first step"
+            elif self.strict and not job.is_printed:
+                yield job.number, f"{job.name} is not printed, and --strict demands every job"
 
-    def _causes(self) -> list[dict[str, Any]]:
-        """Return the causes of the first job that has any. A later job runs on that one's wrong tapes."""
-        wrong = next((job for job in self.jobs if job.judgement and job.judgement.causes), None)
-        return (
-            [_described(cause, wrong.number) for cause in wrong.judgement.causes] if wrong and wrong.judgement else []
-        )
+    @cached_property
+    def _first(self) -> dict[str, Any] | None:
+        """The first job's cause alone: a later job runs on that one's wrong tapes."""
+        faults = dict(self._job_faults())
+        for job in self.jobs:
+            if job.cause:
+                return _described(job.cause, job.number)
+            if job.number in faults:
+                return {
+                    "routine": _MAIN,
+                    "routines": [_MAIN],
+                    "job": job.number,
+                    "field": None,
+                    "fault": faults[job.number],
+                }
+        return None
+
+    @cached_property
+    def _counts(self) -> list[dict[str, int]]:
+        return [job.counts() for job in self.jobs]
+
+    def _total(self, count: str) -> int:
+        return sum(counts[count] for counts in self._counts)
+
+    def _unjudged(self) -> list[str]:
+        texts = []
+        for job in self.jobs:
+            if job.findings and (fields := job.findings.unjudged):
+                page, name = fields[0]
+                cause = "a run from the port's printed numbers diverges there"
+                texts.append(f"{len(fields)} field(s) of {job.name}, from {name} on the page {page}: {cause}")
+        if self.strict and (unknown := self._unknown()):
+            texts.append(f"the fields that are not LTR's: {listed(unknown)}")
+        return texts
+
+    def _unknown(self) -> list[str]:
+        return sorted({name for job in self.jobs for name in job.unknown_fields()})
 
     @property
     def same(self) -> bool:
-        if not any(judgement.compared for judgement in self._judgements):
-            return False
-        return not any(_shape_faults(job) for job in self.jobs) and not any(one.causes for one in self._judgements)
+        return bool(self._total("compared")) and self._first is None and not self._unjudged()
 
-    def _first(self) -> dict[str, Any] | None:
-        if causes := self._causes():
-            return causes[0]
-        faults = [(job.number, *fault) for job in self.jobs for fault in _shape_faults(job)]
-        return next(
-            ({"routine": routine, "job": job, "field": None, "fault": text} for job, routine, text in faults), None
-        )
+    def _effects(self) -> int:
+        wrong = sum(len(check.wrong) for job in self.jobs if job.findings for check in job.findings.checks)
+        return wrong - next((len(job.cause.mismatches) for job in self.jobs if job.cause), 0)
+
+    def _faults(self) -> list[str]:
+        """Return each job's first fault in the order of its pages."""
+        faults = [text for _, text in self._job_faults()]
+        for job in self.jobs:
+            faults += [check.fault for check in (job.findings.checks if job.findings else ()) if check.fault][:1]
+        return faults
+
+    def _warnings(self) -> list[str]:
+        warnings = [*self.notes, *(text for job in self.jobs for text in job.warnings)]
+        if unknown := self._unknown():
+            warnings.append(f"these fields are not LTR's, and are not compared: {listed(unknown)}")
+        return list(dict.fromkeys(warnings))
 
     def _coverage(self) -> str:
         parts = []
-        for job in self.jobs:
-            if (found := job.judgement) is None:
-                parts.append(f"{job.name} is not printed")
-                continue
-            share = math.floor(100 * found.compared / max(found.available, 1))
-            pages = f"{found.pages} of {found.pages + len(found.missing)} pages"
-            parts.append(f"{job.name}: {pages}, {found.compared} fields ({share} % of LTR's there)")
+        for job, counts in zip(self.jobs, self._counts, strict=True):
+            share = math.floor(100 * counts["compared"] / max(counts["available"], 1))
+            pages = f"{counts['pages']} of {counts['pages'] + counts['missing_pages']} pages"
+            covered = f": {pages}, {counts['compared']} fields ({share} % of LTR's there)"
+            parts.append(job.name + (covered if job.is_printed else " is not printed"))
         return "; ".join(parts)
 
-    def _warnings(self) -> list[str]:
-        unknown = sorted({name for judgement in self._judgements for name in judgement.unknown})
-        warnings = [f"these fields are not LTR's, and are not compared: {listed(unknown)}"] if unknown else []
-        return warnings + list(dict.fromkeys(text for judgement in self._judgements for text in judgement.warnings))
-
     def as_text(self) -> str:
-        lines = []
-        for position, found in enumerate(self._causes()):
-            lines += _cause_lines(found, "Also wrong" if position else "First wrong")
-        if effects := sum(judgement.effects for judgement in self._judgements):
-            lines.append(f"{effects} other field(s) differ as an effect of that")
+        first = self._first
+        lines = _cause_lines(first) if first else []
+        if effects := self._effects():
+            lines.append(f"{effects} other field(s) differ, as its effects or through other faults")
+        lines += [f"Fault: {text}" for text in self._faults() if not (first and first.get("fault") == text)]
+        lines += [f"Not judged: {text}" for text in self._unjudged()]
         lines += [f"Warning: {text}" for text in self._warnings()]
-        lines += [f"Fault ({routine}): {text}" for job in self.jobs for routine, text in _shape_faults(job)]
-        first = self._first()
-        verdict = "PASS" if self.same else f"FAIL in {first['routine']}" if first else "FAIL, nothing to compare"
+        failure = "some fields cannot be judged" if self._unjudged() else "nothing to compare"
+        verdict = "PASS" if self.same else f"FAIL in {first['routine']}" if first else f"FAIL, {failure}"
         return "\n".join([*lines, f"{verdict}. Covered {self._coverage()}"]) + "\n"
 
     def as_json(self) -> str:
-        jobs = [
-            {
-                "job": job.number,
-                "kind": "generator" if job.generates else "reconstructor",
-                "printed": job.judgement is not None,
-                "pages": (found := job.judgement or Judgement()).pages,
-                "missing_pages": len(found.missing),
-                "compared": found.compared,
-                "available": found.available,
-            }
-            for job in self.jobs
-        ]
         report = {
             "same": self.same,
-            "first": self._first(),
-            "causes": self._causes(),
-            "effects": sum(judgement.effects for judgement in self._judgements),
-            "faults": [text for job in self.jobs for _, text in _shape_faults(job)],
+            "first": self._first,
+            "causes": [self._first] if self._first and self._first["field"] else [],
+            "effects": self._effects(),
+            "faults": self._faults(),
+            "unjudged": self._unjudged(),
             "warnings": self._warnings(),
-            "pages": sum(judgement.pages for judgement in self._judgements),
-            "compared": sum(judgement.compared for judgement in self._judgements),
-            "jobs": jobs,
+            "pages": self._total("pages"),
+            "compared": self._total("compared"),
+            "jobs": [
+                {"job": job.number, "kind": job.kind, "printed": job.is_printed} | counts
+                for job, counts in zip(self.jobs, self._counts, strict=True)
+            ],
         }
         return json.dumps(report, indent=2) + "\n"

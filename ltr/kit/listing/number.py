@@ -119,7 +119,12 @@ def split_numbers(text: str, line: int) -> list[tuple[str, Number]]:
     for match in matches:
         before = text[end : match.start()].strip()
         # A whole number after a word is part of a label, such as PAGE 7, unless other values stand beside it.
-        label = before and not before.endswith("=") and match[0] != "0" and (not in_a_row or _COUNTED.search(before))
+        label = (
+            before
+            and not before.endswith(("=", " IS"))
+            and match[0] != "0"
+            and (not in_a_row or _COUNTED.search(before))
+        )
         if not (match["integer"] and label):
             found.append((before, Number(match[0], line)))
             end = match.end()

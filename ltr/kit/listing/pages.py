@@ -8,15 +8,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ltr.kit.errors import InputError, Place
-from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
+from ltr.kit.files import MEGABYTE, PathLike, display_name, read_bytes, reading, split_lines
 from ltr.kit.listing.number import Number
-from ltr.kit.listing.transcription import read_transcription
+from ltr.kit.listing.transcription import read_transcription, without_colours
 
 MOST_BYTES = 200 * MEGABYTE
 _LONGEST_LINE = 1000
 _CONTROLS = " 01+"
-
-_DECIMAL_COMMA = re.compile(r"(?<![\d,.])(\d*),(?=\d+(?:[ED][-+]?\d|\s*SEC|\s+PHASE))|(?<![\d,.])(0),(?=\s|$)")
+_STARTS_WITH_A_NUMBER = re.compile(r"(?m)^-?\d\.\d*(?![A-DF-Za-df-z])")
 
 
 class PageName(NamedTuple):
@@ -63,21 +62,36 @@ def plain_texts(lines: list[str]) -> list[str]:
     starts = Counter([raw[0] for raw in lines if raw and not raw.isspace()])
     # Most lines decide whether column 1 holds carriage control: a banner or the runtime's last word has none.
     controlled = starts[" "] and sum(starts[mark] for mark in _CONTROLS) > 0.6 * starts.total()
-    if controlled and any(starts[mark] for mark in _CONTROLS.strip()):
+    if (
+        controlled
+        and any(starts[mark] for mark in _CONTROLS.strip())
+        and not _STARTS_WITH_A_NUMBER.search("\n".join(lines))
+    ):
         lines = [raw[1:] if raw[:1] in _CONTROLS else raw for raw in lines]
     whole = "\n".join([" ".join(raw[:_LONGEST_LINE].split()) for raw in lines]).upper().replace("Ø", "O")
-    return [_DECIMAL_COMMA.sub(r"\1\2.", text) if "," in text else text for text in whole.split("\n")]
+    return whole.split("\n")
 
 
 def plain_lines(lines: list[str]) -> Iterator[tuple[int, str]]:
     return enumerate(plain_texts(lines), 1)
 
 
+def _read(dialect: Dialect, lines: list[str]) -> Listing:
+    """A form feed starts a new line, even where no line end comes before it."""
+    if not any("\f" in line.strip() for line in lines):
+        return dialect.read(lines)
+    pieces = [(number, piece) for number, line in enumerate(lines, 1) for piece in line.strip("\f").split("\f")]
+    return {
+        page: {name: Number(one.text, pieces[one.line - 1][0]) for name, one in fields.items()}
+        for page, fields in dialect.read([piece for _, piece in pieces]).items()
+    }
+
+
 def read_listing(lines: list[str], name: str, dialects: Sequence[Dialect]) -> Printout:
     """Read a listing in the first dialect that finds pages in it."""
     lines, notes = read_transcription(lines)
     for dialect in dialects:
-        if listing := {page: fields for page, fields in dialect.read(lines).items() if fields}:
+        if listing := {page: fields for page, fields in _read(dialect, lines).items() if fields}:
             return Printout(dialect, listing, lines, notes)
     first = dialects[0]
     others = ", ".join(dialect.program for dialect in dialects[1:])
@@ -85,5 +99,10 @@ def read_listing(lines: list[str], name: str, dialects: Sequence[Dialect]) -> Pr
     raise InputError(fault + (f". Nor is it one of {others}" if others else ""), Place(name))
 
 
+def listing_lines(path: PathLike, most_bytes: int = MOST_BYTES) -> list[str]:
+    with reading(path):
+        return split_lines(without_colours(read_bytes(path, most_bytes)), display_name(path))
+
+
 def load_listing(path: PathLike, dialects: Sequence[Dialect]) -> Printout:
-    return read_listing(read_lines(path, MOST_BYTES), display_name(path), dialects)
+    return read_listing(listing_lines(path), display_name(path), dialects)

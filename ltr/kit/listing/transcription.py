@@ -1,4 +1,4 @@
-"""What a scanner, a typist or a job's runtime does to a listing: letters for digits, and lines of their own."""
+"""What a scanner, a typist or a job's runtime does to a listing: letters for digits, and words of their own."""
 
 from __future__ import annotations
 
@@ -20,10 +20,18 @@ _OF_THE_SYSTEM = re.compile(
 )
 _MAY_BE_OF_THE_SYSTEM = re.compile(r"(?i:PAGE| TIME\b)|/\d|-\d\d-|[a-zA-Z]{3}[- ]\d{4}")
 _HEADING = re.compile(r"PROBLEM|TITLE:|TRAJECTORY TIME|STATE VECTOR", re.IGNORECASE)
+_COLOUR = re.compile(rb"\x1b\[[0-9;?]*[A-Za-z]")
+# What MPI or a CI log puts before each line: a rank, or the time of day.
+_PREFIX = re.compile(r"(?: *\d+:|\[[\d, ]+\](?:<stdout>)?:?|\d{4}-\d\d-\d\dT[\d:.]+Z?)(?: |$|(?<=:))")
+_PREFIXED_SHARE = 0.9
+_OF_THE_RUNTIME = re.compile(
+    r"Note: The following floating-point exceptions.*|forrtl: warning.*|Warning: ieee_\w+ is.*"
+)
+_DECIMAL_COMMA = re.compile(r"(?<![\d,.])(\d+),(?=\d|\s|$)|(?<![\w,.]),(?=\d)")
 # A label and its equals sign, before something that starts no number.
-_NO_NUMBER = re.compile(r"\b[A-Z][A-Z0-9]* ?= *+(?![-+.\d?*]|NAN|INF)", re.IGNORECASE)
+_NO_NUMBER = re.compile(r"\b[A-Z][A-Z0-9]* ?= *+(?![-+.\d?*\[(]|NAN|INF|NP\.|ARRAY|$)", re.IGNORECASE)
 _RUN_ON = re.compile(
-    r"\d\.\d*+(?:[ED][-+]\d++)?+(?![ED][-+]?[\d?]|[ED] \d)[A-Z][\w.+-]*\d|\d\.\d+\.\d|\d[#$%&@!][.\d]", re.IGNORECASE
+    r"\d\.\d*+(?:[ED][-+]\d++)?+(?![EDFQ][-+]?[\d?]|[ED] \d)[A-Z][\w.+-]*\d|\d\.\d+\.\d|\d[#$%&@!][.\d]", re.IGNORECASE
 )
 
 
@@ -49,11 +57,46 @@ def _lines_with(pattern: re.Pattern[str], text: str) -> Iterable[int]:
     return indices
 
 
-def read_transcription(lines: list[str]) -> Transcription:
-    text, lines = "\n".join(lines), list(lines)
-    for index in _lines_with(_MAY_BE_OF_THE_SYSTEM, text):
-        if _OF_THE_SYSTEM.search(lines[index]) and not _HEADING.search(lines[index]):
+def without_colours(content: bytes) -> bytes:
+    return _COLOUR.sub(b"", content) if b"\x1b[" in content else content
+
+
+def _without_prefixes(lines: list[str]) -> list[str]:
+    sample = [line for line in lines[:: len(lines) // 200 + 1] if line.strip()]
+    if sum(bool(_PREFIX.match(line.lstrip("\f"))) for line in sample) <= _PREFIXED_SHARE * len(sample):
+        return lines
+    return [
+        line[found.end() :] if (found := _PREFIX.match(line)) else line for line in (one.lstrip("\f") for one in lines)
+    ]
+
+
+def _with_decimal_points(lines: list[str]) -> list[str]:
+    """Replace decimal commas, if the listing has more of those than points."""
+    sample = "\n".join(lines[:: len(lines) // 1000 + 1])
+    if len(re.findall(r"\d,\d{3}", sample)) <= len(re.findall(r"\d\.\d{3}", sample)):
+        return lines
+    return [_DECIMAL_COMMA.sub(r"\1.", line) for line in lines]
+
+
+def _drop_runtime_messages(lines: list[str], text: str) -> None:
+    """Standard error may cut into a line, which then goes on in the next."""
+    for index in _lines_with(_OF_THE_RUNTIME, text):
+        start = _OF_THE_RUNTIME.sub("", lines[index])
+        if start.strip() and index + 1 < len(lines):
+            lines[index : index + 2] = start + lines[index + 1], ""
+        else:
             lines[index] = ""
+
+
+def read_transcription(lines: list[str]) -> Transcription:
+    """Return a listing's lines as its program meant them. Each keeps its number."""
+    lines = list(_with_decimal_points(_without_prefixes(lines)))
+    text = "\n".join(lines)
+    _drop_runtime_messages(lines, text)
+    for index in _lines_with(_MAY_BE_OF_THE_SYSTEM, text):
+        before, form_feed, last = lines[index].rpartition("\f")
+        if _OF_THE_SYSTEM.search(last) and not _HEADING.search(last):
+            lines[index] = before + form_feed
     changed = []
     for index in _lines_with(_MAY_HAVE_GLYPHS, text):
         line = _NUMBER_WITH_GLYPHS.sub(_with_digits, lines[index])

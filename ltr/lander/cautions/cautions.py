@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -65,6 +64,8 @@ def _checks(product: Tapes | History) -> list[Callable[[], Iterator[str]]]:
 def cautions(product: Tapes | History) -> list[str]:
     found: list[str] = []
     for check in _checks(product):
-        with suppress(ArithmeticError, ValueError):  # a diverged run may have no flow to judge
+        try:
             found.extend(check())
+        except (ArithmeticError, ValueError):  # as where a run that diverges has no flow
+            found.append("some of this run's results have no value, so not all checks of it could be made")
     return found

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ltr.kit.arrays import Array
-from ltr.kit.page import ANGLE, Page, cell, fixed, number
+from ltr.kit.page import ANGLE, Page, fixed
 from ltr.lander.ltrcon.derived import AIR, air
 from ltr.lander.ltrcon.history import History, Step, Update
 from ltr.lander.ltrcon.setup import Setup
@@ -153,7 +153,8 @@ class _Moment:
             outpp.gains(self.page, self.layout, update)
         if self.air and self.setup.senses_air(self.now) and np.isfinite(self.air.sigma[1:]).any():
             self.page.heading("STANDARD DEVIATIONS ON DENSITY AND TEMPERATURE")
-            self.page.add(f"   DENSITY {cell(self.air.sigma[1])}      TEMPERATURE {cell(self.air.sigma[2])}")
+            density, temperature = map(self.page.cell, self.air.sigma[1:])
+            self.page.add(f"   DENSITY {density}      TEMPERATURE {temperature}")
 
     def all(self, step: Step | None) -> None:
         for block in (self.states, self.sensors, self.parameters, self.deviations, self.drift, self.all_parameters):
@@ -163,8 +164,8 @@ class _Moment:
         self.uncertainty(step.update if step else None)
 
 
-def _titled(setup: Setup, heading: str, now: Snapshot) -> Page:
-    page = Page()
+def _titled(setup: Setup, heading: str, now: Snapshot, least_digits: int = 0) -> Page:
+    page = Page(least_digits)
     page.add(f" {heading:42} AT TRAJECTORY TIME {fixed(now.time)}SEC")
     page.wrapped(f"PROBLEM   {setup.inputs.cards.title}", indent=3)
     if now.quasi_static:
@@ -174,7 +175,7 @@ def _titled(setup: Setup, heading: str, now: Snapshot) -> Page:
 
 def _measurement(page: Page, setup: Setup, step: Step, update: Update) -> None:
     kind = codes.MEASUREMENTS[step.event.code]
-    page.heading(f"{kind.label} = {' '.join(number(value, ANGLE) for value in update.nominal)} {kind.unit}")
+    page.heading(f"{kind.label} = {' '.join(page.number(value, ANGLE) for value in update.nominal)} {kind.unit}")
     outpp.observation(page, setup.layout, update)
     if update.actual is not None:
         page.heading("MEASUREMENTS")
@@ -185,13 +186,13 @@ def _measurement(page: Page, setup: Setup, step: Step, update: Update) -> None:
     after.uncertainty(update)
     if update.added_noise is not None:
         page.heading("ACTUAL MEASUREMENT NOISE")
-        page.add("   " + "  ".join(map(cell, update.added_noise)))
+        page.add("   " + "  ".join(map(page.cell, update.added_noise)))
         page.heading("MEASUREMENT COVARIANCE MATRIX")  # in truth, the noise's standard deviations
-        page.add("   " + "  ".join(map(cell, setup.inputs.noise_sigmas[kind.row - 1, : len(update.nominal)])))
+        page.add("   " + "  ".join(map(page.cell, setup.inputs.noise_sigmas[kind.row - 1, : len(update.nominal)])))
 
 
-def step_pages(setup: Setup, step: Step) -> Iterator[Page]:
-    page = _titled(setup, codes.heading(step.event.code), step.before)
+def step_pages(setup: Setup, step: Step, least_digits: int = 0) -> Iterator[Page]:
+    page = _titled(setup, codes.heading(step.event.code), step.before, least_digits)
     if step.event.code == codes.QUASI:
         moment = _Moment(page, setup, step.after)
         moment.states()
@@ -203,13 +204,13 @@ def step_pages(setup: Setup, step: Step) -> Iterator[Page]:
         _measurement(page, setup, step, step.update)
     yield page
     if step.prediction:
-        page = _titled(setup, f"PREDICTION FROM {fixed(step.before.time)} SECONDS", step.prediction)
+        page = _titled(setup, f"PREDICTION FROM {fixed(step.before.time)} SECONDS", step.prediction, least_digits)
         _Moment(page, setup, step.prediction).all(None)
         yield page
 
 
-def snapshot_page(setup: Setup, heading: str, now: Snapshot) -> Page:
-    page = _titled(setup, heading, now)
+def snapshot_page(setup: Setup, heading: str, now: Snapshot, least_digits: int = 0) -> Page:
+    page = _titled(setup, heading, now, least_digits)
     _Moment(page, setup, now).all(None)
     return page
 

@@ -7,20 +7,22 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from ltr.kit.files import PathLike
 from ltr.kit.listing import pages
 from ltr.kit.listing.layouts import Layouts
+from ltr.kit.listing.notation import plain_rows
 from ltr.kit.listing.number import Number, split_numbers
 from ltr.kit.listing.pages import Dialect, Listing, PageName, plain_texts
-from ltr.lander.output import tables, vocabulary
+from ltr.lander.output import matrices, tables, vocabulary
 from ltr.lander.output.origins import routine
 
-_PER_LINE = 8
 _GROUP_OPENER, _GROUP_CLOSER = re.compile(r"[$&](ERAN|PLTVAR)$"), re.compile(r"([$&]END|\$|/)$")
+
+Found = list[tuple[str, Number]]  # a line's numbers, each with the text before it
 
 
 @dataclass
@@ -46,15 +48,11 @@ class _PageReader:
         self.fields[unique] = number
 
     def close_matrix(self) -> None:
-        """Name the elements of the matrix that has ended. MATOUT breaks a row after eight values."""
-        wrapped = len({len(line) for line in self.lines}) > 1
-        row = column = 0
-        for line in self.lines:
-            for number in line:
-                column += 1
-                self.put(f"{self.matrix}({row + 1},{column})", number)
-            if not (wrapped and len(line) == _PER_LINE):
-                row, column = row + 1, 0
+        """Name the elements of the matrix that has ended."""
+        if self.lines:
+            for row, numbers in enumerate(matrices.rows_of(self.matrix, self.lines, self.fields), 1):
+                for column, number in enumerate(numbers, 1):
+                    self.put(f"{self.matrix}({row},{column})", number)
         self.matrix = ""
         self.lines = []
 
@@ -79,15 +77,20 @@ class _PageReader:
             self.row = 0
         self.matrix = (section.matrix if section else matrix) or ""
 
-    def numbers(self, text: str, found: list[tuple[str, Number]]) -> None:
-        """Take a line's numbers, each with the text before it."""
+    def numbers(self, found: Found) -> None:
+        """Take a line's numbers."""
+        if vocabulary.holds_a_matrix(found[0][0]):
+            self.heading(found[0][0])
+            found = [("", found[0][1]), *found[1:]]
         if self.matrix and not any(label for label, _ in found):
             self.lines.append([number for _, number in found])
             return
         first, section = found[0][0], self.section
         if vocabulary.is_list(first):
-            self.heading(text.partition("=")[0])
-        elif self.columns and "=" not in text and not any(label for label, _ in found[1:]):
+            self.heading(first)
+        elif not first and len(found) == 1 and found[0][1].is_whole and len(self.columns) != 1:
+            return  # a page number
+        elif self.columns and "=" not in first and not any(label for label, _ in found[1:]):
             self.close_matrix()
             self.row += 1
             label = vocabulary.clean_label(first)
@@ -98,7 +101,7 @@ class _PageReader:
             self.close_matrix()
             self._labelled(found)
 
-    def _labelled(self, found: list[tuple[str, Number]]) -> None:
+    def _labelled(self, found: Found) -> None:
         groups: list[tuple[str, list[Number]]] = []
         for before, number in found:
             if (label := vocabulary.clean_label(before)) or not groups:
@@ -108,21 +111,55 @@ class _PageReader:
             name = label or f"{self.last_label}(2)"  # the second accelerometer has no label of its own
             prefix = "" if name in vocabulary.UNPREFIXED else self.section.prefix
             for k, number in enumerate(numbers, 1):
-                self.put(f"{prefix} {name}{f'({k})' if len(numbers) > 1 else ''}".strip(), number)
+                is_counted = len(numbers) > 1 and (k > 1 or name != vocabulary.ACCELEROMETERS)
+                self.put(f"{prefix} {name}{f'({k})' if is_counted else ''}".strip(), number)
         self.last_label = groups[0][0]
+
+
+def outside_namelists(texts: list[str], first_line: int) -> Iterator[tuple[int, str]]:
+    """Yield each line that is no title, remark or echo of a namelist, with its number."""
+    in_group = False
+    for line, text in enumerate(texts, first_line):
+        if in_group or _GROUP_OPENER.match(text):
+            in_group = not _GROUP_CLOSER.search(text)
+        elif text and not vocabulary.is_title(text):
+            yield line, text
+
+
+def _goes_on(last: Found, found: Found) -> bool:
+    """Tell whether a line is the rest of a labelled one, which a list-directed WRITE has broken."""
+    label = vocabulary.clean_label(last[0][0]) if last else ""
+    is_whole = not label or label == vocabulary.ACCELEROMETERS or vocabulary.holds_a_matrix(label)
+    is_page_number = len(found) == 1 and found[0][1].is_whole
+    return not (is_whole or is_page_number or vocabulary.clean_label(found[0][0]))
+
+
+def _joined(lines: Iterable[tuple[int, str]]) -> Iterator[str | Found]:
+    """Yield each heading, and the numbers of each line, with broken lines put together again."""
+    last: Found = []
+    open_label = ""  # whose value is on the next line
+    for line, text in ((line, row) for line, whole in lines for row in plain_rows(whole) if row):
+        found = split_numbers(f"{open_label} {text}".strip(), line)
+        is_rest = bool(found) and _goes_on(last, found)
+        if last and not is_rest:
+            yield last
+        last = last + found if is_rest else found
+        after = text.rpartition(found[-1][1].text)[2] if found else text
+        open_label = after if after.endswith("=") else ""
+        if not (found or open_label):
+            yield text
+    if last:
+        yield last
 
 
 def _read_page(texts: list[str], first_line: int) -> dict[str, Number]:
     """Name the numbers of one page, line by line."""
-    page, in_group = _PageReader({}), False
-    for line, text in enumerate(texts, first_line):
-        if in_group or _GROUP_OPENER.match(text):  # the echo of a namelist
-            in_group = not _GROUP_CLOSER.match(text)
-        elif text and not vocabulary.is_title(text):
-            if found := split_numbers(text, line):
-                page.numbers(text, found)
-            else:
-                page.heading(text)
+    page = _PageReader({})
+    for item in _joined(outside_namelists(texts, first_line)):
+        if isinstance(item, str):
+            page.heading(item)
+        else:
+            page.numbers(item)
     page.close_matrix()
     return page.fields
 
@@ -143,6 +180,12 @@ def _page_starts(texts: list[str]) -> Iterator[tuple[int, str, float | None, str
         if index != last and (start := vocabulary.page_named(texts[index], previous)):
             yield index, *start
         last = index
+
+
+def passed_over(texts: list[str]) -> set[int]:
+    """Return the numbers of the lines that are on no page with fields: a banner, and what only repeats the cards."""
+    starts = [(0, ""), *((index, heading) for index, heading, _, _ in _page_starts(texts)), (len(texts), "")]
+    return {k + 1 for (first, heading), (end, _) in pairwise(starts) if not heading for k in range(first, end)}
 
 
 def read_pages(lines: list[str]) -> Listing:

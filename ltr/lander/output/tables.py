@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from ltr.kit.listing.notation import plain_rows
 from ltr.kit.listing.number import Number, split_numbers
 
 Fields = dict[str, Number]
@@ -50,7 +51,7 @@ def _by_time(heading: str, lines: list[tuple[int, str]]) -> Iterator[Row]:
     for line, text in lines:
         if text.startswith("TIME "):
             names = _COLUMN.findall(text)[1:]
-        elif re.match(r"-?\d*\.\d", text) and len(numbers := _values(text, line)) > 1:
+        elif re.match(r"-?\.?\d", text) and len(numbers := _values(text, line)) > 1:
             time = round(numbers[0].value, 6)
             if heading == FIT_RESIDUALS:
                 words = text.removesuffix(" SET ASIDE").split()
@@ -99,6 +100,8 @@ def _convergence(lines: list[tuple[int, str]]) -> Fields:
 def read_table(heading: str, texts: list[str], first_line: int) -> Iterator[Row]:
     """Yield the rows of a table, given its plain lines after the heading."""
     lines = list(enumerate(texts, first_line))
+    if is_of_1971(heading):  # which a port may print
+        lines = [(line, row) for line, text in lines for row in plain_rows(text)]
     whole = {BUDGET: _budget, FIT_PARAMETERS: _parameters, FIT: _convergence}
     if heading in whole:
         yield None, whole[heading](lines)

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from ltr.lander.output import tables
 
 GENERATOR_PAGE = "DATA GENERATOR"
+ACCELEROMETERS = "ACCELEROMETERS"  # the second one's value has a line of its own, without a label
 UNPRINTED_IN_1971 = "PLANETO-GEOGRAPHIC .*"
 
 _TIME = r"(-?\d{0,12}\.?\d{0,30}(?:[ED][-+]?\d{1,3})?)"
 _STATE_VECTOR = re.compile(rf"ACTUAL STATE VECTOR AT ?{_TIME} ?SECONDS(.*)")
-_EVENT = re.compile(rf"(.*?) ?AT TRAJECTORY TIME ?{_TIME} ?SEC")
+_EVENT = re.compile(rf"(.*?) ?\bAT (?:TRAJECTORY )?TIME ?=? ?{_TIME} ?S(?:EC|\b)")
 _INPUT_PAGES = {"INITIAL ACTUAL STATE": "GENERATOR INPUT", "MEASUREMENT NOISE VARIANCES": "RECONSTRUCTOR INPUT"}
 # Pages that only repeat the cards or other pages.
 _PASSED_OVER = re.compile(r"MEASUREMENT AND EVENT DATA CARDS$|RECONSTRUCTION PROBLEM\b|(RUN|FILTER) STOPPED")
@@ -21,6 +22,7 @@ _TABLE = re.compile(rf"(SUMMARY TABLE \d+|{'|'.join(tables.HEADINGS[1:])})\b")
 PAGE_PHRASES = (
     "ACTUAL STATE VECTOR AT",
     "TRAJECTORY TIME",
+    "AT TIME",
     *_INPUT_PAGES,
     "MEASUREMENT AND EVENT DATA CARDS",
     "RECONSTRUCTION PROBLEM",
@@ -28,7 +30,7 @@ PAGE_PHRASES = (
     "FILTER STOPPED",
     *tables.HEADINGS,
 )
-_TITLE = re.compile(r"(DATA GENERATOR )?PROBLEM\b|PAGE \d+$|\d+$")
+_TITLE = re.compile(r"(DATA GENERATOR )?PROBLEM\b|PAGE \d+$|[#!](?!\d)")
 _UNIT = re.compile(
     r"(KM(/SEC?)?|KG(-KM(/SEC)?|/KM|-MOL)?|DEGREES?(/SEC| K)?|MILLIBA?RS|UNIT FREE|RAD/SEC|SECONDS)"
     r"(\*\*\d)?(/SEC\*\*2)?(?![\w/-]) ?"
@@ -97,7 +99,7 @@ def page_named(text: str, previous: str) -> tuple[str, float | None, str] | None
     try:
         if match := _STATE_VECTOR.search(text):
             return GENERATOR_PAGE, _seconds(match[1]), match[2].strip()
-        if "TRAJECTORY TIME" in text and (match := _EVENT.match(text)):
+        if " TIME" in text and (match := _EVENT.match(text)):
             # Column 1 may hold the printer's carriage control.
             return (match[1] or previous).removeprefix("1").strip() or "EVENT", _seconds(match[2]), ""
     except ValueError:
@@ -109,8 +111,13 @@ def page_named(text: str, previous: str) -> tuple[str, float | None, str] | None
     return ("", None, "") if _PASSED_OVER.match(text) else None
 
 
+def has_a_time(text: str) -> bool:
+    """Tell whether a line is a heading with a time."""
+    return bool(_STATE_VECTOR.search(text) or _EVENT.match(text))
+
+
 def is_title(text: str) -> bool:
-    return bool(_TITLE.match(text)) and text != "0"
+    return bool(_TITLE.match(text))
 
 
 def is_list(label: str) -> bool:
@@ -121,12 +128,18 @@ def is_list(label: str) -> bool:
 def section_named(text: str, among_deviations: bool) -> Section | None:
     if among_deviations and text in ("TRAJECTORY", "ATMOSPHERE"):
         return Section(*DEVIATIONS)
-    return next((section for pattern, section in _HEADINGS if pattern.fullmatch(text.strip())), None)
+    return next((section for pattern, section in _HEADINGS if pattern.fullmatch(text.strip(" :="))), None)
 
 
 def matrix_named(text: str) -> str | None:
-    match = re.fullmatch(r"(\w{1,3})( CORR)? MATRIX", text)
+    match = re.fullmatch(r"(\w{1,3})( CORR)? MATRIX ?[=:]?", text)
     return match[1] if match else None
+
+
+def holds_a_matrix(label: str) -> bool:
+    """Tell whether the label before some numbers is the heading of a matrix."""
+    section = section_named(label, False) if "MATRIX" in label or "NOISE" in label else None
+    return bool((section and section.matrix) or matrix_named(label))
 
 
 def column_names(text: str) -> list[str]:

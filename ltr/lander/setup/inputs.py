@@ -53,10 +53,6 @@ class GeneratorInputs:
     def perturbed(self, perturbation: Perturbation) -> GeneratorInputs:
         return replace(self, entry=self.entry.perturbed(perturbation), state=perturbation(self.state))
 
-    def with_spin(self, spin: float) -> GeneratorInputs:
-        """Return the same job on a planet with another spin normal to the entry plane."""
-        return replace(self, entry=replace(self.entry, planet=self.entry.planet._replace(spin=spin)))
-
 
 @np.errstate(all="ignore")
 def generator_inputs(job: Job, mistakes: Mistakes) -> GeneratorInputs:

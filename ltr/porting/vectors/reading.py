@@ -12,15 +12,17 @@ import numpy as np
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place
 from ltr.kit.files import MEGABYTE, read_lines
+from ltr.kit.listing.number import Number
+from ltr.kit.listing.pages import listing_lines
 
 FORMAT = 1
 INDEX = "vectors.json"
 MOST_BYTES = 50 * MEGABYTE
 
-_WORD = re.compile(r"[^\s,]+")
+_WORD = re.compile(r"(?i)-?nan\(\w*\)|(?:np\.float64|array)\(|[^\s,;\[\]()]+")
 # A repeat count, a mantissa, and an exponent, which Fortran writes without its letter from three digits on.
-_NUMBER = re.compile(r"(?:([1-9]\d{0,8})\*)?([-+]?(?:\d+\.?\d*|\.\d+))(?:[ED]([-+]?\d+)|([-+]\d{3}))?", re.I | re.A)
-_NO_VALUE = re.compile(r"[-+]?(NAN|INF|INFINITY)", re.IGNORECASE)
+_NUMBER = re.compile(r"(?:([1-9]\d{0,8})\*)?([-+]?(?:\d+\.?\d*|\.\d+))(?:[EDFQ]([-+]?\d+)|([-+]\d{3}))?", re.I | re.A)
+_NO_VALUE = re.compile(r"[-+]?([QS]?NAN[QS]?(\(\w*\))?|INF|INFINITY|1\.#\w+)", re.IGNORECASE)
 _EMPTY_CELL = re.compile(r",\s*,")
 
 
@@ -33,10 +35,10 @@ class Entry(NamedTuple):
 
 
 class Numbers(NamedTuple):
-    """A file's numbers by point and column, and the line on which each stands."""
+    """A file's numbers by point and column."""
 
     values: Array
-    lines: np.ndarray
+    printed: list[list[Number]]
 
 
 def read_index(folder: Path) -> dict[str, Entry]:
@@ -59,34 +61,57 @@ def read_index(folder: Path) -> dict[str, Entry]:
     return entries
 
 
-def _values(word: str, place: Place, room: int) -> list[float]:
+def _numbers(word: str, place: Place, room: int) -> list[Number]:
+    if word.endswith("("):  # Python's name of a type
+        return []
     if _NO_VALUE.fullmatch(word):
-        return [float(word)]
+        return [Number("NAN", place.card)]
     if not (number := _NUMBER.fullmatch(word)):
         cause = "the value did not fit its format" if set(word) == {"*"} else "this is not a number"
         raise InputError(cause, place)
-    return [float(f"{number[2]}e{number[3] or number[4] or 0}")] * min(int(number[1] or 1), room + 1)
+    plain = Number(f"{number[2]}E{number[3] or number[4] or 0}", place.card)
+    return [plain] * min(int(number[1] or 1), room + 1)
 
 
-def read_numbers(path: Path, points: int, width: int, heading_lines: int = 0) -> Numbers:
+def _is_heading(text: str, points: int, width: int) -> bool:
+    """Tell whether a first line names the columns, or gives the counts as that of NAME.in does."""
+    words = _WORD.findall(text)
+    if not any(_NUMBER.fullmatch(word) or _NO_VALUE.fullmatch(word) or "*" in word for word in words):
+        return True
+    return len(words) in (2, 3) and len(words) != width and [words[0], words[-1]] == [str(points), str(width)]
+
+
+def _data_lines(path: Path, points: int, width: int) -> list[Place]:
+    texts = enumerate(listing_lines(path, MOST_BYTES), 1)
+    places = [Place(str(path), number, text) for number, text in texts if text.strip()[:1] not in ("", "#", "!")]
+    has_one_more = width in (2, 3) and len(places) == points + 1 and places[0].text.split()[0] == str(points)
+    return places[1:] if places and (has_one_more or _is_heading(places[0].text, points, width)) else places
+
+
+def read_numbers(path: Path, points: int, width: int) -> Numbers:
     """Read so many points of so many numbers. A point may take several lines, but starts on a new one."""
-    values: list[float] = []
-    lines: list[int] = []
-    place, total = Place(str(path)), points * width
-    for number, text in enumerate(read_lines(path, MOST_BYTES)[heading_lines:], heading_lines + 1):
-        if not text.strip():
-            continue
-        place, first = Place(str(path), number, text), len(values)
-        if empty := _EMPTY_CELL.search(text):
+    rows = []
+    places, total = _data_lines(path, points, width), points * width
+    for place in places:
+        if empty := _EMPTY_CELL.search(place.text):
             raise InputError("a value is missing here", place.at(empty.start(), len(empty[0])))
-        for word in _WORD.finditer(text):
-            values += _values(word[0], place.at(word.start(), len(word[0])), total - len(values))
-            if len(values) > total:
-                raise InputError(f"there are more than the {points} points of {width} numbers", place)
-        lines += [number] * (len(values) - first)
-        if len(values) > first and first // width != (len(values) - 1) // width:
-            start = lines[first // width * width]
+        words = _WORD.finditer(place.text)
+        rows.append([one for word in words for one in _numbers(word[0], place.at(word.start(), len(word[0])), width)])
+    if len(rows) == points and len(counts := set(map(len, rows))) == 1 and counts != {width}:
+        fault = f"each point has {len(rows[0])} numbers, and should have {width}; readme.txt names them"
+        raise InputError(fault, places[0])
+
+    numbers: list[Number] = []
+    for place, row in zip(places, rows, strict=True):
+        first = len(numbers)
+        numbers += row
+        if len(numbers) > total:
+            raise InputError(f"there are more than the {points} points of {width} numbers", place)
+        if row and first // width != (len(numbers) - 1) // width:
+            start = numbers[first // width * width].line
             raise InputError(f"the point that starts on line {start} should have {width} numbers, and no more", place)
-    if len(values) < total:
-        raise InputError(f"it ends after {len(values)} numbers, and should hold {points} points of {width}", place)
-    return Numbers(np.reshape(values, (points, width)), np.reshape(lines, (points, width)))
+    if len(numbers) < total:
+        fault = f"it ends after {len(numbers)} numbers, and should hold {points} points of {width}"
+        raise InputError(fault, places[-1] if places else Place(str(path)))
+    values = np.reshape([float(number.text) for number in numbers], (points, width))
+    return Numbers(values, [numbers[k : k + width] for k in range(0, total, width)])

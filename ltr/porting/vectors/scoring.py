@@ -12,6 +12,8 @@ from ltr.kit.errors import InputError, Place, listed
 from ltr.porting.hints import hint
 from ltr.porting.vectors.reading import Entry, read_index, read_numbers
 
+_ENOUGH_DIGITS = 13
+
 
 class Score(NamedTuple):
     routine: str
@@ -21,27 +23,33 @@ class Score(NamedTuple):
 
 
 def _expected(path: Path, entry: Entry) -> Array:
-    values, lines = read_numbers(path, entry.points, len(entry.outputs))
+    values, printed = read_numbers(path, entry.points, len(entry.outputs))
     if not np.isfinite(values).all():
-        line = int(lines[~np.isfinite(values)][0])
+        point, column = np.argwhere(~np.isfinite(values))[0]
+        line = printed[point][column].line
         raise InputError("this line is damaged; write the vectors again", Place(str(path), line))
     return values
 
 
 def _score(routine: str, entry: Entry, answers: Path) -> Score:
     expected, tolerances = (_expected(answers.with_name(f"{routine.lower()}.{end}"), entry) for end in ("out", "tol"))
-    values, lines = read_numbers(answers, entry.points, len(entry.outputs))
+    values, printed = read_numbers(answers, entry.points, len(entry.outputs))
     wrong = ~(np.abs(values - expected) <= tolerances)
     if not wrong.any():
         return Score(routine, entry.points, 0, "")
+    last_places = np.array([[number.resolution for number in row] for row in printed])
+    digits = max(number.digits for row in printed for number in row)
+    if digits < _ENOUGH_DIGITS and (np.abs(values - expected) <= tolerances + last_places).all():
+        cause = f"right in the {digits} digits that it has at most, which are too few to judge; write all 17"
+        return Score(routine, entry.points, int(wrong.any(axis=1).sum()), cause)
     column = int(wrong.any(axis=0).argmax())  # the outputs stand in their order of computation
     rows = wrong[:, column]
     point = int(rows.argmax())
     first = (
-        f"{entry.outputs[column]} at point {point + 1} ({answers.name}, line {lines[point, column]}) is "
+        f"{entry.outputs[column]} at point {point + 1} ({answers.name}, line {printed[point][column].line}) is "
         f"{values[point, column]:.15g}, and should be {expected[point, column]:.15g} ± {tolerances[point, column]:.1g}"
     )
-    if size := hint(values[rows, column].tolist(), expected[rows, column].tolist()):
+    if size := hint([printed[k][column] for k in np.flatnonzero(rows)], expected[rows, column].tolist()):
         first += f"; {size}"
     return Score(routine, entry.points, int(wrong.any(axis=1).sum()), first)
 

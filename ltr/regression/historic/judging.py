@@ -15,6 +15,7 @@ from ltr.lander.astro.ephem import PLANETS, VENUS
 from ltr.lander.output.tables import is_of_1971
 from ltr.lander.output.vocabulary import GENERATOR_PAGE
 from ltr.lander.setup.jobs import GENERATE, Deck
+from ltr.porting.checks import first_line
 from ltr.porting.jobs import PrintedJob, jobs_in
 from ltr.regression.historic.fields import Field
 from ltr.regression.historic.report import HistoricReport
@@ -78,8 +79,8 @@ def _job_of(printed: PrintedJob, deck: Deck, ensemble: Ensemble, file: str) -> i
     jobs = [k for k, job in enumerate(deck.jobs) if (job.runno == GENERATE) == printed.generates]
     if not jobs:
         page, fields = next(iter(pages.items()))
-        line = min(number.line for number in fields.values())
-        raise InputError(f"the page {page} is of a reconstruction, and {deck.name} has none", Place(file, line))
+        fault = f"the page {page} is of a reconstruction, and {deck.name} has none"
+        raise InputError(fault, Place(file, first_line(fields)))
     return jobs[0] if len(jobs) == 1 else min(jobs, key=lambda k: _distance(pages, ensemble.ours.jobs[k]))
 
 
@@ -100,7 +101,7 @@ def _compare(report: HistoricReport, ensemble: Ensemble, job: int, old: Listing)
             elif ensemble.may_print(job, page):
                 report.unjudged.append(f"the page {page}, which only runs with other tables print")
             else:
-                report.faults.append(f"line {_first_line(fields)}: the deck's run has no page {page}")
+                report.faults.append(f"line {first_line(fields)}: the deck's run has no page {page}")
             continue
         report.pages += 1
         if strangers := [name for name in fields if name not in ours[own]]:
@@ -110,10 +111,6 @@ def _compare(report: HistoricReport, ensemble: Ensemble, job: int, old: Listing)
                 report.illegible += 1
             else:
                 report.fields.append(Field(job, page, name, ensemble.expected(job, own, name), fields[name]))
-
-
-def _first_line(fields: dict[str, Number]) -> int:
-    return min(number.line for number in fields.values())
 
 
 def _misreads(fields: list[Field]) -> dict[int, Number]:

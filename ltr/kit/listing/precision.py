@@ -1,0 +1,76 @@
+"""How many digits a listing's numbers really have.
+
+`%g` and Python drop trailing zeros, so their 4 is no rounded 4.4. A wide format may pad a shorter value with zeros.
+The other values of the same quantity tell which is the case.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ltr.kit.listing.number import Number
+
+_OF_PERCENT_G = 6  # digits: the fewest that any language prints by default
+_LEAST_KEPT = 8  # of a value with trailing zeros
+_OF_A_DOUBLE = 15  # digits that survive the way from decimal to binary and back
+_SAMPLE = 400
+_TRAILING_ZERO = re.compile(r"\.\d+0(?!\d)")
+
+
+def _has_exponent(number: Number) -> bool:
+    return bool(re.search(r"[EDQ]|\d[-+]", number.text))
+
+
+def _needed_digits(number: Number) -> int:
+    mantissa = f"{abs(number.value):.{_OF_A_DOUBLE - 1}E}".partition("E")[0]
+    return len(mantissa.rstrip("0")) - 1
+
+
+class Style(NamedTuple):
+    """How one quantity is printed."""
+
+    needed: int  # the most significant digits of any value, without trailing zeros
+    printed: int
+    has_trailing_zeros: bool
+    is_ragged: bool  # its values have neither the same digits nor the same decimals
+    finest_decimal: float  # among those without an exponent
+
+    @classmethod
+    def of(cls, numbers: Sequence[Number]) -> Style:
+        sample = numbers[:: max(1, len(numbers) // _SAMPLE) | 1]
+        sample = [one for one in sample if one.digits and "?" not in one.text and math.isfinite(one.value)]
+        digits = {one.digits for one in sample}
+        return cls(
+            needed=max(map(_needed_digits, sample), default=0),
+            printed=max(digits, default=0),
+            has_trailing_zeros=any(_TRAILING_ZERO.search(one.text) for one in sample),
+            is_ragged=len(digits) > 1 and len({one.last_place for one in sample}) > 1,
+            finest_decimal=min((one.last_place for one in sample if not _has_exponent(one)), default=0.0),
+        )
+
+    @property
+    def drops_zeros(self) -> bool:
+        return self.is_ragged and not self.has_trailing_zeros
+
+    def is_plain(self, others_drop_zeros: bool) -> bool:
+        """Tell whether its values have just the digits that they show."""
+        is_padded = self.printed > max(self.needed, _LEAST_KEPT) and self.needed < _OF_A_DOUBLE
+        return not (is_padded or self.drops_zeros or (others_drop_zeros and not self.has_trailing_zeros))
+
+    def restated(self, number: Number) -> Number:
+        """Return a number of a quantity that is not plain, written with the digits that it really has."""
+        if "?" in number.text or not math.isfinite(number.value):
+            return number
+        if self.has_trailing_zeros:
+            digits = min(number.digits, max(self.needed, _needed_digits(number), _LEAST_KEPT))
+        elif not number.value:
+            return Number("0.", number.line)
+        else:
+            digits = max(self.needed, _OF_PERCENT_G)
+            if not _has_exponent(number) and self.finest_decimal < 10.0**-_OF_PERCENT_G:  # as NumPy's eight decimals
+                digits = min(digits, math.floor(math.log10(abs(number.value) / self.finest_decimal)) + 1)
+            digits = max(digits, number.digits)
+        return number if digits == number.digits else Number(f"{number.value:.{digits - 1}E}", number.line)
