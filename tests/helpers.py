@@ -72,6 +72,14 @@ def tuned(mode="B", schedule=None, both=None, generator=None, **reconstructor):
     return deck
 
 
+def short(mode="B"):
+    """Sixteen seconds with each kind of page: three kinds of measurement, a quasi event and a prediction."""
+    schedule = [(2, 14, 4, 21), (12, 14, 2, 1), (12, 14, 2, 5), (8, 8, 1, 12), (10, 10, 1, 11)]
+    schedule = [card for card in schedule if mode == "B" or card[3] != 1]
+    values = {"RR_1_1_1": 1e-8, "RR_1_2_1": 1e-8, "ICNTR": 1}
+    return tuned(mode, schedule, both={"TF": 16}, generator={"ICNTR": 20}, **values)
+
+
 def generator_deck(**values):
     deck = ltr.Deck([ltr.parse_deck(TUNED).generator])
     change(deck.generator, **values)

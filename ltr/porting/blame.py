@@ -116,16 +116,20 @@ def blame(findings: Findings, fails_without: Callable[[set[Stage]], bool]) -> Ca
     first = next((check for check in walk.checks if check.fails), None)
     if first is None:
         return None
+    misprints = [check for check in walk.checks if any(map(is_misprinted, check.wrong))]
+    misprinted = {check.stage for check in misprints}
+    # A misprinted number makes what is recomputed from it fail too, perhaps further up on its page.
+    is_a_misprint = bool(misprints) and not fails_without(misprinted)
+    first = misprints[0] if is_a_misprint else first
     suspects = list(walk.suspects(first))
     # Between two pages an input may go wrong where no page shows it, and be seen to be wrong only later.
-    if first.stage.gathers and (later := walk.failing_input(first.stage, first.line)):
+    if first.stage.gathers and not is_a_misprint and (later := walk.failing_input(first.stage, first.line)):
         suspects.append(Suspect(later.stage.routines[0], later.stage.vectors, _CERTAIN))
         first = later
     mismatches = [mismatch for check in walk.by_stage[first.stage.name] for mismatch in check.wrong]
 
     # An error is one of printing if no other number has felt it, and if it is of a kind that printing makes.
-    misprinted = {check.stage for check in walk.checks if any(map(is_misprinted, check.wrong))}
-    is_unfelt = bool(first.wrong) and not fails_without({first.stage, *misprinted})
+    is_unfelt = is_a_misprint or (bool(first.wrong) and not fails_without({first.stage, *misprinted}))
     could_be_felt = walk.is_input_of_a_check(first.stage) or first.stage.name == "start"
     if is_unfelt and (first.stage in misprinted or (could_be_felt and (first.stage.printer or is_steady(mismatches)))):
         printer = first.stage.printer or ("PRINT1" if findings.program == GENERATOR else "PRINT")

@@ -65,6 +65,7 @@ class Findings:
     ours: dict[PageName, frozenset[str]] = field(default_factory=dict)  # LTR's fields on each page that was compared
     missing: list[PageName] = field(default_factory=list)
     unjudged: list[tuple[PageName, str]] = field(default_factory=list)  # fields for which no tolerance could be found
+    warnings: list[str] = field(default_factory=list)
 
     def add_fault(self, stage: str, line: int, fault: str) -> None:
         self.checks.append(Check(STAGES[self.program][stage], line, [], fault=fault))

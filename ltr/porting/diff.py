@@ -18,7 +18,7 @@ from ltr.lander.setup.jobs import GENERATE, Deck
 from ltr.porting import layout
 from ltr.porting.blame import blame
 from ltr.porting.checks import Findings, first_line
-from ltr.porting.filter import check_filter
+from ltr.porting.filter import check_filter, ties_with_axmin
 from ltr.porting.generator import check_generator
 from ltr.porting.jobs import PrintedJob, few_digits, jobs_in, with_true_digits
 from ltr.porting.report import JobReport, PortReport
@@ -41,6 +41,8 @@ def _check_filter(setup: Setup, options: main.Options, routines: str, printed: P
         check_tables(printed.tables, history, options, findings)
     if printed.inputs:
         check_whole(printed.inputs, input_pages(setup), "start", findings)
+    if any(check.fails for check in findings.checks):
+        findings.warnings += ties_with_axmin(setup)
     return findings
 
 
@@ -101,7 +103,9 @@ def _report(
         findings.checks = [one for one in findings.checks if one.line != line]
         findings.add_fault("order", line, f"the listing breaks off inside the page {cut}")
     cause = blame(findings, partial(_fails_without, check, printed, findings))
-    return report._replace(pages=pages, findings=findings, cause=cause, warnings=list(few_digits(printed)))
+    return report._replace(
+        pages=pages, findings=findings, cause=cause, warnings=[*findings.warnings, *few_digits(printed)]
+    )
 
 
 def diff_port(deck: Deck, options: main.Options, printout: Printout, file: str, strict: bool = False) -> PortReport:

@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from ltr.kit.listing.pages import Listing, PageName
-from ltr.kit.page import fixed
 from ltr.lander.ltrcon.history import History, Step
 from ltr.lander.ltrcon.ltrcon import Divergence
 from ltr.lander.ltrcon.normnz import Normnz
@@ -18,6 +17,7 @@ from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.models import codes
 from ltr.lander.models import parameters as j
 from ltr.lander.output.print import INITIAL_PAGE
+from ltr.lander.output.vocabulary import prediction_heading
 from ltr.lander.units import INSTANT
 from ltr.porting.checks import Check, Fields, Findings, Mismatch, first_line, is_among, last_line
 from ltr.porting.filter_calls import call_of
@@ -31,6 +31,7 @@ _PROPORTIONAL = ("PHI(1,2)", "PHI(1,3)", "PHI(4,2)", "PHI(4,3)")
 _LEAST_OTHER_SPAN = 0.08  # as a share of ours
 _SAME_RATIO = 0.35
 _WHOLE = 1e-4
+_TIE = 1e-9  # relative
 
 Wrong = Mapping[Stage, list[Mismatch]]
 
@@ -44,7 +45,9 @@ def _has_another_interval(page: ReplayedPage, nominal_is_wrong: bool) -> bool:
     if theirs.any() != ours.any():
         return page.is_after_empty_interval or nominal_is_wrong
     ratios = theirs[ours != 0] / ours[ours != 0]
-    ratio = float(np.median(ratios)) if len(ratios) else 1.0
+    if not len(ratios):
+        return False
+    ratio = float(np.median(ratios))
     are_alike = np.mean(np.abs(ratios / ratio - 1) < _SAME_RATIO) > 0.7
     return nominal_is_wrong and bool(are_alike) and ratio > 0 and abs(ratio - 1) > _LEAST_OTHER_SPAN
 
@@ -70,6 +73,16 @@ def _spares_a_column(page: ReplayedPage, stage: Stage, wrong: list[Mismatch]) ->
 
     matter = {column(name) for name in page.telling_partials(stage)}
     return bool(wrong) and bool(matter - {column(mismatch.name) for mismatch in wrong})
+
+
+def ties_with_axmin(setup: Setup) -> list[str]:
+    """Return a warning if the tape's deceleration equals AXMIN, where rounding decides whether ATMOSP runs."""
+    if setup.mode != "A" or not setup.tapes:
+        return []
+    times = setup.tapes.records["time"]
+    tied = times[np.isclose(-setup.source.sensors(times)[:, 0], setup.settings.least_deceleration, _TIE, 0.0)]
+    advice = "so a correct port may run ATMOSP a step sooner or later; give AXMIN a value between two quanta"
+    return [f"at {time:g} s the deceleration equals AXMIN but for rounding, {advice}" for time in tied[:1]]
 
 
 class _Checker:
@@ -173,7 +186,7 @@ class _Checker:
         if step.update and not fields:
             self._passing["unprinted"] = True
         if step.prediction:
-            name, fields = self._claim(f"PREDICTION FROM {fixed(event.time)} SECONDS", step.prediction.time)
+            name, fields = self._claim(prediction_heading(event.time), step.prediction.time)
             if fields:
                 self._compare(name, ReplayedPage(self.replay, visit, fields, Kind.PREDICTION))
             else:

@@ -49,10 +49,10 @@ class Printed(NamedTuple):
         within = np.clip(ours, self.middles - self.roundings, self.middles + self.roundings)
         return np.where(np.isfinite(self.middles), np.where(np.isfinite(ours), within, self.middles), ours)
 
-    def scattered(self, leader: Array, shadow: Array, random: np.random.RandomState) -> Array:
-        """Return a shadow's values: about the leader's where they are printed, and its own elsewhere."""
+    def scattered(self, leader: Array, other: Array, random: np.random.RandomState) -> Array:
+        """Return a perturbed run's values: about the leader's where they are printed, and its own elsewhere."""
         return np.where(
-            np.isfinite(self.middles), leader + self.roundings * random.uniform(-1, 1, leader.shape), shadow
+            np.isfinite(self.middles), leader + self.roundings * random.uniform(-1, 1, leader.shape), other
         )
 
 
@@ -112,11 +112,11 @@ class SnapshotNames:
 
     def take_over(self, fields: Fields, snapshots: list[Snapshot], random: np.random.RandomState) -> list[Snapshot]:
         """Move the first snapshot within a page's printed digits, and scatter the others about it."""
-        leader, *shadows = (dict(self._arrays(now)) for now in snapshots)
+        leader, *others = (dict(self._arrays(now)) for now in snapshots)
         for part, names in self._names.items():
             printed = Printed.on(fields, names, leader[part].shape)
             moved = printed.nearest(leader[part])
-            for shadow in shadows:
-                shadow[part] = printed.scattered(moved, shadow[part], random)
+            for other in others:
+                other[part] = printed.scattered(moved, other[part], random)
             leader[part] = moved
-        return [self._snapshot(now, arrays) for now, arrays in zip(snapshots, (leader, *shadows), strict=True)]
+        return [self._snapshot(now, arrays) for now, arrays in zip(snapshots, (leader, *others), strict=True)]

@@ -1,7 +1,7 @@
 """Runs the reconstructor from each of a port's pages to the next, setting out from the port's own numbers.
 
-The leader does so in full. Its shadows start elsewhere within the printed digits, and take the leader's partials with
-the noise of their differences. How far they stray shows how far a correct port may.
+The leader does so in full. Some perturbed runs start elsewhere within the printed digits, and take the leader's
+partials with the noise of their differences. How far they diverge shows how far a correct port may.
 """
 
 from __future__ import annotations
@@ -20,16 +20,17 @@ from ltr.lander.ltrcon.normnz import Normnz
 from ltr.lander.ltrcon.sched import Event
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.ltrcon.snapshot import Snapshot
-from ltr.lander.ltrcon.stm import carried_estimate, propagate
+from ltr.lander.ltrcon.stm import carried_estimate, ntm2, propagate
 from ltr.lander.models import codes
 from ltr.porting.checks import Fields
 from ltr.porting.filter_fields import Named, Printed, SnapshotNames, matrix_names, values_of
 
-_SHADOWS = 4
+_PERTURBED_RUNS = 4
 # The rounding of a port, as a share of: an interval's change of the state; a value itself; and a value of the air.
 _OF_CHANGE, _OF_VALUE, _OF_AIR = 1e-11, 5e-16, 1e-12
 _SMOOTHING_NOISE = 1e-14  # km/s², of a slope through registers that stand at some km/s
 _FASTEST_STATION = 50.0  # km/s: no sum within a range rate is larger
+_NEAR_THE_NOMINAL = 0.1  # of the speed: within that, the nominal's transition matrix serves the original nominal too
 _SCALE_HEIGHT = 5.0  # km: the least of any planet's, within which the quasi-static speed changes
 
 
@@ -49,7 +50,7 @@ def measurement_noise(code: int, value: Array) -> Array:
 
 @dataclass
 class Visit:
-    """The replay at one event. Each list holds the leader, then the shadows."""
+    """The replay at one event. Each list holds the leader, then the perturbed runs."""
 
     steps: list[Step]  # from the port's own numbers, as far as it prints them
     arrived: list[dict[str, float]] = field(default_factory=list)  # ours, of the fields that were taken over
@@ -61,7 +62,7 @@ class Replay:
     def __init__(self, setup: Setup, noise: Normnz) -> None:
         self.setup = setup
         self._noise = noise
-        self.snapshots = [setup.initial] * (1 + _SHADOWS)
+        self.snapshots = [setup.initial] * (1 + _PERTURBED_RUNS)
         self._counters = Counters(setup.inputs.print_every, setup.inputs.since_print, noise.count)
         self._measured: float | None = None
         self._random = np.random.RandomState(0)
@@ -72,49 +73,58 @@ class Replay:
         noise: Array = sizes * self._random.standard_normal(np.shape(sizes))
         return noise
 
-    def _offset(self, leader: Snapshot, shadow: Snapshot) -> Array:
-        """Return a shadow's nominal less the leader's, as an augmented state."""
+    def _offset(self, leader: Snapshot, other: Snapshot) -> Array:
+        """Return a perturbed run's nominal less the leader's, as an augmented state."""
         return np.concatenate(
-            (shadow.nominal - leader.nominal, (shadow.c - leader.c)[self.setup.layout.indices[len(leader.nominal) :]])
+            (other.nominal - leader.nominal, (other.c - leader.c)[self.setup.layout.indices[len(leader.nominal) :]])
         )
+
+    def _flown_original(self, start: Snapshot, other: Snapshot, time: float) -> Array:
+        """Return a perturbed run's original nominal at a time, from a flight of its own."""
+        span = time - start.time
+        steps = self.setup.source.timeline.steps(start.time, span)
+        original, _ = ntm2(self.setup, start._replace(original=other.original), span / steps, steps)
+        return original + self._shaken(_OF_CHANGE * np.abs(original - other.original) + _OF_VALUE * np.abs(original))
 
     def _carry(self, time: float) -> list[Step]:
         """Propagate all to a time, and return a step for each that does nothing else."""
-        start, *shadows = self.snapshots
+        start, *perturbed = self.snapshots
         end, transition, noise = propagate(self.setup, start, time)
         event = Event(time, codes.PROPAGATE)
         steps = [Step(event, end, end, transition, noise, self._counters, False)]
         if end is start:
-            return steps + [steps[0]._replace(before=shadow, after=shadow) for shadow in shadows]
+            return steps + [steps[0]._replace(before=other, after=other) for other in perturbed]
         n = len(start.nominal)
         rounding = _OF_CHANGE * np.abs(end.nominal - start.nominal) + _OF_VALUE * np.abs(end.nominal)
         rounding[1:3] += _SMOOTHING_NOISE * (time - start.time) / np.array([1.0, end.nominal[1]])
-        for shadow in shadows:
-            offset = transition @ self._offset(start, shadow) + self._shaken(rounding)
-            original_offset = transition[:, :n] @ (shadow.original - start.original) + self._shaken(rounding)
+        for other in perturbed:
+            offset = transition @ self._offset(start, other) + self._shaken(rounding)
+            original_offset = transition[:, :n] @ (other.original - start.original) + self._shaken(rounding)
             if end.quasi_static:  # the transition matrix leaves out how the terminal speed follows the altitude
                 for own in (offset, original_offset):
                     own[1] += end.nominal[1] * (own[0] / _SCALE_HEIGHT + _OF_CHANGE)
+            if abs(end.original[1] - end.nominal[1]) > _NEAR_THE_NOMINAL * abs(end.nominal[1]):
+                original_offset = self._flown_original(start, other, time) - end.original
             shaken = transition + self._shaken(np.outer(rounding, 1 / step_sizes(start.covariance)))
             shaken[:, self.setup.layout.part["V"]] = 0.0
             later = end._replace(
                 nominal=end.nominal + offset,
                 original=end.original + original_offset,
-                c=shadow.c,
-                estimate=carried_estimate(shadow.estimate, shaken),
-                covariance=prem(shadow.covariance, shaken, noise),
+                c=other.c,
+                estimate=carried_estimate(other.estimate, shaken),
+                covariance=prem(other.covariance, shaken, noise),
             )
             steps.append(Step(event, later, later, shaken, noise, self._counters, False))
         return steps
 
     def _take_over(self, fields: Fields, snapshots: list[Snapshot], visit: Visit) -> list[Snapshot]:
         visit.arrived = [self._before.values(now) for now in snapshots]
-        leader, *shadows = self._before.take_over(fields, snapshots, self._random)
+        leader, *perturbed = self._before.take_over(fields, snapshots, self._random)
         sizes = np.maximum(np.abs(leader.nominal), np.abs(snapshots[0].nominal)).clip(1e-30)
         miss = float(np.max(np.abs(leader.nominal - snapshots[0].nominal) / sizes))
         # No page has ATMOSP's memory, which is as wrong as the stretch that left it.
         shares = np.array([min(miss, 0.1) + _OF_AIR] * (len(leader.memory) - 1) + [0.0])
-        return [leader, *(now._replace(memory=now.memory + self._shaken(now.memory * shares)) for now in shadows)]
+        return [leader, *(now._replace(memory=now.memory + self._shaken(now.memory * shares)) for now in perturbed)]
 
     def partial_names(self, components: int) -> Named:
         parts = self.setup.layout.part

@@ -1,7 +1,7 @@
 """Flies the generator from each of a port's pages to the next, setting out from the port's own state.
 
-A few shadows fly along, which start each stretch elsewhere within the printed digits. How far they stray shows how far
-a correct port may.
+A few perturbed runs fly along, which start each stretch elsewhere within the printed digits. How far they diverge shows
+how far a correct port may.
 """
 
 from __future__ import annotations
@@ -27,9 +27,9 @@ from ltr.lander.setup.inputs import GeneratorInputs
 from ltr.lander.tapes.record import ALTITUDE, OMEGA, SPEED, STATE, THETA
 from ltr.porting.checks import Fields, rounding
 
-# Of the density: another way of writing the hydrostatic integral moves it by less. Each shadow has its own share.
+# Of the density: another way of writing the hydrostatic integral moves it by less. Each run has its own share.
 DENSITY_NOISE = 2e-11
-_SHADOWS = (1.0, -0.6, 0.3)
+_SHARES = (1.0, -0.6, 0.3)
 _ROUNDING = 1e-15  # of each element of the state, in a step
 _PRINTED_TIME = 0.005  # s: half of the last digit of 1971's times
 Regime = tuple[int, bool]  # the phase, and whether the model is quasi-static
@@ -88,7 +88,7 @@ class Stop(NamedTuple):
     last_step: LastStep | None
     start: Array  # the port's state on the page before
     flown: Array  # where the stretch from there ends; NaN if it fails
-    spread: Array  # how far the shadows end from that
+    spread: Array  # how far the other runs end from that
     given: Array  # the port's state as DERIV1 was given it, as far as the page tells
     printed: Array  # NaN for an element that the page lacks
     roundings: Array
@@ -105,7 +105,7 @@ class Replay:
         self.missing: list[PageName] = []
         self.overrun: PageName | None = None
         self._leader = _Flyer(inputs, 0.0)
-        self._flyers = [self._leader, *(_Flyer(inputs, share * DENSITY_NOISE) for share in _SHADOWS)]
+        self._flyers = [self._leader, *(_Flyer(inputs, share * DENSITY_NOISE) for share in _SHARES)]
         self._random = np.random.RandomState(0)
         self._terrain = inputs.entry.instruments.terrain_coefficients(inputs.c).tolist()
         self._regime: Regime = (inputs.first_phase, False)
@@ -207,7 +207,7 @@ class Replay:
         return phase, quasi_static
 
     def _take_over(self, printed: Array, roundings: Array, overwritten: tuple[int, ...], flown: bool) -> None:
-        """Move the leader as little as will put it within the printed digits, and scatter the shadows about it."""
+        """Move the leader as little as will put it within the printed digits, and scatter the other runs about it."""
         known = np.isfinite(printed)
         if flown:
             known[list(overwritten)] = False

@@ -12,7 +12,7 @@ from ltr.kit.listing.number import Number
 from ltr.kit.listing.pages import Listing, PageName
 from ltr.kit.listing.precision import Style
 from ltr.lander.output.tables import is_table
-from ltr.lander.output.vocabulary import GENERATOR_PAGE
+from ltr.lander.output.vocabulary import GENERATOR_PAGE, PREDICTION
 
 GENERATOR_INPUT, RECONSTRUCTOR_INPUT = "GENERATOR INPUT", "RECONSTRUCTOR INPUT"
 _ENOUGH_DIGITS = 9  # for an error of 1e-7
@@ -34,7 +34,7 @@ class PrintedJob:
         """Tell whether a page can go on this job, and starts no other."""
         if page.heading in (GENERATOR_INPUT, RECONSTRUCTOR_INPUT) or self.generates != (page.heading == GENERATOR_PAGE):
             return False
-        if page.time is None or is_table(page.heading) or page.heading.startswith("PREDICTION FROM"):
+        if page.time is None or is_table(page.heading) or page.heading.startswith(PREDICTION):
             return True
         return page.time >= self.last_time
 
@@ -54,7 +54,7 @@ def jobs_in(listing: Listing) -> list[PrintedJob]:
             part[job.name_for(page)] = fields
         else:
             job.steps[job.name_for(page)] = fields
-            if not page.heading.startswith("PREDICTION FROM"):
+            if not page.heading.startswith(PREDICTION):
                 job.last_time = page.time
     return jobs
 

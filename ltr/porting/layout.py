@@ -19,9 +19,8 @@ from ltr.lander.output.tables import is_table
 from ltr.porting.checks import first_line, last_line
 
 _CRASH = re.compile(r"Program received signal|Fortran runtime error|Segmentation fault|^Traceback \(most|SIGSEGV", re.M)
-_RESULT = re.compile(
-    r"\d\.\d{5}\d*(?:[EDQ][-+]?\d+)?|\d\.\d*[EDQ][-+]?\d+"
-)  # a number too long to be a time, a version or a count
+# A number that is too long to be a time, a version or a count.
+_RESULT = re.compile(r"\d\.\d{5}\d*(?:[EDQ][-+]?\d+)?|\d\.\d*[EDQ][-+]?\d+")
 _OF_A_STEP = re.compile(r"\bGAMMA\b.*\d\.\d")
 _MOST_STRAYS = 2  # such lines outside all pages, as where a port repeats its input
 _HEADINGS = {vocabulary.GENERATOR_PAGE, INITIAL_PAGE, *map(codes.heading, (*codes.MEASUREMENTS, *codes.EVENTS))}
@@ -49,7 +48,7 @@ def refuse_unread(printout: Printout, file: str) -> None:
         if _CRASH.search(text):
             raise InputError("the port has crashed here", Place(file, line, text))
     for page, fields in printout.pages.items():
-        is_known = page.time is None or page.heading in _HEADINGS or page.heading.startswith("PREDICTION FROM")
+        is_known = page.time is None or page.heading in _HEADINGS or page.heading.startswith(vocabulary.PREDICTION)
         if not (is_known or is_table(page.heading)):
             _refuse(f"LTR has no page headed {page.heading[:60]}", printout, file, first_line(fields))
 
@@ -83,7 +82,7 @@ def _faults_of_page(fields: Mapping[str, Number], ours: frozenset[str], is_cut: 
         elif re.sub(r" #\d+", "", name) in ours:
             yield f"{name.partition(' #')[0]} is printed once too often; is a page's heading not LTR's?", line
         elif lacking:
-            yield f"LTR has no field {name}, and the page lacks {min(lacking)}; put # before a line of your own", line
+            yield f"LTR prints no {name} on this page; is its label not LTR's? Put # before a line of your own", line
     incomplete = {_matrix_of(name) for name in lacking} - {()}
     for name in (name for name in fields if _matrix_of(name) in incomplete and not is_cut):
         yield f"the matrix {_matrix_of(name)[0]} that starts here lacks some of its elements", fields[name].line

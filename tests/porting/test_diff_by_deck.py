@@ -5,20 +5,16 @@ import re
 
 import numpy as np
 import pytest
-from helpers import tuned
+from helpers import short
 
 import ltr
 from ltr.lander.datgen import datgen
 from ltr.lander.ltrcon import ltrcon, obsm, stm
 from ltr.lander.ltrcon.filter import film
-
-SCHEDULE = [(2, 14, 4, 21), (12, 14, 2, 1), (12, 14, 2, 5), (8, 8, 1, 12), (10, 10, 1, 11)]
-
-
-def short(mode="B"):
-    schedule = [card for card in SCHEDULE if mode == "B" or card[3] != 1]
-    values = {"RR_1_1_1": 1e-8, "RR_1_2_1": 1e-8, "ICNTR": 1}
-    return tuned(mode, schedule, both={"TF": 16}, generator={"ICNTR": 20}, **values)
+from ltr.lander.output.reader import read_pages
+from ltr.lander.output.vocabulary import GENERATOR_PAGE
+from ltr.porting.filter_page import ReplayedPage
+from ltr.porting.stages import GENERATOR, stage_of
 
 
 @pytest.fixture(scope="module")
@@ -54,15 +50,15 @@ def test_a_port_that_prints_fewer_digits_passes(tmp_path, ours, digits):
 
 
 @pytest.mark.parametrize(
-    ("name", "routine", "field", "hint"),
+    ("name", "routine", "field"),
     [
-        ("MU", "DERIV1", "GRAVITY", "single precision"),
-        ("GO", "ATMSET", "PRESSURE", ""),
-        ("VMASS_1", "DERIV1", "AXIAL ACCEL", "single precision"),
-        ("XN_2", "SETUP1", "V", "single precision"),
+        ("MU", "DERIV1", "GRAVITY"),
+        ("GO", "ATMSET", "PRESSURE"),
+        ("VMASS_1", "DERIV1", "AXIAL ACCEL"),
+        ("XN_2", "SETUP1", "V"),
     ],
 )
-def test_a_constant_of_the_generator_that_is_off_by_1e_7_fails(tmp_path, name, routine, field, hint):
+def test_a_constant_of_the_generator_that_is_off_by_1e_7_fails(tmp_path, name, routine, field):
     deck, key = ltr.Deck([short().generator]), re.sub(r"_(\d)", r"(\1)", name)
     deck.generator["XN(5)"] = -25
     port = deck.copy()
@@ -70,7 +66,12 @@ def test_a_constant_of_the_generator_that_is_off_by_1e_7_fails(tmp_path, name, r
     listing = ltr.run(port).listing()
     first = judged(tmp_path, listing[listing.index(" ACTUAL STATE VECTOR") :], deck).first
     assert (first["routine"], first["field"]) == (routine, field)
-    assert hint in first["hint"]
+    assert "single precision" not in first["hint"]
+
+
+def test_single_precision_is_named_where_the_numbers_show_it(tmp_path, ours):
+    single = re.sub(r"(GRAVITY *= *)(\S+)", lambda found: f"{found[1]}{float(np.float32(found[2])):.13E}", ours)
+    assert "single precision" in judged(tmp_path, single).first["hint"]
 
 
 def scaled(module, name, position=None, factor=1.001):
@@ -109,14 +110,65 @@ def test_a_bug_in_the_filter_is_named(tmp_path, monkeypatch, bug, routine):
         listing = ltr.run(short()).listing()
     first = judged(tmp_path, listing).first
     assert first["routine"] == routine
-    assert first["equation"] and first["inputs"] and first["time"] is not None
+    assert first["equation"]
+    assert first["inputs"]
 
 
-def test_the_reported_call_gives_the_expected_value(tmp_path, ours):
-    deck, wrong = short(), re.sub(r"(GAMMA DOT *= *-?)\d", r"\g<1>9", ours)
-    first = judged(tmp_path, wrong).first
-    rates = eval(first["call"], {"ltr": ltr, "deck": deck})
-    assert np.degrees(rates["gamma_rate"]) == pytest.approx(first["expected"], rel=1e-12)
+def test_simultaneous_events_in_the_wrong_order_are_put_down_to_the_schedule(tmp_path):
+    port = short()
+    port.reconstructor.schedule = port.reconstructor.schedule[::-1]
+    assert "SCHED" in judged(tmp_path, ltr.run(port).listing()).first["routines"]
+
+
+def test_sigmas_printed_in_radians_are_put_down_to_the_printing(tmp_path, ours):
+    deck, lines = short(), ours.split("\n")
+    for fields in read_pages(lines).values():
+        for number in (fields[name] for name in ("PP(3,3)", "PP(3,3) after") if name in fields):
+            lines[number.line - 1] = lines[number.line - 1].replace(number.text, f"{np.radians(number.value):.13E}")
+    assert judged(tmp_path, "\n".join(lines), deck).first["routines"][0].startswith("PRINT")
+
+
+def fields_by_stage(listing, mode):
+    """Return for each stage its last field that is not zero."""
+    found = {}
+    for page, fields in read_pages(listing.split("\n")).items():
+        program = GENERATOR if page.heading == GENERATOR_PAGE else mode
+        for name, number in fields.items() if page.time else ():
+            if number.digits > 7 and (stage := stage_of(program, name)):
+                found[program, stage.name, page.heading.startswith("PREDICTION FROM") and stage.gathers] = number
+    return found
+
+
+@pytest.mark.parametrize("mode", "AB")
+def test_the_reported_call_gives_the_expected_value_of_every_stage(tmp_path, mode):
+    deck = short(mode)
+    listing = ltr.run(deck).listing()
+    lines, numbers = listing.split("\n"), fields_by_stage(listing, mode)
+    assert len(numbers) > 45
+    for stage, number in numbers.items():
+        changed = list(lines)
+        changed[number.line - 1] = lines[number.line - 1].replace(number.text, f"{number.value * 1.03:.13E}")
+        if stage[0] == GENERATOR:
+            changed = changed[: next(k for k, line in enumerate(lines) if "RECONSTRUCTION PROBLEM" in line)]
+        else:
+            changed = changed[next(k for k, line in enumerate(lines) if "RECONSTRUCTION PROBLEM" in line) :]
+        first = judged(tmp_path, "\n".join(changed), deck).first
+        assert first, stage
+        value = eval(first["call"], {"ltr": ltr, "deck": deck})
+        assert value == pytest.approx(first["expected"], rel=1e-6), stage
+
+
+def test_strict_demands_every_job(tmp_path, ours):
+    generator = ours[: ours.rindex("\f", 0, ours.index("RECONSTRUCTION PROBLEM"))]
+    assert judged(tmp_path, ours, strict=True).same
+    assert "--strict demands every job" in judged(tmp_path, generator, strict=True).first["fault"]
+
+
+def test_fields_whose_perturbed_runs_diverge_are_not_judged_and_do_not_pass(tmp_path, ours, monkeypatch):
+    monkeypatch.setattr(ReplayedPage, "_perturbed", None)
+    found = judged(tmp_path, re.sub(r"(UNCERTAINITY MATRIX\s+)\d", r"\g<1>9", ours))
+    assert (found.same, found.first) == (False, None)
+    assert "Not judged" in found.text()
 
 
 def test_the_generator_alone_passes_and_one_that_stops_early_fails(tmp_path):

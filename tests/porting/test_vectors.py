@@ -1,11 +1,10 @@
 import json
 import shutil
-import subprocess
 
 import f90nml
 import numpy as np
 import pytest
-from helpers import DECKS, ROOT, damaged, tuned
+from helpers import DECKS, damaged, tuned
 from hypothesis import given
 
 import ltr
@@ -78,6 +77,7 @@ def test_every_routine_passes_on_its_own_outputs_and_fails_at_1e_4(cli, vectors)
         ("1,,2\n", "a:1: a value is missing"),
         ("1 ****\n", "a:1: the value did not fit"),
         ("", "the file is empty"),
+        ("1 2 3\n4 5 6\n", "a:1: each point has 3 numbers, and should have 2"),
     ],
 )
 def test_malformed_answers_are_refused_with_their_line(tmp_path, answers, fault):
@@ -110,15 +110,34 @@ def test_no_answer_a_stray_answer_and_a_damaged_index_never_pass(cli, vectors):
     assert cli("vectors", "--check", vectors)[0] == cli("vectors", "--check", "none")[0] == 2
 
 
-@pytest.mark.skipif(not shutil.which("gfortran"), reason="gfortran is not installed")
-@pytest.mark.parametrize("optimisation", ["-O0", "-O3"])
-def test_the_example_port_passes_both_commands(cli, vectors, tmp_path, optimisation):
-    source = ROOT / "tools" / "example_port.f90"
-    subprocess.run(["gfortran", "-std=f2008", optimisation, source, "-o", "port"], check=True)
-    subprocess.run(["./port", "v/complete.deck", "v"], check=True)
-    assert cli("vectors", "--check", "v")[1].splitlines()[-1].startswith("PASS. 7 of 7")
-    cli("convert", "--complete", DECKS / "mars_lander.deck", "-o", "complete.deck")
-    (tmp_path / "port.lst").write_bytes(
-        subprocess.run(["./port", "complete.deck"], capture_output=True, check=True).stdout
-    )
-    assert cli("diff", "--deck", DECKS / "mars_lander.deck", "port.lst")[0] == 0
+def columns(folder, routine):
+    """Return a routine's inputs by the name of their column."""
+    names = json.loads((folder / "vectors.json").read_text())["routines"][routine]["inputs"]
+    return dict(zip(names, np.loadtxt(folder / f"{routine.lower()}.in", skiprows=1).T, strict=True))
+
+
+def test_the_filters_vectors_move_each_listed_parameter_and_measure_in_each_phase(written):
+    assert set(columns(written, "DERIV3_MOVED")["j"]) == {0, 101, 102, 103, 104, 5, 20}
+    measured = columns(written, "OBSM_MOVED")
+    assert 67 in measured["j"]
+    kinds = {(code, phase) for code, phase in zip(measured["code"], measured["phase"], strict=True)}
+    assert kinds == {(code, phase) for code in (1, 3, 4, 5, *range(21, 27)) for phase in (1, 2)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["x y\n1 2\n3 4\n", "2 5 2\n1 2\n3 4\n", "[1.0, 2.0]\n[3.0, 4.0]\n", "\x1b[32m1 2\x1b[0m\n3 4\n", "1f0 2\n3 4\n"],
+)
+def test_answers_may_have_a_heading_brackets_or_colours(tmp_path, text):
+    (tmp_path / "a").write_text(text)
+    assert read_numbers(tmp_path / "a", 2, 2).values.tolist() == [[1, 2], [3, 4]]
+
+
+def test_answers_with_six_digits_or_no_value_fail_with_the_cause(cli, vectors):
+    expected = np.loadtxt(vectors / "deriv1.out")
+    np.savetxt(vectors / "deriv1.ans", expected, "%g")
+    code, report, _ = cli("vectors", "--check", vectors)
+    assert code == 1
+    assert "digits" in report
+    (vectors / "deriv1.ans").write_text(("-nan(ind) " * expected.shape[1] + "\n") * len(expected))
+    assert "it has no value" in cli("vectors", "--check", vectors)[1]

@@ -72,5 +72,5 @@ class Style(NamedTuple):
             digits = max(self.needed, _OF_PERCENT_G)
             if not _has_exponent(number) and self.finest_decimal < 10.0**-_OF_PERCENT_G:  # as NumPy's eight decimals
                 digits = min(digits, math.floor(math.log10(abs(number.value) / self.finest_decimal)) + 1)
-            digits = max(digits, number.digits)
+            digits = max(digits, _needed_digits(number) if number.value.is_integer() else number.digits)
         return number if digits == number.digits else Number(f"{number.value:.{digits - 1}E}", number.line)

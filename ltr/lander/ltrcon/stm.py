@@ -22,6 +22,15 @@ def carried_estimate(estimate: Array, transition: Array) -> Array:
     return carried
 
 
+def ntm2(setup: Setup, now: Snapshot, h: float, steps: int) -> tuple[Array, Array]:
+    """Return the original nominal after some steps of h, and ATMOSP's memory as that flight leaves it."""
+    n, table = setup.layout.states, setup.engine.table
+    c = now.c if Mistake.ORIGINAL_NOMINAL in setup.mistakes else setup.inputs.original_c
+    flight = (setup.nominal(now, h, steps)._replace(c=table(c)), table(now.original), h, steps)
+    row = setup.engine(ntm.ntm)(flight, UNPERTURBED[0], table(now.covariance.diagonal()), False, setup.identity.copy())
+    return row[n : 2 * n], row[2 * n :]
+
+
 def propagate(setup: Setup, now: Snapshot, time: float) -> tuple[Snapshot, Array, Array]:
     """Return the snapshot at a later time, the state's rows of the transition matrix, and the dynamic noise."""
     layout, timeline = setup.layout, setup.source.timeline
@@ -35,13 +44,9 @@ def propagate(setup: Setup, now: Snapshot, time: float) -> tuple[Snapshot, Array
 
     original, variances = None, table(now.covariance.diagonal())
     if setup.flies_original and (now.original is not now.nominal or setup.inherits_density):  # NTM2 goes first
-        c = now.c if Mistake.ORIGINAL_NOMINAL in setup.mistakes else setup.inputs.original_c
-        row = fly(
-            (nominal._replace(c=table(c)), table(now.original), h, steps), UNPERTURBED[0], variances, False, transition
-        )
-        original = row[n : 2 * n]
+        original, memory = ntm2(setup, now, h, steps)
         if setup.inherits_density:
-            nominal.memory[DENSITY] = float(row[2 * n + DENSITY])
+            nominal.memory[DENSITY] = float(memory[DENSITY])
 
     row = fly((nominal, table(now.nominal), h, steps), setup.dynamic_indices, variances, setup.central, transition)
     state, memory = row[n : 2 * n], row[2 * n :]

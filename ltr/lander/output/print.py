@@ -16,6 +16,7 @@ from ltr.lander.models import codes
 from ltr.lander.output import outpp
 from ltr.lander.output.inputs import STATE_ROWS, flow_items
 from ltr.lander.output.setup import input_pages, schedule_page
+from ltr.lander.output.vocabulary import prediction_heading
 from ltr.lander.units import DEGREE
 
 INITIAL_PAGE = "INITIAL CONDITIONS"
@@ -204,7 +205,7 @@ def step_pages(setup: Setup, step: Step, least_digits: int = 0) -> Iterator[Page
         _measurement(page, setup, step, step.update)
     yield page
     if step.prediction:
-        page = _titled(setup, f"PREDICTION FROM {fixed(step.before.time)} SECONDS", step.prediction, least_digits)
+        page = _titled(setup, prediction_heading(step.before.time), step.prediction, least_digits)
         _Moment(page, setup, step.prediction).all(None)
         yield page
 

@@ -5,15 +5,18 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from ltr.kit.page import fixed
 from ltr.lander.output import tables
 
 GENERATOR_PAGE = "DATA GENERATOR"
+PREDICTION = "PREDICTION FROM"
 ACCELEROMETERS = "ACCELEROMETERS"  # the second one's value has a line of its own, without a label
 UNPRINTED_IN_1971 = "PLANETO-GEOGRAPHIC .*"
 
 _TIME = r"(-?\d{0,12}\.?\d{0,30}(?:[ED][-+]?\d{1,3})?)"
 _STATE_VECTOR = re.compile(rf"ACTUAL STATE VECTOR AT ?{_TIME} ?SECONDS(.*)")
 _EVENT = re.compile(rf"(.*?) ?\bAT (?:TRAJECTORY )?TIME ?=? ?{_TIME} ?S(?:EC|\b)")
+_PREDICTION = re.compile(rf"{PREDICTION} ?{_TIME} ?SECONDS")
 _INPUT_PAGES = {"INITIAL ACTUAL STATE": "GENERATOR INPUT", "MEASUREMENT NOISE VARIANCES": "RECONSTRUCTOR INPUT"}
 # Pages that only repeat the cards or other pages.
 _PASSED_OVER = re.compile(r"MEASUREMENT AND EVENT DATA CARDS$|RECONSTRUCTION PROBLEM\b|(RUN|FILTER) STOPPED")
@@ -92,6 +95,10 @@ def _seconds(text: str) -> float:
     return round(float(text.replace("D", "E")), 6)
 
 
+def prediction_heading(start: float) -> str:
+    return f"{PREDICTION} {fixed(start)} SECONDS"
+
+
 def page_named(text: str, previous: str) -> tuple[str, float | None, str] | None:
     """Return the heading and time of the page that a line starts, and the rest of the line; no heading, to skip it."""
     if _TITLE.match(text):
@@ -101,7 +108,10 @@ def page_named(text: str, previous: str) -> tuple[str, float | None, str] | None
             return GENERATOR_PAGE, _seconds(match[1]), match[2].strip()
         if " TIME" in text and (match := _EVENT.match(text)):
             # Column 1 may hold the printer's carriage control.
-            return (match[1] or previous).removeprefix("1").strip() or "EVENT", _seconds(match[2]), ""
+            heading = (match[1] or previous).removeprefix("1").strip() or "EVENT"
+            if prediction := _PREDICTION.fullmatch(heading):
+                heading = prediction_heading(_seconds(prediction[1]))
+            return heading, _seconds(match[2]), ""
     except ValueError:
         return None
     if table := _TABLE.match(text):

@@ -26,9 +26,11 @@ def _numbered(count: int) -> list[Values]:
 
 def _intervals(history: History) -> list[Values]:
     timeline, start, intervals = history.setup.source.timeline, history.setup.initial.time, list[Values]()
+    flown_from = start  # an empty interval keeps the last one's phase and model
     for event in history.schedule:
         steps = timeline.steps(start, event.time - start) if event.time - start >= INSTANT else 0
-        regime = {"phase": timeline.phase(start), "quasi_static": int(timeline.quasi_static(start))}
+        flown_from = start if steps else flown_from
+        regime = {"phase": timeline.phase(flown_from), "quasi_static": int(timeline.quasi_static(flown_from))}
         intervals.append({"end": event.time, "code": event.code, "steps": steps} | regime)
         start = event.time
     return intervals
