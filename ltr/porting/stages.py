@@ -51,7 +51,7 @@ _OF_GENERATOR = (
     _stage("tables", "SETUP1 / ATMSET", r"(TEMPERATURE|MOLECULAR WEIGHT|WIND) (ALTITUDE|VALUE)\(\d+\)", "II-27",
            "atmset"),
     _stage("order", "DATGEN / PRINT1", _NONE, "a page every ICNTR steps, to one step past TF or the ground", ""),
-    _stage("regime", "DATGEN", "PHASE|INTEGRATION STEP SIZE", "docs/porting.md, the order of calls", ""),
+    _stage("regime", "DATGEN", "PHASE|INTEGRATION STEP SIZE", "docs/porting.md, the generator's order of calls", ""),
     _stage("profiles", "ATMSET / TAB", "TEMPERATURE|MOLECULAR WEIGHT", "II-25 to II-27", "atmset tab"),
     _stage("wind", "WINDV / TAB", "WIND VELOCITY", "II-28", "windv tab"),
     _stage("air", "ATMSET", "PRESSURE|DENSITY", "II-22 and II-24", "atmset", "profiles"),

@@ -166,7 +166,7 @@ def test_strict_demands_every_job(tmp_path, ours):
 
 def test_fields_whose_perturbed_runs_diverge_are_not_judged_and_do_not_pass(tmp_path, ours, monkeypatch):
     monkeypatch.setattr(ReplayedPage, "_perturbed", None)
-    found = judged(tmp_path, re.sub(r"(UNCERTAINITY MATRIX\s+)\d", r"\g<1>9", ours))
+    found = judged(tmp_path, re.sub(r"(UNCERTAINITY MATRIX\s+MATRIX\s+)\d", r"\g<1>9", ours))
     assert (found.same, found.first) == (False, None)
     assert "Not judged" in found.text()
 
