@@ -3,10 +3,10 @@
     python tools/alternative_tables.py --write                  # the sets that the package ships
     python tools/alternative_tables.py --seeds 101 102 --out F  # others, to test those
 
-`ltr diff --historic` takes its tolerances from how far their runs of a deck lie apart. Each set has its own breakpoints
-and its own assumed entries. It is fitted by randomised maximum likelihood: each penalty of fit_tables.py is moved by a
-random draw, and each target by a draw as large as the built-in set's own misfit there. No set sees the held-out pages
-or A-2's estimates. A set takes about 80 s with Numba.
+`ltr diff --historic` takes its tolerances from how far their runs of a deck lie apart. Each set has its own assumed
+entries, and some have their own breakpoints. It is fitted by randomised maximum likelihood: each penalty of
+fit_tables.py is moved by a random draw, and each target by a draw as large as the built-in set's own misfit there. No
+set is fitted to the held-out pages or A-2's estimates. A set takes about 80 s with Numba.
 """
 
 from __future__ import annotations
@@ -27,12 +27,14 @@ from ltr.lander.main import compile_kernels
 from ltr.lander.models import arotbl
 from ltr.lander.models.tab import split_partition
 
-SEEDS = range(1, 17)
+# Seeds up to 200 move the breakpoints. Of seeds 1 to 16 and 201 to 212, these fit B-1 and B-2 at 40 s nearly as closely
+# as the built-in set. The others miss those pages by up to a hundred times as much, and so cannot be 1971's.
+SEEDS = (5, 10, 11, 15, 202, 203, 204, 205, 206, 207, 208, 210, 211)
+LAST_SHIFTED_SEED = 200
 SCALES = {"translation": (3e4, 3000, 1000, 300, 100, 30, 10, 10, 3, 3, 1, 1), "mode A": (1000, 100, 30, 10, 3, 1)}
 NO_OUTLIER = 1e3  # the targets have no misreads, so the loss is a plain sum of squares
 
-# At most, as a share of the way to the nearer neighbour. Sets with 0.12 fit B-1 ten times worse than the built-in set.
-BREAKPOINT_SHIFT = 0.04
+BREAKPOINT_SHIFT = 0.04  # at most, as a share of the way to the nearer neighbour. With more, hardly any set fits
 # These are assumed, and each is a σ.
 LEAST_MISFIT = 0.05  # in a target's units
 ASSUMED_ERROR = {"CA": 0.3, "CN": 0.3, "CMQ": 0.3, "XP": 0.12}  # as a share; for CA, of its change with α
@@ -48,10 +50,10 @@ _HEADER = """\
 """
 
 
-def _shifted(axis: tuple[float, ...], movable: np.ndarray, random: np.random.RandomState) -> np.ndarray:
+def _shifted(axis: tuple[float, ...], shares: np.ndarray, random: np.random.RandomState) -> np.ndarray:
     gaps = np.diff(axis)
     room = np.minimum(np.append(gaps, 0), np.append(0, gaps))
-    return np.round(axis + movable * room * BREAKPOINT_SHIFT * random.uniform(-1, 1, len(axis)), 3)
+    return np.round(axis + room * shares * random.uniform(-1, 1, len(axis)), 3)
 
 
 def as_arotbl(partitions: list) -> np.ndarray:
@@ -61,10 +63,10 @@ def as_arotbl(partitions: list) -> np.ndarray:
 class Form:
     """What one set draws at random before it is fitted: its breakpoints, and its shape where no page shows it."""
 
-    def __init__(self, random: np.random.RandomState) -> None:
+    def __init__(self, random: np.random.RandomState, shift: float) -> None:
         # Breakpoints up to Mach 0.6 and 2° are recovered.
-        self.machs = {name: _shifted(axis, np.array(axis) > 0.6, random) for name, axis in MACHS.items()}
-        self.alphas = {name: _shifted(axis, np.array(axis) > 2, random) for name, axis in ALPHAS.items()}
+        self.machs = {name: _shifted(axis, shift * (np.array(axis) > 0.6), random) for name, axis in MACHS.items()}
+        self.alphas = {name: _shifted(axis, shift * (np.array(axis) > 2), random) for name, axis in ALPHAS.items()}
         self._factors = {
             name: np.exp(ASSUMED_ERROR[name] * random.standard_normal((len(SUPERSONIC_MACHS), len(ALPHAS[name]))))
             for name in ("CMQ", "XP")
@@ -141,7 +143,7 @@ def density_ratios(random: np.random.RandomState) -> list[float]:
 def one_set(seed: int) -> str:
     """Fit a set, and return it as the data file has it."""
     random = np.random.RandomState(seed)
-    form = Form(random)
+    form = Form(random, BREAKPOINT_SHIFT if seed <= LAST_SHIFTED_SEED else 0.0)
     values = first_values(form, random)
     for stage, targets in (("translation", TRANSLATION), ("mode A", MODE_A)):
         held = None if targets is TRANSLATION else form.partitions(values)

@@ -116,7 +116,7 @@ def test_what_cannot_be_judged_is_said_and_what_is_not_the_decks_fails(tmp_path,
     assert "MACH NUMBRE" in judged(tmp_path, renamed, deck)["unjudged"][0]
     assert not judged(tmp_path, renamed, deck, strict=True)["same"]
     assert "has no page" in judged(tmp_path, listing.replace("AT 28.00 SEC", "AT 280.00 SEC"), deck)["faults"][0]
-    assert not judged(tmp_path, re.sub(r"\d\.\d+E", "?.??E", listing), deck)["same"]
+    assert not judged(tmp_path, re.sub(r"(= +-?)\d\.|\d\.(?=\d+E)|(?<=SIZE = )\.10", r"\1?.", listing), deck)["same"]
     with pytest.raises(ltr.InputError, match=r"old\.lst:\d+: this value is not a number"):
         judged(tmp_path, re.sub(r"(V DOT = -?\d\.\d\d)\d", r"\1X", listing), deck)
     with pytest.raises(ltr.InputError, match="is of a reconstruction"):
@@ -148,9 +148,10 @@ def test_the_printout_without_the_flag_is_told_of_it(cli):
     assert cli("diff", "--historic", GOLDEN / "b1.txt")[0] == 2
 
 
-def test_each_alternative_has_its_own_breakpoints_and_keeps_what_is_recovered():
+def test_the_alternatives_differ_and_keep_what_is_recovered():
     sets, ours = arotbl.alternatives(), ltr.Routines(steep())
-    assert len({tables["CA"][:36].tobytes() for tables in sets}) == len(sets) > 10
+    assert len({tables["CA"].tobytes() for tables in sets}) == len(sets) > 10
+    assert len({tables["CA"][:36].tobytes() for tables in sets}) > 3  # the breakpoints
     for tables in sets:
         deck = steep()
         give_tables(inner_job(deck.generator).eran, tables)

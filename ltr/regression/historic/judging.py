@@ -19,7 +19,7 @@ from ltr.porting.jobs import PrintedJob, jobs_in
 from ltr.regression.historic.fields import Field
 from ltr.regression.historic.report import HistoricReport
 from ltr.regression.historic.runs import PRINTED_TIME, Request, variants
-from ltr.regression.historic.tolerances import Ensemble
+from ltr.regression.historic.tolerances import Ensemble, margin_for
 
 _FIELDS_PER_MISREAD = 200  # a page may have one misread, and one more for so many fields
 
@@ -32,7 +32,8 @@ def _ensemble(deck: Deck, options: main.Options, old: Listing | None, workers: i
     wanted = variants(deck, options, reconstructing)
     flown = deck if reconstructing else Deck([job for job in deck.jobs if job.runno == GENERATE])
     work = len(wanted) * main.steps_of_work(flown, options)
-    return Ensemble(Request(deck, options, work, times, reconstructing), wanted, workers)
+    margin = margin_for(sum(page.time is not None for page in old or ()))
+    return Ensemble(Request(deck, options, work, times, reconstructing, margin), wanted, workers)
 
 
 def _notes(deck: Deck, ensemble: Ensemble) -> Iterator[str]:

@@ -89,7 +89,9 @@ class HistoricReport:
             return f"{len(self.differences):,} field(s) differ by more than 1971's could"
         if self.faults:
             return self.faults[0]
-        if self.has_listing and all(one.has_no_digit or not one.printed.digits for one in self.fields):
+        if self.has_listing and all(
+            one.has_no_digit or one.printed.is_whole or not one.printed.digits for one in self.fields
+        ):
             return "it has no digit that can be judged"
         return "--strict, and some of it cannot be judged" if self.strict and self.unjudged else ""
 

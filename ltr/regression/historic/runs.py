@@ -63,6 +63,7 @@ class Request(NamedTuple):
     work: float  # of all runs, in evaluations of the equations of motion
     times: frozenset[float] | None = None
     reconstructing: bool = True
+    margin: float = 1.0  # by which the tables' effects are widened, for the length of a listing
 
 
 class Run(NamedTuple):
@@ -108,16 +109,16 @@ def _with_our_quanta(other: Tapes, ours: Tapes) -> Tapes:
     return _with_registers(other, _readings(other, times) + errors)
 
 
-def _with_other_quanta(ours: Tapes, other: Tapes, sign: int) -> Tapes:
+def _with_other_quanta(ours: Tapes, other: Tapes, reach: float) -> Tapes:
     """Give our flight the errors of quanta that are counted from another's readings, taken further from ours."""
     times = ours.records["time"]
     exact = _readings(ours, times)
-    shifts = sign * _QUANTA_REACH * (_readings(other, times) - exact)
+    shifts = reach * (_readings(other, times) - exact)
     counted = [quantised(one, quantum) for one, quantum in zip(exact + shifts, ours.inputs.quanta, strict=True)]
     return _with_registers(ours, np.array(counted) - shifts)
 
 
-def _generate(job: Job, options: main.Options, variant: Variant) -> Tapes:
+def _generate(job: Job, options: main.Options, variant: Variant, margin: float) -> Tapes:
     ours = main.generate(job, options)
     if variant.limit not in (Limit.TABLES, Limit.QUANTA):
         return ours
@@ -125,7 +126,7 @@ def _generate(job: Job, options: main.Options, variant: Variant) -> Tapes:
     other = main.generate(job, options)
     if variant.limit is Limit.TABLES:
         return _with_our_quanta(other, ours)
-    return _with_other_quanta(ours, other, variant.sign)
+    return _with_other_quanta(ours, other, variant.sign * _QUANTA_REACH * margin)
 
 
 def _products(request: Request, variant: Variant) -> Iterator[main.Product | None]:
@@ -138,7 +139,7 @@ def _products(request: Request, variant: Variant) -> Iterator[main.Product | Non
     for job, _ in list(main.complete_jobs(request.deck, options)):
         job["SECSI"] += date_error
         if job.runno == GENERATE:
-            tapes = _generate(job, options, variant)
+            tapes = _generate(job, options, variant, request.margin)
             yield tapes
         elif request.reconstructing:
             if variant.limit is Limit.TABLES:

@@ -14,11 +14,18 @@ from ltr.kit.workers import in_parallel
 from ltr.regression.historic.runs import CDC_BITS, Limit, Request, Run, Variant, run
 
 # Times the largest distance of a perturbed run from ours. They were chosen with the twelve printed pages at hand.
-SAFETY = {Limit.ROUNDING: 4.0, Limit.TABLES: 4.0, Limit.QUANTA: 4.0}
+SAFETY = {Limit.ROUNDING: 4.0, Limit.TABLES: 3.0, Limit.QUANTA: 4.0}
 # Relative. The CDC's library, and constants that the manual gives with fewer digits than the program had.
 _OF_CONSTANTS = 1e-10
 _CDC_ROUNDING = Perturbation(bits=CDC_BITS).size
 _DEVIATION = re.compile(r"DEVIATION (\w+) .*")
+_FEW_PAGES = 5
+_MOST_SAFETY = 12.0  # for the tables
+
+
+def margin_for(pages: int) -> float:
+    """Return the factor for multiple comparisons: the more pages, the further out some field of a true listing lies."""
+    return min(math.sqrt(max(pages / _FEW_PAGES, 1.0)), _MOST_SAFETY / SAFETY[Limit.TABLES])
 
 
 class Expected(NamedTuple):
@@ -26,6 +33,7 @@ class Expected(NamedTuple):
 
     ours: Number
     spreads: dict[Limit, float]
+    margin: float
 
     @property
     def limit(self) -> Limit:
@@ -38,7 +46,8 @@ class Expected(NamedTuple):
     @property
     def tolerance(self) -> float:
         """It leaves out the rounding of the other listing's last digit."""
-        allowed = sum(SAFETY.get(limit, 1.01) * spread for limit, spread in self.spreads.items())
+        factors = SAFETY | {Limit.PRINTING: 1.01, Limit.TABLES: SAFETY[Limit.TABLES] * self.margin}
+        allowed = sum(factors[limit] * spread for limit, spread in self.spreads.items())
         return allowed + _OF_CONSTANTS * abs(self.ours.value)
 
 
@@ -47,6 +56,7 @@ class Ensemble:
 
     def __init__(self, request: Request, variants: list[Variant], workers: int) -> None:
         self.ours = run(request, Variant(None))  # first, so that no worker has to compile
+        self._margin = request.margin
         runs = in_parallel(partial(run, request), variants, workers)
         self._runs: dict[Limit, list[Run]] = {}
         for variant, one in zip(variants, runs, strict=True):
@@ -80,4 +90,4 @@ class Ensemble:
         # 1971 printed a deviation as the difference of two states, even where ours is an exact zero.
         if (deviation := _DEVIATION.fullmatch(name)) and (state := fields.get(f"{deviation[1]} NOMINAL")):
             spreads[Limit.ROUNDING] += _CDC_ROUNDING * abs(state.value)
-        return Expected(ours, spreads)
+        return Expected(ours, spreads, self._margin)
