@@ -26,6 +26,7 @@ from ltr.lander.setup.check_filter import Setting, check_reconstructor
 from ltr.lander.setup.checker import Checker
 from ltr.lander.setup.inputs import FilterInputs, filter_inputs, generator_inputs
 from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT, Deck, Job, following, new_job, nominal_flight
+from ltr.lander.tapes.record import REGISTERS
 from ltr.lander.tapes.tapes import Tapes
 
 if TYPE_CHECKING:
@@ -179,7 +180,10 @@ def _source(inputs: FilterInputs, tapes: Tapes | None, options: Options) -> Sour
 
 
 def generate(job: Job, options: Options, progress: Progress = silent) -> Tapes:
-    return datgen(generator_inputs(job, options.mistakes).perturbed(options.perturbation), options.engine, progress)
+    tapes = datgen(generator_inputs(job, options.mistakes).perturbed(options.perturbation), options.engine, progress)
+    # The quanta hide any change of the flight's last bits from PRPROS, which differences the registers.
+    tapes.records |= {name: options.perturbation(tapes.records[name]) for name in REGISTERS}
+    return tapes
 
 
 def set_up(job: Job, tapes: Tapes | None, options: Options) -> Setup:
