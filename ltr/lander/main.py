@@ -196,7 +196,7 @@ def set_up(job: Job, tapes: Tapes | None, options: Options) -> Setup:
 
 def noise_of(setup: Setup, options: Options) -> Normnz:
     seed = DEFAULT_SEED if options.seed is None and setup.inputs.seeded else options.seed
-    return Normnz(seed, options.noise, setup.inputs.draws_used)
+    return Normnz(seed, options.noise, setup.inputs.draws_used, options.perturbation)
 
 
 def _filter(setup: Setup, options: Options, progress: Progress) -> History:

@@ -47,9 +47,10 @@ def by_quantity(differences: Sequence[Difference]) -> list[Moved]:
 def difference_lines(difference: Difference, heading: str = "first difference") -> list[str]:
     page = f", on the page {difference.page}" if difference.page.heading else ""
     routine = f"; computed by {difference.routine}" if difference.routine else ""
+    gap = abs(difference.first.value - difference.second.value)
     return [
         f"{heading}: {difference.name}{page}",
         f"  old  {difference.first.text:24} line {difference.first.line}",
         f"  new  {difference.second.text}",
-        f"  relative difference {difference.relative:.1e}; tolerance {difference.tolerance:.1e}{routine}",
+        f"  difference {gap:.1e}, or {difference.relative:.1e} relative; tolerance {difference.tolerance:.1e}{routine}",
     ]

@@ -12,6 +12,7 @@ from ltr.api.decks import inner_job
 from ltr.kit.listing.transcription import read_transcription
 from ltr.lander.models import arotbl
 from ltr.lander.setup.entry import give_tables
+from ltr.regression.historic.tolerances import margin_for
 
 HELD_OUT = {"a": [(1, 200)], "b": [(1, 228), (2, 230)]}
 SUSPECTED_MISREADS = {"a": {"PHI(2,2)", "THW(4,4)", "PHI(5,4)"}, "b": {"THU(1,1)"}}
@@ -75,6 +76,10 @@ def own():
 def misread(text, label, page):
     found = list(re.finditer(rf"{label} += +-?\d\.\d\d(\d)", text))[page]
     return f"{text[: found.start(1)]}{(int(found[1]) + 5) % 10}{text[found.end(1) :]}"
+
+
+def test_a_longer_listing_gets_a_wider_margin_up_to_a_limit():
+    assert [margin_for(pages) for pages in (1, 5, 20, 80, 5000)] == [1, 1, 2, 4, 4]
 
 
 def test_a_lone_misread_is_named_and_fails_only_when_strict(tmp_path, own):

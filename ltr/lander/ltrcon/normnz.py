@@ -7,6 +7,8 @@ proof is the printout: all four draws that it shows agree in all seven decimals.
 import random
 from collections.abc import Iterator, Sequence
 
+from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
+
 # Of Monte Carlo studies, and of the restart cards of release 1.0.0.
 DEFAULT_SEED = 1971
 
@@ -22,8 +24,15 @@ def _uniforms_of_1971() -> Iterator[float]:
 class Normnz:
     """A stream of draws: 1971's own, or that of a seed. The first may be replayed from a list."""
 
-    def __init__(self, seed: int | None, replayed: Sequence[float] = (), skip: int = 0) -> None:
+    def __init__(
+        self,
+        seed: int | None,
+        replayed: Sequence[float] = (),
+        skip: int = 0,
+        perturbation: Perturbation = NO_PERTURBATION,
+    ) -> None:
         self.seed = seed
+        self._perturbation = perturbation
         self.count = 0
         self._replayed = replayed
         # random() is the one method whose sequence Python promises to keep.
@@ -34,7 +43,8 @@ class Normnz:
             self.draw()
 
     def _next(self) -> float:
-        return sum(next(self._uniforms) for _ in range(12)) - 6.0
+        total = sum(next(self._uniforms) for _ in range(12))  # whose rounding changed with Python 3.12
+        return self._perturbation(total) - 6.0
 
     def draw(self) -> float:
         value = self._next()
