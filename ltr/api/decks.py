@@ -10,9 +10,10 @@ from typing import Any
 
 from ltr.api.kinds import command_for
 from ltr.kit.bundled import sample_path
+from ltr.kit.cards.media import deck_lines, read_deck_lines
 from ltr.kit.cards.namelist import Namelist
-from ltr.kit.errors import InputError, Lacking, Message, Place, errors_among, raise_errors
-from ltr.kit.files import PathLike, display_name, read_lines, split_lines
+from ltr.kit.errors import InputError, Lacking, Message, Place, Report, errors_among, raise_errors
+from ltr.kit.files import PathLike, display_name
 from ltr.lander.setup import jobs, reader
 from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT
 from ltr.lander.setup.jobs import ScheduleCard as ScheduleCard
@@ -126,8 +127,8 @@ def public_deck(deck: jobs.Deck) -> Deck:
     return Deck(own, deck.name, deck.messages)
 
 
-def _parsed(lines: list[str], name: str) -> Deck:
-    deck = reader.parse(lines, name)
+def _parsed(lines: list[str], name: str, report: Report) -> Deck:
+    deck = reader.parse(lines, name, report)
     if errors_among(deck.messages) and (command := command_for(lines)):
         raise InputError(f"this is no deck of LTR, but looks like an input of `ltr {command}`", Place(name))
     return public_deck(deck)
@@ -135,7 +136,8 @@ def _parsed(lines: list[str], name: str) -> Deck:
 
 def load_deck(path: PathLike) -> Deck:
     """Read a deck as far as it can be read, leaving its faults for `check` to report with all others."""
-    return _parsed(read_lines(path, reader.MOST_BYTES), display_name(path))
+    report = Report()
+    return _parsed(read_deck_lines(path, reader.MOST_BYTES, report), display_name(path), report)
 
 
 def read_deck(path: PathLike) -> Deck:
@@ -158,7 +160,8 @@ def parse_deck(cards: str | bytes, name: str = "<deck>") -> Deck:
     """
     if len(cards) > reader.MOST_BYTES:
         raise InputError(f"{name} is larger than the limit of {reader.MOST_BYTES:,} characters")
-    deck = _parsed(split_lines(cards, name), name)
+    report = Report()
+    deck = _parsed(deck_lines(cards, name, report), name, report)
     raise_errors(deck.messages)
     return deck
 

@@ -53,7 +53,16 @@ def encoding_of(raw: bytes) -> str:
     return "latin-1"
 
 
-def _is_ebcdic(head: bytes) -> bool:
+def decoded(source: bytes | str) -> str:
+    """Return a file's text. Bytes that are no text come back as a control character, which no reader takes."""
+    try:
+        return source if isinstance(source, str) else source.decode(encoding_of(source))
+    except UnicodeDecodeError:
+        return "\x01"
+
+
+def is_ebcdic(raw: bytes) -> bool:
+    head = raw[:4000].rstrip(b"\0").replace(b"\n", b"")
     plain = sum(ch in " \n\r\x85" or (ch.isascii() and ch.isprintable()) for ch in head.decode("cp037"))
     return not head.isascii() and head.count(b"@") > head.count(b" ") and plain > 0.97 * len(head)
 
@@ -64,13 +73,10 @@ def split_lines(source: bytes | str, name: str, verbatim: bool = False, blank_en
     A word processor's dashes and blanks become plain ones, unless it is read `verbatim`. Blank lines at the end are
     dropped, unless `blank_end` says that they count as cards.
     """
-    if isinstance(source, bytes) and _is_ebcdic(source[:4000]):
+    if isinstance(source, bytes) and is_ebcdic(source):
         remedy = "dd conv=unblock,ascii cbs=80 if=FILE of=NEW, or if it has line ends with iconv -f IBM037"
         raise InputError(f"this file is in EBCDIC; convert it with {remedy}", Place(name))
-    try:
-        text = source if isinstance(source, str) else source.decode(encoding_of(source))
-    except UnicodeDecodeError:
-        text = "\0"
+    text = decoded(source)
     # DOS ends a file with Ctrl-Z.
     text = text.replace("\x1a", "").removesuffix("\n").removesuffix("\r") if blank_end else text.rstrip("\x1a\r\n ")
     if any(control in text for control in _CONTROLS):
@@ -113,9 +119,9 @@ def read_bytes(path: PathLike, most_bytes: int) -> bytes:
         return bytes(raw)
 
 
-def read_lines(path: PathLike, most_bytes: int, blank_end: bool = False) -> list[str]:
+def read_lines(path: PathLike, most_bytes: int) -> list[str]:
     with reading(path):
-        return split_lines(read_bytes(path, most_bytes), display_name(path), blank_end=blank_end)
+        return split_lines(read_bytes(path, most_bytes), display_name(path))
 
 
 def _descriptor(path: PathLike) -> int | None:

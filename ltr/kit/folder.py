@@ -5,9 +5,11 @@ from __future__ import annotations
 import os
 import re
 import shutil
+import signal
 import stat
-from collections.abc import Iterable
-from contextlib import suppress
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path
@@ -31,7 +33,10 @@ def _identity(path: PathLike) -> object:
 
 def _check_place(path: PathLike) -> None:
     """Refuse a place where no new file can be made."""
-    parent = next(folder for folder in Path(os.path.realpath(path)).parents if os.path.exists(folder))
+    parents = Path(os.path.realpath(path)).parents
+    parent = next((folder for folder in parents if os.path.exists(folder)), None)
+    if parent is None:
+        raise InputError("cannot be written: its drive does not exist", Place(os.fspath(path)))
     if not parent.is_dir():
         raise InputError(f"cannot be written: {parent} is a file, and a folder is needed", Place(os.fspath(path)))
     if not os.access(parent, os.W_OK | os.X_OK):
@@ -43,6 +48,26 @@ def _free_name(path: Path, mark: str) -> Path:
     marks = chain([mark], (f"{mark}-{k}" for k in count(2)))
     names = (path.with_name(f"{path.stem}.{one}{path.suffix}") for one in marks)
     return next(name for name in names if not os.path.lexists(name))
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and its like until the end. Only the main thread gets them."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received: list[int] = []
+    endings = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    handlers = {one: handler for one in endings if (handler := signal.getsignal(one)) is not None}
+    for one in handlers:
+        signal.signal(one, lambda number, _: received.append(number))
+    try:
+        yield
+    finally:
+        for one, handler in handlers.items():
+            signal.signal(one, handler)
+        for number in received[:1]:
+            signal.raise_signal(number)
 
 
 class Folder:
@@ -89,7 +114,8 @@ class Folder:
                 messages = [replace(one, place=names.get(one.place or Place(""), one.place)) for one in error.messages]
                 raise InputError(messages) from None
             if error is None:
-                self._put_in_place()
+                with _uninterrupted():
+                    self._put_in_place()
         finally:
             for scratch in self._scratches.values():
                 if os.path.exists(scratch):

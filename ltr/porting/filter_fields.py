@@ -51,9 +51,7 @@ class Printed(NamedTuple):
 
     def scattered(self, leader: Array, other: Array, random: np.random.RandomState) -> Array:
         """Return a perturbed run's values: about the leader's where they are printed, and its own elsewhere."""
-        return np.where(
-            np.isfinite(self.middles), leader + self.roundings * random.uniform(-1, 1, leader.shape), other
-        )
+        return np.where(np.isfinite(self.middles), leader + self.roundings * random.uniform(-1, 1, leader.shape), other)
 
 
 def _shown(covariance: Array) -> Array:

@@ -10,8 +10,9 @@ import numpy as np
 from ltr.kit.arrays import Array, first_row
 from ltr.kit.cards.fields import columns_of, read_card, without_comments
 from ltr.kit.cards.images import card_images
+from ltr.kit.cards.media import read_deck_lines
 from ltr.kit.errors import InputError, Place, Report
-from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
+from ltr.kit.files import MEGABYTE, PathLike, display_name
 
 CARDS = 100
 MOST_CARDS = 50_000
@@ -41,7 +42,7 @@ def _with_blanks(cards: list[Place], lines: list[str], report: Report) -> list[P
 
 
 def read_deck(path: PathLike, report: Report) -> Inputs:
-    name, lines = display_name(path), read_lines(path, 5 * MEGABYTE)
+    name, lines = display_name(path), read_deck_lines(path, 5 * MEGABYTE, report)
     cards = without_comments(card_images(lines, name, report))
     if len(cards) > MOST_CARDS:
         raise InputError(f"a deck may have {MOST_CARDS:,} cards at most", cards[MOST_CARDS])

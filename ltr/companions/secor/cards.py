@@ -12,13 +12,18 @@ from ltr.companions.secor.atmosphere import DENSITY_TOPS, Vehicle, aden
 from ltr.companions.secor.earth import westward
 from ltr.kit.arrays import Array
 from ltr.kit.cards.fields import read_fields
-from ltr.kit.errors import InputError, Place
-from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
+from ltr.kit.cards.media import read_deck_lines
+from ltr.kit.errors import InputError, Place, Report
+from ltr.kit.files import MEGABYTE, PathLike, display_name
 from ltr.kit.units import DAY, HOUR, MINUTE
 
 MOST_JOBS = 100
 _NUMERIC = re.compile(r"[\s,;+\-.\d]*(?:[ED][\s,;+\-.\d]+)*")
-_NAME = re.compile(r"(.{57}\s+|\s*(?:[-+.\d][^\s,;]*[\s,;]+){3})(?=[^\W\d])")
+# Up to a name. After three numbers on their columns, or with their points, the name may be a number too.
+_NAME = re.compile(
+    r"(.{57}\s+|\s*(?:[-+.\d][^\s,;]*[\s,;]+){3})(?=[^\W\d])"
+    r"|(?:.{16}[\d.] {3}){3}\s*(?=\S)|\s*(?:[-+]?\d*\.[^\s,;]*[\s,;]+){3}(?=[^\s.!]+(?:\s|$))(?!!)"
+)
 _NAME_IN_COLUMN_73 = re.compile(r"[-+.\dED ]{60} {12}(?= *\S)", re.IGNORECASE)
 
 
@@ -64,9 +69,9 @@ class Station(NamedTuple):
 class Deck:
     """Reads cards one by one. `card` is the last that was read."""
 
-    def __init__(self, path: PathLike) -> None:
+    def __init__(self, path: PathLike, report: Report) -> None:
         self.name = display_name(path)
-        lines = read_lines(path, 5 * MEGABYTE, blank_end=True)
+        lines = read_deck_lines(path, 5 * MEGABYTE, report, blank_end=True)
         places = (Place(self.name, k, line.replace("\f", " ").rstrip()) for k, line in enumerate(lines, 1))
         self._cards = [card for card in places if not card.text.lstrip().startswith(("!", "#"))][::-1]
         self.card = Place(self.name)

@@ -82,7 +82,7 @@ def run(
     job = Job(units, spheroid._replace(radius=perturbation(spheroid.radius)), report, perturbation, *flags)
     with np.errstate(all="ignore"):
         if program in _ON_CARDS:
-            _ON_CARDS[program](Deck(files[0]), job)
+            _ON_CARDS[program](Deck(files[0], report), job)
         elif program == "show":
             show(tape_file(files[0]), options.get("skip", 0), job)
         elif program == "locate":

@@ -18,6 +18,7 @@ from ltr.companions.secor.tbwpt import GRAVITY, Method, earth_fixed, tbwpt
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import PathLike
+from ltr.kit.streams import stream
 from ltr.kit.tables.header import Column
 from ltr.kit.tables.measured import read_table
 from ltr.kit.tables.writing import structured
@@ -79,7 +80,7 @@ def read_passes(path: PathLike, report: Report) -> list[Pass]:
 
 
 def simulate(network: Network, passes: list[Pass], errors: Errors, job: Job) -> None:
-    random, parts, truths, rows = np.random.default_rng(errors.seed), [], [], []
+    random, parts, truths, rows = stream(errors.seed), [], [], []
     ionosphere = Ionosphere(0, 0) if job.geometric else USUAL
     for number, one in enumerate(passes, 1):
         seconds = STEP * np.arange(round(one.duration / STEP))

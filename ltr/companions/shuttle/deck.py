@@ -12,9 +12,10 @@ from ltr.companions.shuttle import constants as k
 from ltr.companions.shuttle.constants import Change, Inputs, Units
 from ltr.kit.cards.groups import OPENER, read_group
 from ltr.kit.cards.images import card_images
+from ltr.kit.cards.media import read_deck_lines
 from ltr.kit.cards.namelist import Namelist, Variable, keypunch
 from ltr.kit.errors import InputError, Place, Report
-from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
+from ltr.kit.files import MEGABYTE, PathLike, display_name
 from ltr.kit.units import FOOT, KILOMETRE, MINUTE
 
 MOST_BYTES = 2 * MEGABYTE
@@ -209,7 +210,7 @@ def _check_later(words: _Words, group: Namelist, changed: set[Word], earlier: fl
 
 def read_deck(path: PathLike, report: Report) -> Inputs:
     name = display_name(path)
-    title, groups = _groups(card_images(read_lines(path, MOST_BYTES), name, report), report)
+    title, groups = _groups(card_images(read_deck_lines(path, MOST_BYTES, report), name, report), report)
     if not groups:
         raise InputError("the deck has no $HSTP group", Place(name))
     report.raise_errors()

@@ -13,9 +13,10 @@ from ltr.kit.arrays import Array
 from ltr.kit.cards.fields import Field, columns_of, read_card, without_comments
 from ltr.kit.cards.groups import OPENER, read_group
 from ltr.kit.cards.images import card_images
+from ltr.kit.cards.media import read_deck_lines
 from ltr.kit.cards.namelist import Namelist, Variable, keypunch
 from ltr.kit.errors import InputError, Place, Report
-from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
+from ltr.kit.files import MEGABYTE, PathLike, display_name
 from ltr.kit.kepler import ellipse_of
 
 TIMES = 30
@@ -141,7 +142,7 @@ class _Reader:
 
 def read_deck(path: PathLike, report: Report, needs_times: bool = True) -> Inputs:
     name = display_name(path)
-    cards = without_comments(card_images(read_lines(path, 2 * MEGABYTE), name, report))
+    cards = without_comments(card_images(read_deck_lines(path, 2 * MEGABYTE, report), name, report))
     reader, group = _Reader(name, cards, report), Namelist("SPADAF", _VARIABLES)
     if cards and (opener := OPENER.match(keypunch(cards[0].text))):
         if opener[1] != "SPADAF":

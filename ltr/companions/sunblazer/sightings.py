@@ -15,6 +15,7 @@ from ltr.kit.arrays import Array, first_row
 from ltr.kit.errors import InputError, Place, Report
 from ltr.kit.files import PathLike
 from ltr.kit.kepler import ellipse_of
+from ltr.kit.streams import stream
 from ltr.kit.tables.header import PLAIN, Column
 from ltr.kit.tables.measured import read_table
 from ltr.kit.tables.writing import structured
@@ -81,7 +82,7 @@ def read_sightings(path: PathLike, inputs: Inputs, report: Report) -> list[Sight
 def simulate(inputs: Inputs, schedule: Schedule, seed: int, linear: bool) -> list[Sightings]:
     """Draw an injection, and the noise of each sighting. The cases share the draws, each at its own scale."""
     _check_count(len(inputs.times) * len(inputs.cases), inputs.name)
-    random, nominal = np.random.default_rng(seed), schedule.nominal
+    random, nominal = stream(seed), schedule.nominal
     miss = np.sqrt(inputs.injection) * random.standard_normal(6)
     noise = random.standard_normal((len(inputs.times), 3))
     if linear:

@@ -68,6 +68,8 @@ def _clean_literal(token: re.Match[str]) -> str | None:
 
 def _explain(word: str, namelist: Namelist, starts_card: bool) -> str:
     name = REFERENCE.match(word)
+    if re.search(r"\w[%#]|\d[<¤]|[ED]&", word):
+        return f"cannot read {word[:40]}; this card mixes the 026 keypunch's %, <, # or & with the usual (, ), = and +"
     if word.startswith(("#", "%", ";")) or (starts_card and word in ("C", "*")):
         return f"cannot read {word[:40]}; within ${namelist.name}, a comment starts with '!'"
     if name and name[1] in namelist.variables:
@@ -186,22 +188,22 @@ def _assign(assignment: _Assignment, namelist: Namelist, report: Report) -> None
             name = name.replace("0", "O")
             report.note(f"{assignment.name} is read as {name}, with the letter O", place)
         variable = namelist.variable(name)
-        start, room = variable.locate(assignment.subscripts)
+        positions = variable.positions(assignment.subscripts)
         if not assignment.items:
             raise InputError(f"{name} has no value after its '='")
-        index = start
+        taken = 0
         for item in assignment.items:
             place = item.place
             if item.repeat == 0:
                 raise InputError("a repeat count must be at least 1")
-            if item.literal is None and index > start + variable.size:
-                raise InputError(too_many_values(variable, start, room))
+            if item.literal is None and taken > variable.size:
+                raise InputError(too_many_values(variable, positions))
             if item.literal is not None:
-                if index + item.repeat > start + room:
-                    raise InputError(too_many_values(variable, start, room))
-                for k in range(index, index + item.repeat):
+                if taken + item.repeat > len(positions):
+                    raise InputError(too_many_values(variable, positions))
+                for k in positions[taken : taken + item.repeat]:
                     namelist.store(variable, k, _value(item.literal), place)
-            index += item.repeat
+            taken += item.repeat
     except InputError as error:
         report.error(error.messages[0].text, place)
         namelist.faulty.add(assignment.name)

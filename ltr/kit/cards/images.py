@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from ltr.kit.errors import InputError, Place, Report
+from ltr.kit.errors import Place, Report
 
 DATA_COLUMNS = 72
 CARD_COLUMNS = 80
@@ -58,9 +58,6 @@ def _data_columns(line: str, usual: re.Pattern[str] | None) -> int | None:
 
 def card_images(lines: list[str], name: str, report: Report) -> list[Place]:
     """Return the cards that hold anything, each with its number in the file."""
-    if len(lines) == 1 and len(lines[0]) > 2 * CARD_COLUMNS and "  " * 10 in lines[0]:
-        remedy = f"if it holds cards of {CARD_COLUMNS} bytes, add them with fold -w {CARD_COLUMNS}"
-        raise InputError(f"this file has no line ends; {remedy}", Place(name))
     lines = [line.replace("\f", " ").rstrip() for line in lines]
     expanded = [line.expandtabs() for line in lines]
     if usual := _usual_form(expanded):  # then any tabs stand for the blanks that they replaced

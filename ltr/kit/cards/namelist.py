@@ -20,6 +20,10 @@ Value = float | int | bool
 LARGEST_INTEGER = 999_999_999
 
 REFERENCE = re.compile(r"([A-Z]\w*+)\s*+(?:\(([^()=]*+)\))?", re.ASCII)
+_WHOLE = r"[+-]?\d{1,9}"
+_SUBSCRIPT = re.compile(
+    rf"\s*(?P<first>{_WHOLE})?\s*(?:(?P<colon>:)\s*(?P<last>{_WHOLE})?\s*(?::\s*(?P<stride>{_WHOLE})\s*)?)?", re.ASCII
+)
 _SLASHED_O = str.maketrans("Øø∅⌀", "OOOO")
 _UPPER = str.maketrans("abcdefghijklmnopqrstuvwxyz", "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
 
@@ -64,29 +68,33 @@ class Variable:
             return self.name
         return f"{self.name}({','.join(str(k + 1) for k in np.unravel_index(index, self.shape, order='F'))})"
 
-    def locate(self, subscripts: str | None) -> tuple[int, int]:
-        """Return the first position that subscripts name, and how many values may follow from there."""
+    def _subscript(self, text: str, extent: int) -> range:
+        """Return what one subscript names, counted from 0: a number, or a section such as 1:16:5."""
+        if not (found := _SUBSCRIPT.fullmatch(text)) or not (found["first"] or found["colon"]):
+            raise InputError(f"the subscripts of {self.name} must be whole numbers, or sections such as 1:3")
+        first, stride = int(found["first"] or 1), int(found["stride"] or 1)
+        last = int(found["last"] or extent) if found["colon"] else first
+        if not stride:
+            raise InputError(f"the stride of a section of {self.name} cannot be 0")
+        return range(first - 1, last - 1 + (1 if stride > 0 else -1), stride)
+
+    def positions(self, subscripts: str | None) -> Sequence[int]:
+        """Return the positions that values take in turn: those of a section, or all from an element on."""
         if subscripts is None:
-            return 0, self.size
+            return range(self.size)
         if not self.shape:
             raise InputError(f"{self.name} is not an array; drop the subscript")
         if subscripts.isascii() and subscripts.isdecimal() and len(subscripts) < 9 and 0 < int(subscripts) <= self.size:
-            return int(subscripts) - 1, self.size - int(subscripts) + 1  # the usual case, and quicker
-        leading, *others = subscripts.split(",")
-        shape = self.shape if others else (self.size,)
-        section = re.fullmatch(r"\s*(\d{0,9})\s*:\s*(\d{0,9})\s*", leading, re.ASCII)
-        first, last = (int(section[1] or 1), int(section[2] or shape[0])) if section else (1, 1)
-        parts = [str(first) if section else leading, *others]
-        if not all(re.fullmatch(r"\s*[+-]?\d{1,9}\s*", part, re.ASCII) for part in parts):
-            hint = "; only the first may be a range" if ":" in "".join(others) else ""
-            raise InputError(f"the subscripts of {self.name} must be whole numbers{hint}")
+            return range(int(subscripts) - 1, self.size)  # the usual case, and quicker
+        parts = subscripts.split(",")
+        shape = self.shape if len(parts) > 1 else (self.size,)
         if len(parts) != len(shape):
             raise InputError(f"{self.declared} takes {len(self.shape)} subscript(s), not {len(parts)}")
-        numbers = [int(part) for part in parts]
-        if not (first <= last <= shape[0] and all(1 <= k <= n for k, n in zip(numbers, shape, strict=True))):
+        named = [self._subscript(part, extent) for part, extent in zip(parts, shape, strict=True)]
+        if not all(own and 0 <= own[0] < n and 0 <= own[-1] < n for own, n in zip(named, shape, strict=True)):
             raise InputError(f"{self.name}({subscripts.strip()}) is out of bounds: the array is {self.declared}")
-        start = int(np.ravel_multi_index([k - 1 for k in numbers], shape, order="F"))
-        return start, last - first + 1 if section else self.size - start
+        chosen: list[int] = np.ravel_multi_index(np.ix_(*named), shape, order="F").ravel(order="F").tolist()
+        return chosen if ":" in subscripts else range(chosen[0], self.size)
 
     def convert(self, value: object) -> Value:
         if isinstance(value, bool | np.bool_) != (self.kind is bool):
@@ -144,24 +152,28 @@ class Namelist:
         if given := self.given.get(variable.name):
             values.put(list(given), list(given.values()))
         values.flags.writeable = False  # writing to this copy would change nothing
-        start, room = variable.locate(subscripts)
-        if subscripts is not None and ":" in subscripts:
-            return values[start : start + room]
-        return (
-            values.reshape(variable.shape, order="F") if variable.shape and subscripts is None else values[start].item()
-        )
+        positions = variable.positions(subscripts)
+        if subscripts is None:
+            return values.reshape(variable.shape, order="F")
+        if ":" not in subscripts:
+            return values[positions[0]].item()
+        section = values[list(positions)]
+        section.flags.writeable = False
+        return section
 
     def __setitem__(self, key: str, value: object) -> None:
         """Assign as a card does: several values run on from the element, in column-major order."""
         variable, subscripts = self._reference(key)
-        start, room = variable.locate(subscripts)
+        positions = variable.positions(subscripts)
         array = np.array(value, dtype=object)
-        if min(array.ndim, len(variable.shape)) > 1 and array.shape[:-1] != variable.shape[: array.ndim - 1]:
+        is_a_block = ":" in (subscripts or "") and array.size == len(positions)
+        lines_up = is_a_block or array.shape[:-1] == variable.shape[: array.ndim - 1]
+        if min(array.ndim, len(variable.shape)) > 1 and not lines_up:
             raise InputError(f"an array of shape {array.shape} would not line up with {variable.declared}")
         values = [variable.convert(item) for item in array.ravel(order="F")]
-        if len(values) > room:
-            raise InputError(too_many_values(variable, start, room))
-        for index, item in enumerate(values, start):
+        if len(values) > len(positions):
+            raise InputError(too_many_values(variable, positions))
+        for index, item in zip(positions, values, strict=False):
             self.store(variable, index, item)
 
     def __contains__(self, name: str) -> bool:
@@ -172,7 +184,7 @@ class Namelist:
         """Tell whether the deck gives a variable, or the very element that a key such as "C(20)" names."""
         try:
             variable, subscripts = self._reference(key)
-            first, _ = variable.locate(subscripts)
+            first = variable.positions(subscripts)[0]
         except InputError:
             return False
         given = self.given.get(variable.name, {})
@@ -220,10 +232,10 @@ class Namelist:
         return merged
 
 
-def too_many_values(variable: Variable, start: int, room: int) -> str:
+def too_many_values(variable: Variable, positions: Sequence[int]) -> str:
     if not variable.shape:
         return f"{variable.name} takes one value; is a name missing, or is this a decimal comma?"
-    return f"too many values: there is room for {room} from {variable.element(start)}"
+    return f"too many values: there is room for {len(positions)} from {variable.element(positions[0])}"
 
 
 def literal(value: Value) -> str:

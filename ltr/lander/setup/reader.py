@@ -7,9 +7,10 @@ import re
 from ltr.kit.cards.fields import Field, read_fields
 from ltr.kit.cards.groups import OPENER, read_group
 from ltr.kit.cards.images import card_images
+from ltr.kit.cards.media import read_deck_lines
 from ltr.kit.cards.namelist import Namelist, keypunch
 from ltr.kit.errors import InputError, Place, Report
-from ltr.kit.files import PathLike, display_name, read_lines
+from ltr.kit.files import PathLike, display_name
 from ltr.lander.setup.jobs import (
     END_OF_SCHEDULE,
     GENERATE,
@@ -29,6 +30,7 @@ MOST_SCHEDULE_CARDS = 10_000
 # In column 10, where a remark may follow as I10 would allow; or alone anywhere.
 _RUNNO = re.compile(r"(?:[ 0]{9}(\d)(?:\s+[^\s\d.,+-].*)?|\s*(\d{1,9})\.?\s*(?:!.*)?)", re.ASCII)
 _COMMENT = re.compile(r"C(\s|[-*=]{2}|$)|\s*!")
+_CONTROL_CARD = re.compile(r"[A-Z]\w*([,(]\S*)?[.)](\s|$)|//")
 _END_CARD = re.compile(r"\s*100000\.0*(\s|$)")  # whatever follows
 _SCHEDULE_FORMAT = "3F10.3, I10"
 
@@ -79,7 +81,8 @@ class _Reader:
                 jobs.append(self.job(runno, card))
             else:
                 found = "a RUNNO card is expected here" if runno is None else f"there is no RUNNO {runno}"
-                self.report.error(f"{found}: 1 (generate), 2 (reconstruct) or 3 (stop), in column 10", card)
+                hint = "; end a job's control cards with ~eor" if not jobs and _CONTROL_CARD.match(card.text) else ""
+                self.report.error(f"{found}: 1 (generate), 2 (reconstruct) or 3 (stop), in column 10{hint}", card)
                 self.index = self.next_runno(self.index)
         if jobs:
             self.report.note("the deck ends without a RUNNO 3 card", Place(self.cards[-1].file, self.cards[-1].card))
@@ -191,9 +194,8 @@ def _ends_schedule(fields: list[Field]) -> bool:
     )
 
 
-def parse(lines: list[str], name: str) -> Deck:
-    """Return the deck as far as it can be read. Its `messages` may include errors."""
-    report = Report()
+def parse(lines: list[str], name: str, report: Report) -> Deck:
+    """Return the deck as far as it can be read. Its `messages` are the report's, and may include errors."""
     jobs = _Reader(card_images(lines, name, report), report).jobs()
     if not jobs and not report.errors:
         report.error("the deck has no job: it must start with RUNNO 1 or 2 in column 10", Place(name))
@@ -201,4 +203,5 @@ def parse(lines: list[str], name: str) -> Deck:
 
 
 def load(path: PathLike) -> Deck:
-    return parse(read_lines(path, MOST_BYTES), display_name(path))
+    report = Report()
+    return parse(read_deck_lines(path, MOST_BYTES, report), display_name(path), report)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ltr.kit.arrays import Array
 from ltr.kit.errors import Place, Report
 from ltr.kit.tables.screening import Run, flat_top, inside, spikes
 from ltr.kit.tables.sensors import SENSORS, Samples
@@ -16,6 +17,16 @@ from ltr.lander.units import INSTANT, METRE
 # A stretch without samples is a gap if it is this many times the usual spacing.
 _GAP = 4.5
 _NAMED = 4
+_MOST_UNITS = 6  # a quantum makes steps of 2, 1, 0, 1 and 2 units, and those of its neighbours may add to them
+_OF_ROUNDING = 1e-3
+
+
+def _is_a_smoothed_quantum(values: Array, run: Run) -> bool:
+    """Tell whether a bump is what PRPROS makes of one more quantum in a register: a few small steps of one unit."""
+    steps = np.abs(np.diff(values[max(run[0] - 1, 0) : run[1] + 1]))
+    steps = steps[steps > _OF_ROUNDING * steps.max()]
+    units = steps / steps.min()
+    return bool(np.allclose(units, units.round(), rtol=_OF_ROUNDING) and 1 < units.max().round() <= _MOST_UNITS)
 
 
 def _screen(channel: str, samples: Samples, span: tuple[float, float], file: Place, report: Report) -> None:
@@ -33,7 +44,7 @@ def _screen(channel: str, samples: Samples, span: tuple[float, float], file: Pla
         value = samples.values[run[0]] / (size * column.sign) + 0
         return f"{column.names[0]} is {value:g} {unit.replace('_', '/')} {when}"
 
-    wild = spikes(times, values)
+    wild = [run for run in spikes(times, values) if not _is_a_smoothed_quantum(values, run)]
     if found := within(wild):
         more = "".join(f", and so at {times[first]:.12g} s" for first, _ in found[1:_NAMED])
         if len(found) > _NAMED:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ltr.kit.archive import open_archive, save_archive
 from ltr.kit.arrays import Array
-from ltr.kit.errors import Message
+from ltr.kit.errors import Message, Report
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder
 from ltr.lander.mistakes import AS_IN_1971, edition_of, mistakes_kept
@@ -49,6 +49,6 @@ def load_tapes(folder: PathLike) -> Tapes:
         tape16 = np.column_stack([archive[f"tape16/{name}"].astype(float) for name in SMOOTHED])
         if not len(tape16) or {values.shape for values in records.values()} != {(len(tape16),)}:
             raise ValueError("columns of different lengths")
-        job = parse(label["cards"].split("\n"), str(path)).generator
+        job = parse(label["cards"].split("\n"), str(path), Report()).generator
         inputs = generator_inputs(job, mistakes_kept(label["corrected"], label.get("edition", 1)))
         return Tapes(inputs, Timeline(**label["timeline"]), records, label["hit_ground"], tape16)

@@ -19,6 +19,7 @@ from ltr.companions.secor.run import run
 from ltr.companions.secor.tbwpt import Method, step_error, tbwpt, twbvin
 from ltr.kit.bundled import sample_path
 from ltr.kit.products import Products
+from ltr.kit.streams import FrozenSeed
 from ltr.verify.unprinted.scoring import Runs, as_run
 from ltr.verify.unprinted.secor import PLACES
 
@@ -146,7 +147,7 @@ def _faulty_ranges() -> Products:
 
 def _chain(bench: _Bench) -> Runs:
     stations = sample_path("secor_stations.csv")
-    yield "simulate", bench.keep(run("simulate", [stations], {}))
+    yield "simulate", bench.keep(run("simulate", [stations], {"seed": FrozenSeed(1964)}))
     for number in (1, 2, 3):
         for station in (1, 2, 3, 4):
             edited = bench.keep(bench.run("pass2", f"r{number}.{station}", corrected=True), f"{number}.{station}")

@@ -17,6 +17,7 @@ from ltr.kit.bundled import sample_path
 from ltr.kit.golden import Verdict
 from ltr.kit.kepler import ellipse_of, kepler
 from ltr.kit.products import Products
+from ltr.kit.streams import FrozenSeed
 from ltr.verify.unprinted.scoring import Runs, as_run, closed_form
 
 _GAUSS = 0.01720209895  # the root of the sun's GM, in astronomical units and days
@@ -78,5 +79,5 @@ def runs() -> Runs:
     yield "frames", _rotations()
     yield "A, corrected", run(sample_path("sunblazer_a"), "a", None, None, True)
     yield "B", run(sample_path("sunblazer_b"), "b", None, None, False)
-    yield "SPADAF", run(sample_path("sunblazer_b"), "spadaf", None, 1, False)
-    yield "SPADAF, corrected", run(sample_path("sunblazer_spadaf"), "spadaf", None, 1, True)
+    yield "SPADAF", run(sample_path("sunblazer_b"), "spadaf", None, FrozenSeed(1), False)
+    yield "SPADAF, corrected", run(sample_path("sunblazer_spadaf"), "spadaf", None, FrozenSeed(1), True)
