@@ -83,7 +83,7 @@ def _of_1971(listing: PathLike | None, deck: Deck, options: Options, strict: boo
     if listing is None:
         return digits_to_expect(inner_deck(deck), options, workers)
     old = load_listing(listing, [DIALECT])
-    return judge_historic(inner_deck(deck), options, old, display_name(listing), strict, workers)
+    return judge_historic(inner_deck(deck), options, old, display_name(listing), strict=strict, workers=workers)
 
 
 @public_run

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 import time
-from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from html import escape
 from pathlib import Path
@@ -27,6 +27,10 @@ from ltr.regression import page, reports, rounding
 from ltr.regression.cases import Case, Settings, cases_in, read_settings
 from ltr.regression.historic.judging import judge_historic
 from ltr.regression.verdict import Verdict
+
+_STRICT = "--strict"
+_ECHO = "$ERAN"
+_ILLEGIBLE = re.compile(r"\d\.\d*\?")
 
 
 class Regression:
@@ -85,37 +89,56 @@ def _error(error: LtrError) -> Verdict:
     return Verdict("error", summary, details)
 
 
-def _historic(task: _Task, settings: Settings, options: Namespace) -> Verdict:
-    listing = task.case.listing
+def _historic(task: _Task, settings: Settings) -> Verdict:
+    listing, strict = task.case.listing, _STRICT in settings.args
+    options = options_of(task.case, settings._replace(args=[word for word in settings.args if word != _STRICT]))
     if task.named:
         raise InputError("this listing is historic, and is never replaced", Place(str(listing)))
     if not listing.exists():
         return Verdict("failed", f"there is no listing {listing}, and only the 1971 program could print it")
     if any(getattr(options, name) for name in ("fit", "smooth", "budget", "data", "tapes", "error_analysis")):
-        raise InputError("the args of a historic case can only be --seed, --noise and --corrected", settings.place)
+        fault = "the args of a historic case can only be --seed, --noise, --corrected and --strict"
+        raise InputError(fault, settings.place)
     deck, checked = lander_run(options)
     old = load_listing(listing, [DIALECT])
-    verdict = judge_historic(inner_deck(deck), checked, old, str(listing), False, task.workers).verdict()
+    report = judge_historic(inner_deck(deck), checked, old, str(listing), strict=strict, workers=task.workers)
+    verdict = report.verdict()
     return replace(verdict, details=[*verdict.details, "it is historic, so it is kept"]) if task.accepting else verdict
 
 
-def _own(task: _Task, settings: Settings, options: Namespace) -> Verdict:
+def _is_not_our_own(old: list[str], listing: str) -> bool:
+    """Tell whether an old listing has illegible digits, or lacks the echo of the cards with which ours starts."""
+    text = "\n".join(old)
+    return bool(_ILLEGIBLE.search(text)) or (_ECHO in listing and _ECHO not in text)
+
+
+def _own(task: _Task, settings: Settings) -> Verdict:
     def run(perturbation: Perturbation) -> str:
         return listing_of(settings.program, options, perturbation).listing
 
-    path = task.case.listing
+    path, options = task.case.listing, options_of(task.case, settings)
     listing, failure = listing_of(settings.program, options, NO_PERTURBATION)
+    stop = [f"the run stops early: {failure}"] if failure else []
+    doubt = ""  # why the old listing is replaced only if its case is named
     if not path.exists():
         verdict = Verdict("failed", "it had none" if task.accepting else f"there is no {path}; --accept stores one")
     else:
         try:
-            verdict = rounding.judge(listing_lines(path), str(path), listing, run, dialects())
+            old = listing_lines(path)
+            verdict = rounding.judge(old, str(path), listing, run, dialects())
+            if _is_not_our_own(old, listing):
+                doubt = f"LTR did not print this listing; if 1971 did, put historic = true into {task.case.settings}"
+            elif failure:
+                doubt = "a run that stops early replaces no listing by itself"
         except InputError as error:
-            verdict = _error(error)
-    if task.named or (task.accepting and verdict.status != "passed"):
+            verdict, doubt = _error(error), "a file that cannot be read is not replaced by itself"
+    if task.named or (task.accepting and verdict.status != "passed" and not doubt):
         write_text(path, listing)
         verdict = replace(verdict, status="accepted", summary=f"a new listing; {verdict.summary}")
-    return replace(verdict, details=[*verdict.details, f"the run stops early: {failure}"]) if failure else verdict
+    elif doubt and verdict.status != "passed":
+        stop.append(f"{doubt}. To replace it, name the case: --accept {task.case.name}")
+    summary = f"{verdict.summary}, up to where the run stops" if failure else verdict.summary
+    return replace(verdict, summary=summary, details=[*verdict.details, *stop])
 
 
 def _run_case(task: _Task) -> Verdict:
@@ -124,18 +147,20 @@ def _run_case(task: _Task) -> Verdict:
         if os.path.lexists(case.deck):
             settings = read_settings(case.settings)
             historic = settings.historic
-            verdict = (_historic if historic else _own)(task, settings, options_of(case, settings))
+            verdict = (_historic if historic else _own)(task, settings)
         else:
             verdict = Verdict("failed", f"there is no deck {case.deck} for the listing {case.listing}")
     except LtrError as error:
         verdict = _error(error)
+    except Exception as error:  # a crash of one case is a finding, and the others must still run
+        verdict = Verdict("error", f"LTR has crashed on this case: {error!r}")
     return replace(verdict, name=case.name, historic=historic, seconds=time.perf_counter() - started)
 
 
-def _named(cases: list[Case], names: Sequence[str], folder: str) -> list[Case]:
+def _named(cases: list[Case], names: Sequence[PathLike], folder: str) -> list[Case]:
     """Return the cases of some names. A case's file may stand for its name."""
     known = {case.name: case for case in cases}
-    wanted = [name if name in known else Path(name).stem for name in map(os.fspath, names)]
+    wanted = [str(name) if name in known else Path(name).stem for name in names]
     if unknown := [name for name in wanted if name not in known]:
         raise InputError(f"there is no case {unknown[0]}; the cases are {listed(list(known), 20)}", Place(folder))
     return [case for case in cases if case.name in wanted]
@@ -144,7 +169,7 @@ def _named(cases: list[Case], names: Sequence[str], folder: str) -> list[Case]:
 def regress(
     folder: PathLike,
     *,
-    accept: bool | Sequence[str] = False,
+    accept: bool | PathLike | Iterable[PathLike] = False,
     workers: int | None = None,
     progress: Callable[[str], object] | None = None,
 ) -> Regression:
@@ -162,10 +187,15 @@ def regress(
     name = os.fspath(folder)
     workers = cores() if workers is None else whole_number("the number of workers", workers, 1)
     cases = cases_in(Path(folder))
-    names = [accept] if isinstance(accept, str) else list(accept) if isinstance(accept, Sequence) else []
+    names: list[PathLike] = []
+    if isinstance(accept, str | os.PathLike):
+        names = [accept]
+    elif not isinstance(accept, bool):
+        names = list(accept or ())
     if names:
         cases = _named(cases, names, name)
-    tasks = [_Task(case, bool(accept), bool(names), workers if len(cases) == 1 else 1) for case in cases]
+    accepting, own_workers = accept is True or bool(names), workers if len(cases) == 1 else 1
+    tasks = [_Task(case, accepting, named=bool(names), workers=own_workers) for case in cases]
     verdicts = []
     for verdict in in_parallel(_run_case, tasks, workers):
         verdicts.append(verdict)

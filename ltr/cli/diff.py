@@ -10,6 +10,7 @@ from ltr.kit.errors import InputError, Message
 from ltr.kit.files import write_text
 
 SUMMARY = "judge a listing of 1971 or of a port by its deck, or find where two listings first differ"
+_NEAR = 1e-5  # a first difference so small may be rounding or the lost tables, and missing pages an excerpt
 _OTHER_KINDS = (
     "a listing of the 1971 program needs --deck and --historic; "
     "one that LTR made on another machine needs `ltr regress`, which allows for rounding"
@@ -45,6 +46,7 @@ def execute(options: Namespace) -> int:
     arguments = given(options, "corrected", "seed", "noise", "rtol", "atol", "digits", "strict", "historic")
     found = diff(options.first, options.second, deck=deck, **arguments)
     write_text("-", found.json() if options.json else found.text())
-    if not (found.same or options.historic or options.json):
+    is_near = found.first is not None and (found.first.get("relative") or 0.0) < _NEAR
+    if is_near and not (options.historic or options.json):
         say([Message(_OTHER_KINDS, severity="note")])
     return 0 if found.same else DIFFERENT

@@ -29,16 +29,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     from ltr.api.regress import regress
-    from ltr.regression.cases import cases_in
+    from ltr.regression.cases import cases_in, files_of
     from ltr.regression.page import FILES
 
     if options.junit == "-":
         raise InputError("--junit needs a file, since the report goes to standard output")
-    inputs = [path for case in cases_in(Path(options.folder)) for path in (case.deck, case.listing, case.settings)]
+    inputs = [path for case in cases_in(Path(options.folder)) for path in files_of(case)]
     protect(inputs, [options.junit], [Folder(options.out, FILES) if options.out else None])
+    accept = False if options.accept is None else options.accept or True  # the flag alone accepts all
     found = regress(
         options.folder,
-        accept=options.accept or options.accept is not None,
+        accept=accept,
         workers=options.jobs,
         progress=None if options.json else partial(write_text, "-"),
     )

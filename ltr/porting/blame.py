@@ -2,7 +2,8 @@
 
 Take the first check that fails. Its suspects are its own routines, and those of each input that the listing does not
 show to be right. Rank each by how well the pages on which it had a part match those on which the stage fails. That is
-Ochiai's coefficient of spectrum-based fault localisation. Name the best, and the second if it comes near.
+Ochiai's coefficient of spectrum-based fault localisation. Name the best, and the second if it comes near, or
+if the failure arose between two pages.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from ltr.porting.stages import GENERATOR, STAGES, Stage
 
 _OF_A_SECOND_ROUTINE = 0.6  # of the first one's rank
 _NEAR = 0.3  # of the best rank
+_JUST_BELOW = 0.99
 _CERTAIN = 2.0  # above any coefficient
 
 
@@ -33,10 +35,12 @@ class Cause(NamedTuple):
     mismatches: list[Mismatch]
     suspects: list[Suspect]
     is_unfelt: bool = False
+    is_indirect: bool = False  # whether it showed first in the result of all that happens between two pages
 
     @property
     def routines(self) -> list[str]:
-        return [one.routine for one in self.suspects[:2] if one.rank >= _NEAR * min(self.suspects[0].rank, 1)]
+        least = 0.0 if self.is_indirect else _NEAR * min(self.suspects[0].rank, 1)
+        return [one.routine for one in self.suspects[:2] if one.rank >= least]
 
 
 def _coefficient(checks: Sequence[Check], had_a_part: Callable[[Check], bool]) -> float:
@@ -64,10 +68,12 @@ class _Walk:
     def failing_input(self, stage: Stage, line: int) -> Check | None:
         """Return the earliest failure among the stages that one takes its inputs from, near or far.
 
-        One that gathers, and was right up to some line, has seen all that there was to see until then.
+        One that gathers, and was right up to some line, has seen all that there was to see until then. Only the
+        nominal may be off by too little to show, while its partials show it.
         """
         for source in self._inputs(stage):
-            if source.gathers and any(check.line <= line for check in self.by_stage.get(source.name, ())):
+            was_right = any(check.line <= line for check in self.by_stage.get(source.name, ()))
+            if source.gathers and was_right and source.name != "nominal":
                 continue
             if failure := self.failing_input(source, line) or self.first_failure(source):
                 return failure
@@ -93,7 +99,7 @@ class _Walk:
                 passed_before = sum(had_a_part(check) for check in checks if check.line < first.line)
                 rank = _coefficient(checks, had_a_part) / (1 + passed_before)
                 # What had a part everywhere explains no more than the stage's own routine does.
-                yield Suspect(source.routines[0], source.vectors, rank if rank > own else 0.99 * rank)
+                yield Suspect(source.routines[0], source.vectors, rank if rank > own else _JUST_BELOW * rank)
         yield Suspect(stage.routines[0], stage.vectors, own)
         yield from (Suspect(routine, stage.vectors, _OF_A_SECOND_ROUTINE * own) for routine in stage.routines[1:])
         for distance, source in enumerate(self._unshown(stage), 1):
@@ -123,15 +129,22 @@ def blame(findings: Findings, fails_without: Callable[[set[Stage]], bool]) -> Ca
     first = misprints[0] if is_a_misprint else first
     suspects = list(walk.suspects(first))
     # Between two pages an input may go wrong where no page shows it, and be seen to be wrong only later.
-    if first.stage.gathers and not is_a_misprint and (later := walk.failing_input(first.stage, first.line)):
-        suspects.append(Suspect(later.stage.routines[0], later.stage.vectors, _CERTAIN))
+    is_indirect = first.stage.gathers and not is_a_misprint
+    if is_indirect and (later := walk.failing_input(first.stage, first.line)):
+        if later.stage.gathers:
+            suspects = list(walk.suspects(later))
+        else:
+            suspects.append(Suspect(later.stage.routines[0], later.stage.vectors, _CERTAIN))
         first = later
     mismatches = [mismatch for check in walk.by_stage[first.stage.name] for mismatch in check.wrong]
 
     # An error is one of printing if no other number has felt it, and if it is of a kind that printing makes.
     is_unfelt = is_a_misprint or (bool(first.wrong) and not fails_without({first.stage, *misprinted}))
     could_be_felt = walk.is_input_of_a_check(first.stage) or first.stage.name == "start"
+    printer = first.stage.printer or ("PRINT1" if findings.program == GENERATOR else "PRINT")
+    best = max(one.rank for one in suspects)
     if is_unfelt and (first.stage in misprinted or (could_be_felt and (first.stage.printer or is_steady(mismatches)))):
-        printer = first.stage.printer or ("PRINT1" if findings.program == GENERATOR else "PRINT")
-        suspects.append(Suspect(printer, "", _CERTAIN if could_be_felt else 0.99 * max(one.rank for one in suspects)))
-    return Cause(first, mismatches, _ranked(suspects), is_unfelt and could_be_felt)
+        suspects.append(Suspect(printer, "", _CERTAIN if could_be_felt else _JUST_BELOW * best))
+    elif first.stage in misprinted and first.stage.name == "start":
+        suspects.append(Suspect(printer, "", _OF_A_SECOND_ROUTINE * best))
+    return Cause(first, mismatches, _ranked(suspects), is_unfelt and could_be_felt, is_indirect)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Mapping
 from functools import partial
@@ -28,6 +29,7 @@ from ltr.porting.stages import STAGES, Stage
 _SAME_TIME = 0.005  # s: half of the last digit of 1971's times
 # These elements of a transition matrix grow in proportion to its interval.
 _PROPORTIONAL = ("PHI(1,2)", "PHI(1,3)", "PHI(4,2)", "PHI(4,3)")
+_QUADRATIC = "PHI(1,1)"
 _LEAST_OTHER_SPAN = 0.08  # as a share of ours
 _SAME_RATIO = 0.35
 _WHOLE = 1e-4
@@ -38,18 +40,19 @@ Wrong = Mapping[Stage, list[Mismatch]]
 
 def _has_another_interval(page: ReplayedPage, nominal_is_wrong: bool) -> bool:
     """Tell whether a wrong transition matrix is that of a longer, a shorter or an empty interval."""
-    pairs = np.array([(page.fields[name].value, page.expected[name]) for name in _PROPORTIONAL if name in page.fields])
-    if not len(pairs):
-        return False
-    theirs, ours = pairs.T
-    if theirs.any() != ours.any():
-        return page.is_after_empty_interval or nominal_is_wrong
-    ratios = theirs[ours != 0] / ours[ours != 0]
-    if not len(ratios):
-        return False
+    if page.is_after_empty_interval:
+        return True
+    names = [name for name in _PROPORTIONAL if {name, _QUADRATIC} <= page.fields.keys() and page.expected[name]]
+    ratios = np.array([page.fields[name].value / page.expected[name] for name in names])
+    if not ratios.any():
+        return bool(names) and nominal_is_wrong
     ratio = float(np.median(ratios))
     are_alike = np.mean(np.abs(ratios / ratio - 1) < _SAME_RATIO) > 0.7
-    return nominal_is_wrong and bool(are_alike) and ratio > 0 and abs(ratio - 1) > _LEAST_OTHER_SPAN
+    if not (are_alike and ratio > 0 and abs(ratio - 1) > _LEAST_OTHER_SPAN):
+        return False
+    # A wrong step of JACOBN scales all partials alike, but this one grows with the square of the interval.
+    of_square = (page.fields[_QUADRATIC].value - 1) / (page.expected[_QUADRATIC] - 1 or math.nan)
+    return nominal_is_wrong or not abs(of_square - ratio) < abs(of_square - ratio**2)
 
 
 def _counts_whole_quanta(setup: Setup, page: ReplayedPage) -> bool:
@@ -122,6 +125,8 @@ class _Checker:
         for change in self.setup.source.timeline.changes:
             if self._time - INSTANT <= change <= now.time + INSTANT:
                 parts["change"] = (change, now.time > change + INSTANT)
+        if "change" in parts or now.quasi_static:
+            parts["crossing"] = True  # a quasi event's page does not show the flight before it apart
         if (now.phase, now.quasi_static) != (self.setup.initial.phase, self.setup.initial.quasi_static):
             parts["model"] = (now.phase, now.quasi_static)
         if stages["transition"] not in wrong:  # which would show another interval
@@ -172,14 +177,14 @@ class _Checker:
         visit = self.replay.visit(event, fields)
         step = visit.steps[0]
         self.steps.append(step._replace(after=self.replay.snapshots[0]))
+        if event.code == codes.QUASI:
+            self._lasting["moved"] = True
         if fields:
             self._compare(name, ReplayedPage(self.replay, visit, fields, Kind.EVENT))
             self._time, self._passing = event.time, {}
         elif step.printed:
             self.findings.add_missing(name, self.line)
 
-        if event.code == codes.QUASI:
-            self._lasting["moved"] = True
         if step.update:
             self._lasting["left"] = True
             self._lasting["updated"] = True  # no page has the consider parameters' own covariance

@@ -13,7 +13,17 @@ from ltr.porting.filter_page import Kind, ReplayedPage
 _OF_THE_FLOW = ("tape", "sensors", "wind", "weight", "air", "relative", "alpha", "coefficients", "forces")
 _NOMINAL_ALONE = (*_OF_THE_FLOW, "nominal", "pressure", "original", "noise", "value", "variance", "draws", "actual")
 _SIGMAS_ALONE = ("transition", "partials")
-_OF_THE_UPDATE = ("residual", "j", "gain", "estimate_after", "sigmas_after", "correlations_after", "derived", "print")
+_OF_THE_UPDATE = (
+    "residual",
+    "j",
+    "gain",
+    "estimate_after",
+    "sigmas_after",
+    "correlations_after",
+    "derived",
+    "parameters",
+    "print",
+)
 
 
 def _measurement(page: ReplayedPage, stage: str) -> dict[str, Any]:

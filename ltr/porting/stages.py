@@ -100,7 +100,7 @@ _BEFORE_THE_FLOW = (
     _stage("start", "SETUP", _NONE, "docs/ltrcon.md, SETUP", "setup"),
     _stage("spin", "PLANE / SETUP", "NORMAL TO PLANE", "the manual's PLANE", "plane"),
     _stage("order", "SCHED / LTRCON", _NONE, "docs/ltrcon.md, the loop", "sched nextim"),
-    _stage("intervals", "SCHED / LTRCON (NEXTIM)", _NONE, "docs/ltrcon.md, the loop", "nextim"),
+    _stage("intervals", "SCHED (with LTRCON's NEXTIM) / STM", _NONE, "docs/ltrcon.md, the loop", "nextim"),
     _stage("tape", "READAC / DATGEN", "(?!DEVIATION|SOLVE|MEASURED).* ACTUAL", "tape 10", "readac"),
     _unseen("restored", "STM (JACOBN, a C(j) is not put back)", "stm"),
     _unseen("left", "HMM (JACOBN, a C(j) is not put back)", "hmm"),
@@ -143,19 +143,21 @@ _FLOW = {
 }
 
 
-def _after_the_flow(equations: str, integrator: str, cited: str) -> tuple[Stage, ...]:
-    vectors, flow = equations.lower(), "sensors relative alpha coefficients air forces"
+def _after_the_flow(equations: str, callee: str, integrator: str, cited: str, flow: str) -> tuple[Stage, ...]:
+    vectors = equations.lower()
     carrying = "transition noise steps updated unprinted moved"
     return (
         _unseen("integrator", f"NTM ({integrator})", "ntm"),
-        _unseen("steps", "SCHED (NEXTIM, the intervals)", "nextim"),
-        _unseen("equations", equations, f"{vectors}_moved"),
+        _unseen("steps", "SCHED (with LTRCON's NEXTIM)", "nextim"),
+        _unseen("equations", f"{equations} (with {callee})", f"{vectors}_moved"),
+        _unseen("crossing", equations, vectors),
         _unseen("measuring", "OBSM", "obsm_moved"),
         _gathering("nominal", equations, f"{_STATE} NOMINAL", cited, vectors,
                    f"{flow} integrator steps latest moved change model"),
         _gathering("pressure", f"{equations} / ATMOSP", "PRESSURE NOMINAL", "IV-7", f"{vectors} atmosp",
                    f"{flow} moved change"),
-        _gathering("original", "NTM2", f"{_STATE} ORIGINAL", "docs/ltrcon.md, PROPAGATE", "ntm", "moved change"),
+        _gathering("original", "NTM2", f"{_STATE} ORIGINAL", "docs/ltrcon.md, PROPAGATE", "ntm",
+                   "nominal moved change"),
         _gathering("transition", "STM (JACOBN)", r"(PHI|PSI|THU|THW)\(.*\)", "III-24 to III-27", "stm",
                    "nominal equations change"),
         _stage("noise", "DYNOIZ", r"(DYN|UNMODELED)\(.*", "III-3: DYN times the interval", "dynoiz"),
@@ -165,7 +167,7 @@ def _after_the_flow(equations: str, integrator: str, cited: str) -> tuple[Stage,
         _gathering("estimate", "FILTER (PREM, the estimate)", _ESTIMATE, "III-2", "filter_estimate",
                    "transition updated unprinted moved"),
         _gathering("quasi", "LTRCON (quasi event)", r"SOLVE-FOR (NOMINAL|FROM ORIGINAL)\(\d+\)", "III-33", "quasi",
-                   "estimate nominal"),
+                   "estimate nominal crossing"),
         _stage("value", "OBSM", r".* MEASUREMENT(\(\d\))?", "II-46 to II-70, V-9 and V-10", "obsm",
                "air nominal left moved change"),
         _stage("partials", "HMM (JACOBN)", r"[HMGL]\(.*\)", "III-30 to III-32", "hmm", "value sigmas measuring"),
@@ -191,6 +193,8 @@ def _after_the_flow(equations: str, integrator: str, cited: str) -> tuple[Stage,
         _gathering("prediction", "PREDIC", _NONE, "III-2 and III-5", "filter_prem ntm", "nominal sigmas estimate"),
         _stage("derived", "PRINT (CONVRT)", "SIGMA .*|DEVIATION (DENSITY|TEMP) .*", "IV-25 to IV-33", "convrt",
                "air sigmas"),
+        _stage("parameters", "PRINT", r"SOLVE-FOR (ACTUAL|ERROR)\(.*", "docs/ltrcon.md, the pages", "",
+               "left restored moved estimate"),
         _stage("print", "PRINT", ".*", "docs/ltrcon.md, the pages", "", "nominal original estimate tape"),
         _stage("summary", "PSTORE / SUMMRY", _NONE, "docs/running.md, the summary tables", ""),
         _stage("smoother", "the smoother (not in 1971)", _NONE, "docs/running.md", ""),
@@ -202,8 +206,16 @@ def _after_the_flow(equations: str, integrator: str, cited: str) -> tuple[Stage,
 
 _TABLES = {
     GENERATOR: _OF_GENERATOR,
-    "A": (*_BEFORE_THE_FLOW, *_FLOW["A"], *_after_the_flow("DERIVE", "RKUT3", "IV-3 to IV-6")),
-    "B": (*_BEFORE_THE_FLOW, *_FLOW["B"], *_after_the_flow("DERIV3", "RKUTL3", "V-2 to V-5")),
+    "A": (
+        *_BEFORE_THE_FLOW,
+        *_FLOW["A"],
+        *_after_the_flow("DERIVE", "ATMOSP", "RKUT3", "IV-3 to IV-6", "sensors relative alpha coefficients air"),
+    ),
+    "B": (
+        *_BEFORE_THE_FLOW,
+        *_FLOW["B"],
+        *_after_the_flow("DERIV3", "ATMSET", "RKUTL3", "V-2 to V-5", "relative alpha coefficients air forces"),
+    ),
 }
 STAGES = {program: {stage.name: stage for stage in table} for program, table in _TABLES.items()}
 

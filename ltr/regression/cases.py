@@ -5,11 +5,12 @@ from __future__ import annotations
 import difflib
 import re
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from ltr.kit.errors import InputError, Place
-from ltr.kit.files import MEGABYTE, read_bytes, reading, split_lines
+from ltr.kit.files import MEGABYTE, decoded, read_bytes, reading, split_lines
 
 DECK, LISTING, SETTINGS = ".deck", ".lst", ".toml"
 LANDER = "lander"
@@ -43,10 +44,16 @@ def cases_in(folder: Path) -> list[Case]:
     """Return a case for each deck, and for each listing that has lost its deck."""
     with reading(folder):
         paths = sorted(path for path in folder.iterdir() if not path.name.startswith(".") and not path.is_dir())
+    for path in paths:
+        if path.name.lower().endswith(tuple(f"{ending}.txt" for ending in (DECK, LISTING, SETTINGS))):
+            raise InputError("an editor has added .txt to this name, which hides it from its case", Place(str(path)))
     by_ending = {(path.stem, path.suffix.lower()): path for path in paths}
     names = dict.fromkeys(name for name, ending in by_ending if ending in (DECK, LISTING))
     if not names:
         raise InputError(f"there is no case in this folder; a case is NAME{DECK} and NAME{LISTING}", Place(str(folder)))
+    for path in paths:
+        if path.suffix.lower() == SETTINGS and path.stem not in names and path.stem.lower() in map(str.lower, names):
+            raise InputError("this name differs from its deck's in its capitals; rename it", Place(str(path)))
     return [
         Case(name, *(by_ending.get((name, ending), folder / (name + ending)) for ending in (DECK, LISTING, SETTINGS)))
         for name in names
@@ -69,10 +76,18 @@ def _parsed(lines: list[str], file: str) -> dict[str, object]:
         raise InputError(f"this is not TOML: {cause or where}", Place(file, line, lines[line - 1])) from None
 
 
+def files_of(case: Case) -> list[Path]:
+    """Return what a case may read: its own files, and any that a word of its args names."""
+    words: list[str] = []
+    with suppress(InputError):  # its run will report that
+        words = read_settings(case.settings).args
+    return [case.deck, case.listing, case.settings, *(case.deck.parent / word.rpartition("=")[2] for word in words)]
+
+
 def read_settings(path: Path) -> Settings:
     file = str(path)
     content = read_bytes(path, MEGABYTE) if path.exists() or path.is_symlink() else b""
-    lines = split_lines(content, file) if content.strip() else []
+    lines = split_lines(content, file) if decoded(content).strip() else []
     values = _parsed(lines, file)
     for key, value in values.items():
         place = _place_of(key, lines, file)
@@ -94,4 +109,7 @@ def read_settings(path: Path) -> Settings:
         fault = f"historic is for listings of the 1971 program, and not of {program}"
         raise InputError(fault, _place_of("historic", lines, file))
     args = values.get("args")
+    if isinstance(args, list) and not all(word.isprintable() for word in args):
+        fault = "args hold a control character; in a file's name, write / for each backslash"
+        raise InputError(fault, _place_of("args", lines, file))
     return Settings(args if isinstance(args, list) else [], program, historic, _place_of("args", lines, file))

@@ -27,9 +27,11 @@ def all_pass(verdicts: Sequence[Verdict]) -> bool:
 
 
 def detail_lines(verdict: Verdict) -> list[str]:
-    largest_first = sorted(verdict.moved, key=lambda moved: -moved.largest_relative)
-    moved = [f"{one.quantity} by {one.largest_relative:.0e}" for one in largest_first]
-    return [*verdict.details, *([f"moved, at most: {listed(moved)}"] if verdict.count > 1 else [])]
+    moved = [f"{one.quantity} {one.largest_relative:.0e}" for one in verdict.moved]
+    return [
+        *verdict.details,
+        *([f"moved, with the largest relative difference of each: {listed(moved)}"] if verdict.count > 1 else []),
+    ]
 
 
 def case_text(verdict: Verdict) -> str:

@@ -23,6 +23,7 @@ from ltr.regression.verdict import MOST_KEPT, Verdict, by_quantity, difference_l
 SAFETY = 10.0  # times the largest distance of a perturbed run
 _LEAST_RUNS, _MOST_RUNS = 4, 12
 _PLAINLY_BEYOND = 100.0  # tolerances: no further run would widen one so much
+_LONG = 7  # digits
 _NO_LINE = Line(0, "")
 
 Run = Callable[[Perturbation], str]  # returns the listing
@@ -40,9 +41,9 @@ class _Pair:
 
     def __post_init__(self) -> None:
         self.gap = abs(self.old.value - self.new.value)
-        # A real number's last digit may round either way, however little it has moved.
-        unit = min(self.old.last_place, self.new.last_place)
-        self._of_printing = 1.01 * unit if unit < 1 or "E" in self.new.text else 0.0
+        # A long number's last digit may round either way, however little it has moved. A short one may be an input.
+        is_long = self.new.digits >= _LONG and not self.new.is_whole
+        self._of_printing = 1.01 * min(self.old.last_place, self.new.last_place) if is_long else 0.0
 
     @property
     def tolerance(self) -> float:

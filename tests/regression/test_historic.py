@@ -128,6 +128,20 @@ def test_what_cannot_be_judged_is_said_and_what_is_not_the_decks_fails(tmp_path,
         judged(tmp_path, (GOLDEN / "b2.txt").read_text(), deck)
 
 
+def test_a_misread_heading_hides_no_page(tmp_path, own):
+    deck, listing = own
+    assert judged(tmp_path, listing.replace("VECTOR", "VECT0R"), deck, strict=True)["pages"] == 8
+    with pytest.raises(ltr.InputError, match="no heading or label"):
+        judged(tmp_path, listing.replace("VECTOR", "VECTUR", 1), deck)
+    assert not judged(tmp_path, listing.replace("VECTOR AT 8.00", "VECTUR AT 8.00"), deck)["same"]
+
+
+def test_a_page_number_takes_no_value_with_it(tmp_path, own):
+    deck, listing = own
+    numbered = re.sub(r"(GAMMA = .*|PHASE= 1)", r"\1   JUNE 14, 1971  PAGE 12", listing)
+    assert judged(tmp_path, numbered, deck, strict=True)["compared"] == 8 * 69
+
+
 def test_a_part_is_judged_by_the_job_that_printed_it(tmp_path, own):
     second = own[0].copy()
     second.generator["XN(2)"] = 10.5

@@ -6,6 +6,7 @@ import platform
 import re
 import shutil
 import subprocess
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -260,3 +261,37 @@ def test_the_reports_hold_each_case_and_users_text_as_text(cli, stored, tmp_path
     assert re.search(r"<code>8\.\d\d\d<mark>0\d+</mark>E-03</code>", page)
     assert "<b>&" not in page
     assert cli("regress", folder, "--junit", folder / "plain.lst")[0] == 2
+
+
+@pytest.mark.parametrize(("old", "new"), [(r"XD=-0\.001", "XD=-0.002"), (r"SIZE = \.10", "SIZE = .11")])
+def test_the_last_digit_of_a_short_number_is_no_rounding(stored, tmp_path, old, new):
+    folder = cases(stored, tmp_path, "plain")
+    edit(folder / "plain.lst", old, new)
+    assert only(folder)["status"] == "failed"
+
+
+@pytest.mark.parametrize("text", ["my notes", (GOLDEN / "b1.txt").read_text()], ids=["notes", "printout"])
+def test_a_file_that_ltr_did_not_print_is_replaced_only_by_name(stored, tmp_path, text):
+    folder = cases(stored, tmp_path, "plain")
+    (folder / "plain.lst").write_text(text)
+    assert "--accept plain" in only(folder, accept=True)["details"][-1]
+    assert (folder / "plain.lst").read_text() == text
+    assert only(folder, accept={folder / "plain.deck"})["status"] == "accepted"
+
+
+@pytest.mark.parametrize(("name", "cause"), [("plain.toml.txt", "has added .txt"), ("Plain.toml", "in its capitals")])
+def test_settings_under_another_name_are_not_passed_over(stored, tmp_path, name, cause):
+    folder = cases(stored, tmp_path, "plain")
+    (folder / name).write_text("historic = true")
+    with pytest.raises(InputError, match=cause):
+        ltr.regress(folder, accept=True)
+
+
+def test_no_report_replaces_a_file_that_a_case_reads(cli, stored, tmp_path):
+    folder = cases(stored, tmp_path, "shuttle")
+    assert "it is an input" in cli("regress", folder, "--junit", folder / "short.csv")[2]
+
+
+def test_a_crash_is_an_error_of_its_case(stored, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys.modules["ltr.api.regress"], "listing_of", lambda *_: 1 / 0)
+    assert "ZeroDivisionError" in only(cases(stored, tmp_path, "plain"))["summary"]

@@ -10,16 +10,18 @@ from ltr.kit.errors import InputError, Place
 
 _DIGITS_FOR_LETTERS = str.maketrans("OoØøIl", "000011")
 _GLYPH = r"[\dOoØøIl?]"
+# Such as 1.3O2E+Ol. The second pattern is a quick test for the first.
 _NUMBER_WITH_GLYPHS = re.compile(rf"(?<![\w.]){_GLYPH}*\.{_GLYPH}*(?:[EeDd][-+]{_GLYPH}+)?(?!SEC\w)(?=SEC|[^\w.]|$)")
 _MAY_HAVE_GLYPHS = re.compile(r"[OoØøIl](?:\d|(?<=[\d.].)|(?<=[\s=+-].)\.|(?<=[Ee][-+].))")
-_DATE = r"\b(\d\d?/\d\d?/\d\d(\d\d)?|\d{4}-\d\d-\d\d|\d\d?[- ][A-Z]{3}[- ]\d{4})\b"
-# Page headers with a number or a date, and what a runtime says of the job's time.
-_OF_THE_SYSTEM = re.compile(
-    rf"\bPAGE(?: NO\.?)? +\d+\s*$|{_DATE}|^\W*\d?\s*(?:TOTAL )?(?:CPU?|ELAPSED|EXECUTION|RUN|WALL(?: CLOCK)?) TIME\b",
-    re.IGNORECASE,
-)
-_MAY_BE_OF_THE_SYSTEM = re.compile(r"(?i:PAGE| TIME\b)|/\d|-\d\d-|[a-zA-Z]{3}[- ]\d{4}")
-_HEADING = re.compile(r"PROBLEM|TITLE:|TRAJECTORY TIME|STATE VECTOR", re.IGNORECASE)
+_ZERO_IN_A_WORD = re.compile(r"0(?:(?<=[A-Z]0)(?=[A-Z])|(?<= 0)(?=[A-Z]{4}))")  # VECT0R, 0MEGA
+_MONTH = r"(?:JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)[A-Z]*\.?"
+_DATE = rf"\d\d?/\d\d?/\d\d(?:\d\d)?|\d{{4}}-\d\d-\d\d|\d\d?[- ]{_MONTH}[- ]\d{{4}}|{_MONTH} +\d\d?, *\d{{4}}"
+# What a page header has: a date, perhaps with the time of day, or the page's number.
+_STAMP = re.compile(rf"\b(?:{_DATE})\b(?: +\d\d[.:]\d\d[.:]\d\d\.?)?|\b(?:PAGE|SHEET)(?: NO\.?)? +\d+\s*$", re.I)
+_JOBS_TIME = re.compile(r"\W*\d?\s*(?:TOTAL )?(?:CPU?|ELAPSED|EXECUTION|RUN|WALL(?: CLOCK)?) TIME\b", re.IGNORECASE)
+_MAY_BE_OF_THE_SYSTEM = re.compile(r"(?i:PAGE|SHEET| TIME\b)|/\d|-\d\d-|[a-zA-Z,][- ]\d{4}\b(?!\.)")
+_TITLE = re.compile(r"PROBLEM|TITLE:", re.IGNORECASE)
+_HEADING_OR_VALUE = re.compile(r"TRAJECTORY TIME|STATE VECTOR|\d\.\d{3}|\.\d*E[-+]\d|= *[-+]?\d*\.", re.IGNORECASE)
 _COLOUR = re.compile(rb"\x1b\[[0-9;?]*[A-Za-z]")
 # What MPI or a CI log puts before each line: a rank, or the time of day.
 _PREFIX = re.compile(r"(?: *\d+:|\[[\d, ]+\](?:<stdout>)?:?|\d{4}-\d\d-\d\dT[\d:.]+Z?)(?: |$|(?<=:))")
@@ -28,10 +30,13 @@ _OF_THE_RUNTIME = re.compile(
     r"Note: The following floating-point exceptions.*|forrtl: warning.*|Warning: ieee_\w+ is.*"
 )
 _DECIMAL_COMMA = re.compile(r"(?<![\d,.])(\d+),(?=\d|\s|$)|(?<![\w,.]),(?=\d)")
-# A label and its equals sign, before something that starts no number.
-_NO_NUMBER = re.compile(r"\b[A-Z][A-Z0-9]* ?= *+(?![-+.\d?*\[(]|NAN|INF|NP\.|ARRAY|$)", re.IGNORECASE)
+# A label before something that starts no number, as in H = XXXX or ANGLE IS Z.6.
+_NO_NUMBER = re.compile(r"(?:\b[A-Z][A-Z0-9]* ?=|ANGLE IS\b) *+(?![-+.\d?*\[(]|NAN|INF|NP\.|ARRAY|$)", re.IGNORECASE)
+# A number with a stray letter, a second point, a sign or a blank in it: 1.2X45, 1.2.45, 1#.45, 1.2 3456789E+01.
 _RUN_ON = re.compile(
-    r"\d\.\d*+(?:[ED][-+]\d++)?+(?![EDFQ][-+]?[\d?]|[ED] \d)[A-Z][\w.+-]*\d|\d\.\d+\.\d|\d[#$%&@!][.\d]", re.IGNORECASE
+    r"\d\.\d*+(?:[ED][-+]\d++)?+(?![EDFQ][-+]?[\d?]|[ED] \d)[A-Z][\w.+-]*\d|\d\.\d+\.\d|\d[#$%&@!][.\d]"
+    r"|\d\.\d+ \d\d+E[-+]",
+    re.IGNORECASE,
 )
 
 
@@ -88,6 +93,16 @@ def _drop_runtime_messages(lines: list[str], text: str) -> None:
             lines[index] = ""
 
 
+def _without_stamps(line: str) -> str:
+    """Blank a line of the system. One that also has a heading or a value loses only its date and its page number."""
+    if _JOBS_TIME.match(line):
+        return ""
+    if _TITLE.search(line) or not _STAMP.search(line):
+        return line
+    rest = _STAMP.sub("", line)
+    return rest if _HEADING_OR_VALUE.search(rest) else ""
+
+
 def read_transcription(lines: list[str]) -> Transcription:
     """Return a listing's lines as its program meant them. Each keeps its number."""
     lines = list(_with_decimal_points(_without_prefixes(lines)))
@@ -95,8 +110,10 @@ def read_transcription(lines: list[str]) -> Transcription:
     _drop_runtime_messages(lines, text)
     for index in _lines_with(_MAY_BE_OF_THE_SYSTEM, text):
         before, form_feed, last = lines[index].rpartition("\f")
-        if _OF_THE_SYSTEM.search(last) and not _HEADING.search(last):
-            lines[index] = before + form_feed
+        lines[index] = before + form_feed + _without_stamps(last)
+    for index in _lines_with(_ZERO_IN_A_WORD, text):
+        if not _TITLE.search(lines[index]):
+            lines[index] = _ZERO_IN_A_WORD.sub("O", lines[index])
     changed = []
     for index in _lines_with(_MAY_HAVE_GLYPHS, text):
         line = _NUMBER_WITH_GLYPHS.sub(_with_digits, lines[index])

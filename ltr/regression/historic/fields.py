@@ -45,8 +45,11 @@ class Field(NamedTuple):
         return min(passing, key=lambda number: abs(number.value - self.expected.ours.value), default=None)
 
     def _digits(self, error: float) -> float:
-        digits = -math.log10(error / abs(self.printed.value)) if 0 < error < math.inf else math.inf if not error else 0
-        return max(0.0, min(self.printed.digits, digits))
+        if not error:
+            return self.printed.digits
+        if not error < abs(self.printed.value):
+            return 0.0
+        return min(self.printed.digits, -math.log10(error / abs(self.printed.value)))
 
     @property
     def agreeing(self) -> float | None:

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import re
 import statistics
 from collections import Counter
 from collections.abc import Iterator
 
 from ltr.kit.errors import InputError, Place, RunError, listed
 from ltr.kit.listing.number import Number
-from ltr.kit.listing.pages import Listing, PageName, Printout
+from ltr.kit.listing.pages import Listing, PageName, Printout, plain_texts
 from ltr.kit.listing.transcription import refuse_garbled
 from ltr.lander import main
 from ltr.lander.astro.ephem import PLANETS, VENUS
+from ltr.lander.output.reader import outside_namelists
 from ltr.lander.output.tables import is_of_1971
 from ltr.lander.output.vocabulary import GENERATOR_PAGE
 from ltr.lander.setup.jobs import GENERATE, Deck
-from ltr.porting.checks import first_line
+from ltr.porting.checks import first_line, last_line
 from ltr.porting.jobs import PrintedJob, jobs_in
 from ltr.regression.historic.fields import Field
 from ltr.regression.historic.report import HistoricReport
@@ -23,6 +25,8 @@ from ltr.regression.historic.runs import PRINTED_TIME, Request, variants
 from ltr.regression.historic.tolerances import Ensemble, margin_for
 
 _FIELDS_PER_MISREAD = 200  # a page may have one misread, and one more for so many fields
+_MOST_UNKNOWN_FIELDS = 3  # of a page: a misread label makes one, and a misread heading many
+_RESULT = re.compile(r"[\d?]\.[\d?]{6,}E[-+]")
 
 
 def _ensemble(deck: Deck, options: main.Options, old: Listing | None, workers: int) -> Ensemble:
@@ -85,11 +89,16 @@ def _job_of(printed: PrintedJob, deck: Deck, ensemble: Ensemble, file: str) -> i
     return jobs[0] if len(jobs) == 1 else min(jobs, key=lambda k: _distance(pages, ensemble.ours.jobs[k]))
 
 
-def _refuse_garbled(old: Printout, file: str) -> None:
+def _refuse_unread(old: Printout, file: str) -> None:
+    """Refuse a garbled number, and a result that no field was made of, as under a heading that is misread."""
     for page, fields in old.pages.items():
-        lines = [number.line for number in fields.values()]
-        for line in range(min(lines), max(lines) + 1) if page.time is not None else ():
+        for line in range(first_line(fields), last_line(fields) + 1) if page.time is not None else ():
             refuse_garbled(old.lines[line - 1], line, file)
+    read = {number.line for fields in old.pages.values() for number in fields.values()}
+    for line, text in outside_namelists(plain_texts(old.lines), 1):
+        if line not in read and _RESULT.search(text):
+            fault = "no heading or label of 1971's stands before this number; correct that, or put # before the line"
+            raise InputError(fault, Place(file, line, old.lines[line - 1]))
 
 
 def _compare(report: HistoricReport, ensemble: Ensemble, job: int, old: Listing) -> None:
@@ -106,7 +115,11 @@ def _compare(report: HistoricReport, ensemble: Ensemble, job: int, old: Listing)
             continue
         report.pages += 1
         if strangers := [name for name in fields if name not in ours[own]]:
-            report.unjudged.append(f"{listed(strangers, 3)} on the page {page}, which LTR does not print there")
+            found = f"line {fields[strangers[0]].line}: {listed(strangers, 3)}, which LTR has not on the page {page}"
+            if len(strangers) > _MOST_UNKNOWN_FIELDS:
+                report.faults.append(f"{found}; is a heading misread?")
+            else:
+                report.unjudged.append(found)
         for name in (name for name in fields if name in ours[own]):
             if fields[name].illegible:
                 report.illegible += 1
@@ -139,10 +152,10 @@ def _misreads(fields: list[Field]) -> dict[int, Number]:
 
 
 def judge_historic(
-    deck: Deck, options: main.Options, old: Printout, file: str, strict: bool, workers: int
+    deck: Deck, options: main.Options, old: Printout, file: str, *, strict: bool, workers: int
 ) -> HistoricReport:
     """Judge any pages that 1971 printed of a checked deck."""
-    _refuse_garbled(old, file)
+    _refuse_unread(old, file)
     ensemble = _ensemble(deck, options, old.pages, workers)
     report = HistoricReport(ensemble.counts, [*old.notes, *_notes(deck, ensemble)], has_listing=True, strict=strict)
     for printed in jobs_in(old.pages):

@@ -20,6 +20,7 @@ from ltr.regression.verdict import MOST_KEPT, Verdict, by_quantity, difference_l
 
 Key = TypeVar("Key", bound=Hashable)
 _MOST_LISTED = 10
+_TELLING_DIGITS = 4  # a count or a step size has fewer
 
 
 class Digits(NamedTuple):
@@ -89,9 +90,8 @@ class HistoricReport:
             return f"{len(self.differences):,} field(s) differ by more than 1971's could"
         if self.faults:
             return self.faults[0]
-        if self.has_listing and all(
-            one.has_no_digit or one.printed.is_whole or not one.printed.digits for one in self.fields
-        ):
+        telling = (one for one in self.fields if one.printed.digits >= _TELLING_DIGITS and not one.has_no_digit)
+        if self.has_listing and not any(telling):
             return "it has no digit that can be judged"
         return "--strict, and some of it cannot be judged" if self.strict and self.unjudged else ""
 
