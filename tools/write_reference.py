@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
 
-from ltr.flight.case.presets import FLATTENINGS, PRESETS, Preset
 from ltr.flight.reading import keys as flight
+from ltr.kit.bodies import FLATTENINGS, PRESETS, Preset
 from ltr.kit.cards.namelist import literal
 from ltr.kit.tables.sensors import SENSORS
 from ltr.lander.mistakes import Mistake

@@ -51,7 +51,9 @@ def _lander(options: Namespace, perturbation: Perturbation) -> Printed:
     deck, checked = lander_run(options)
     perturbed = replace(checked, perturbation=perturbation)
     try:
-        result = run_checked(deck, perturbed, Origin("", ()), [], smooth=options.smooth, budget=options.budget)
+        result = run_checked(
+            deck, perturbed, Origin("", ()), [], smooth=options.smooth, budget=options.budget, judging=False
+        )
     except RunError as error:
         return Printed(cast(Result, error.result).listing(), str(error))
     return Printed(result.listing(), "")

@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import cast
 
@@ -18,6 +19,7 @@ from ltr.kit.errors import InputError, Message, Place, Report, RunError, raise_e
 from ltr.kit.files import PathLike
 from ltr.kit.progress import Progress, silent
 from ltr.lander import main
+from ltr.lander.causes import largest_cause
 from ltr.lander.cautions.cautions import cautions
 from ltr.lander.cautions.truth import faults_of
 from ltr.lander.engine import FIT_COMPILER, choose_engine, take_notes
@@ -105,9 +107,10 @@ def checked_options(
     return replace(options, engine=choose_engine(main.steps_of_work(cards, options))), messages
 
 
-def _remarks(products: list[main.Product], name: str) -> list[Message]:
+def _remarks(products: list[main.Product], options: main.Options, name: str) -> list[Message]:
     jobs = zip(labels_of(products), products, strict=True)
-    texts = dict.fromkeys(label + text for label, product in jobs for text in cautions(product))
+    explain = partial(largest_cause, options)
+    texts = dict.fromkeys(label + text for label, product in jobs for text in cautions(product, explain))
     return take_notes() + [Message(text, Place(name), "warning") for text in texts]
 
 
@@ -184,8 +187,12 @@ def run_checked(
     budget: bool,
     tapes: PathLike | None = None,
     progress: Progress = silent,
+    judging: bool = True,
 ) -> Result:
-    """Run a deck with its checked options. A generator saves its tapes into the folder `tapes`."""
+    """Run a deck with its checked options. A generator saves its tapes into the folder `tapes`.
+
+    Without `judging`, the warnings about the flight and its filter are left out, which may take further runs.
+    """
     cards = inner_deck(deck)
     try:
         products = main.execute(cards, options, progress)
@@ -194,7 +201,8 @@ def run_checked(
         failure = str(error)
         if made and isinstance(made[-1], History) and made[-1].failure:
             failure = labels_of(made)[-1] + failure
-        so_far = Result([output_of(one) for one in made], origin, messages + _remarks(made, deck.name), failure)
+        messages += _remarks(made, options, deck.name) if judging else []
+        so_far = Result([output_of(one) for one in made], origin, messages, failure)
         raise RunError(f"{deck.name}: {failure}", so_far) from None
     generated = [product for product in products if isinstance(product, Tapes)]
     if tapes is not None and generated:
@@ -202,7 +210,7 @@ def run_checked(
 
         messages += save_tapes(generated[-1], tape16(generated[-1]), tapes)
     histories = [product for product in products if isinstance(product, History)]
-    messages += _remarks(products, deck.name)
+    messages += _remarks(products, options, deck.name) if judging else []
     drawn = max((history.steps[-1].counters.draws for history in histories if history.steps), default=0)
     if 0 < len(options.noise) < drawn:
         text = (

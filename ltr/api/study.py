@@ -38,8 +38,9 @@ _CHECKPOINT_SECONDS = 2.0
 class Study(Plottable):
     """The outcome of `ltr.montecarlo`.
 
-    `verdict` is "consistent", "conservative", "overconfident" or "divergent". `statistics` has a row for each time and
-    `innovations` one for each measurement. `diverged` gives the cause for each case that failed.
+    `verdict` is "consistent", "conservative", "overconfident" or "divergent"; or "inconclusive", for too few cases.
+    `statistics` has a row for each time and `innovations` one for each measurement. `diverged` gives the cause for each
+    case that failed.
     """
 
     def __init__(self, plan: Plan, tally: Tally, messages: list[Message]) -> None:

@@ -17,7 +17,19 @@ from ltr.cli.common import BAD_INPUT, CLOSED_PIPE, DIVERGED, INTERRUPTED
 from ltr.kit.console import spell_what_the_console_lacks
 from ltr.kit.errors import InputError, LtrWarning, RunError
 
-_COMMANDS = ("run", "check", "sample", "convert", "verify", "regress", "diff", "vectors", "montecarlo", "compile")
+_COMMANDS = (
+    "run",
+    "check",
+    "new",
+    "sample",
+    "convert",
+    "verify",
+    "regress",
+    "diff",
+    "vectors",
+    "montecarlo",
+    "compile",
+)
 _COMMANDS_OF_COMPANIONS = ("flight", "shuttle", "sunblazer", "secor", "relative")
 
 # A run makes many small objects and almost no cycles; with Python's usual 700, collecting takes a fifth of its time.

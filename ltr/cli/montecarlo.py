@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from ltr.api.flags import add_deck, at_least, given
-from ltr.cli.common import add_no_plots, say
+from ltr.cli.common import DIFFERENT, add_no_plots, say
 from ltr.kit.files import write_text
 from ltr.kit.progress import terminal_progress
 
@@ -18,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-n", "--cases", type=at_least(2), default=100, metavar="N", help="number of cases (default 100)")
     add("--seed", type=at_least(0), metavar="S", help="seed of all draws (default 1971)")
     add("--fit", action="store_true", help="judge the fit of the whole flight, in place of the 1971 filter")
+    add("--strict", action="store_true", help="exit 1 unless the verdict is PASS, as CI needs")
     add("--out", metavar="DIR", help="write summary, CSV and plots here, and resume from here")
     add_no_plots(parser)
     place = parser.add_mutually_exclusive_group().add_argument
@@ -27,6 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
+    from ltr.analysis.montecarlo.statistics import PASSES
     from ltr.api.decks import load_deck
     from ltr.api.study import case_deck, montecarlo
 
@@ -39,4 +41,4 @@ def execute(options: Namespace) -> int:
         study = montecarlo(deck, options.cases, plots=options.plots, progress=progress, **places, **shared)
     say(study.messages)
     write_text("-", study.summary())
-    return 0
+    return DIFFERENT if options.strict and study.verdict not in PASSES else 0

@@ -23,6 +23,8 @@ from ltr.lander.mistakes import AS_IN_1971, EDITIONS, LATEST, Mistake, Mistakes,
 from ltr.lander.setup import augmentation, unused
 from ltr.lander.setup.check_entry import check_generator
 from ltr.lander.setup.check_filter import Setting, check_reconstructor
+from ltr.lander.setup.check_planet import check_planet
+from ltr.lander.setup.check_units import check_units
 from ltr.lander.setup.checker import Checker
 from ltr.lander.setup.inputs import FilterInputs, filter_inputs, generator_inputs
 from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT, Deck, Job, following, new_job, nominal_flight
@@ -96,6 +98,15 @@ def _check_source(job: Job, generator: Job | None, options: Options, report: Rep
         report.error(fault, job.eran.opener)
 
 
+def _check_slips(job: Job, options: Options, report: Report, of_planet: bool = True) -> None:
+    """Warn of what is legal, but looks like a newcomer's slip."""
+    check, generates = Checker(job.eran, report), job.runno == GENERATE
+    check_units(check, generates)
+    if of_planet:
+        is_modelled = generates or augmentation.mode(job.eran) == "B"
+        check_planet(check, is_modelled, takes_go=Mistake.CONSTANT_GRAVITY in options.mistakes)
+
+
 def check(deck: Deck, options: Options) -> list[Message]:
     """Return every error, warning and note about a deck, in card order."""
     report = Report()
@@ -108,8 +119,10 @@ def check(deck: Deck, options: Options) -> list[Message]:
             continue  # it has no $ERAN at all
         if job.runno == GENERATE:
             if options.on_tapes:
+                _check_slips(job, options, report)
                 check_generator(Checker(job.eran, report), options.mistakes)
             continue
+        _check_slips(job, options, report, of_planet=not (generator and options.on_tapes))
         check_reconstructor(job, Setting(generator if options.on_tapes else None, options.mistakes), report)
         _check_source(job, generator, options, report)
         if options.fitting and options.on_tapes and generator and generator["ZG"] and "ZG" not in job.eran:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 FILES = r"index\.html|summary\.txt|(statistics|innovations|diverged)\.csv|diverged-\d+\.deck|(errors|consistency)\.png"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DECKS_WRITTEN = 20
+_MANY_CASES, _CHANCE = 300, 0.05
 _MOST_CASES, _LEAST_INSIDE = 0.9, 0.95
 _GUIDE = {
     "errors.png": "The true RMS error of the cases, beside the σ that the estimator claims. The two should coincide.",
@@ -38,6 +39,7 @@ _MEANINGS = {
     statistics.CONSERVATIVE: "PASS. The {} is conservative: at times its errors are smaller than it says.",
     statistics.OVERCONFIDENT: "FAIL. The {} is overconfident: its errors are larger than it says.",
     statistics.DIVERGENT: f"FAIL. More than {statistics.MOST_DIVERGED:.0%} of the cases diverged.",
+    statistics.INCONCLUSIVE: f"NONE. The cases are too few to tell of the {{}}; run {statistics.LEAST_CASES} at least.",
 }
 
 
@@ -52,9 +54,12 @@ def _statistic(table: np.ndarray, name: str, of: str) -> str:
         return f"{name.upper():5} none"
     below, above = statistics.shares_outside(table, name)
     value, expected, lower, upper = (np.median(rows[name + part]) for part in ("", "_expected", "_lower", "_upper"))
+    worst = statistics.worst_row(table, name)
+    assert worst is not None
     return (
         f"{name.upper():5} median {value:.3g}, expected {expected:.3g} ({lower:.3g} to {upper:.3g}); "
-        f"above its bounds at {above:.0%} of {len(rows)} {of}, below at {below:.0%}"
+        f"above its bounds at {above:.0%} of {len(rows)} {of}, below at {below:.0%}; "
+        f"at worst {worst[name]:.3g}, at {worst['time_s']:g} s"
     )
 
 
@@ -98,6 +103,9 @@ def summary(plan: Plan, tally: Tally, times: np.ndarray, measurements: np.ndarra
         "",
         f"Verdict: {_MEANINGS[verdict].format(plan.estimator)}",
     ]
+    if verdict in statistics.PASSES and tally.cases < _MANY_CASES:
+        share = 1 - _CHANCE ** (1 / tally.cases)
+        remarks.append(f"A fault that shows in up to {share:.0%} of all flights may be in none of these {tally.cases}.")
     return "\n".join(lines + remarks) + "\n"
 
 

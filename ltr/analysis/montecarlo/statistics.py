@@ -17,12 +17,17 @@ CONFIDENCE = 0.999
 # A statistic fails if it lies beyond one bound at more than this share of its times. An honest filter's values at
 # different times are strongly correlated, so one chance excursion can last.
 ALLOWED_SHARE = 0.05
+# It also fails if at any time it is so many times its upper bound, which makes the errors three times as large.
+MOST_EXCESS = 9.0
 MOST_DIVERGED = 0.05
+LEAST_CASES = 10  # with fewer, the filter of the manual's case B passes in several studies of a hundred
 
 CONSISTENT = "consistent"
 CONSERVATIVE = "conservative"
 OVERCONFIDENT = "overconfident"
 DIVERGENT = "divergent"
+INCONCLUSIVE = "inconclusive"
+PASSES = (CONSISTENT, CONSERVATIVE)
 
 
 def _chi_square(name: str, sums: Array) -> dict[str, Any]:
@@ -70,8 +75,26 @@ def shares_outside(table: np.ndarray, name: str) -> tuple[float, float]:
     return np.sum(rows[name] < rows[f"{name}_lower"]) / count, np.sum(~(rows[name] <= rows[f"{name}_upper"])) / count
 
 
+def worst_row(table: np.ndarray, name: str) -> np.void | None:
+    """Return the row in which a statistic is the most times its upper bound."""
+    rows = table[table["cases"] > 0]
+    return rows[np.argmax(rows[name] / rows[f"{name}_upper"])] if len(rows) else None
+
+
+def _is_too_large(table: np.ndarray, name: str) -> bool:
+    """Tell whether a statistic lies above its bound for too long, or too far."""
+    worst = worst_row(table, name)
+    is_far = worst is not None and not worst[name] <= MOST_EXCESS * worst[f"{name}_upper"]
+    return is_far or shares_outside(table, name)[1] > ALLOWED_SHARE
+
+
 def verdict(tally: Tally, times: np.ndarray, measurements: np.ndarray) -> str:
+    tables = {"nees": times, "nis": measurements}
     if len(tally.failures) > MOST_DIVERGED * tally.cases:
         return DIVERGENT
-    below, above = np.max([shares_outside(times, "nees"), shares_outside(measurements, "nis")], axis=0)
-    return OVERCONFIDENT if above > ALLOWED_SHARE else CONSERVATIVE if below > ALLOWED_SHARE else CONSISTENT
+    if any(_is_too_large(table, name) for name, table in tables.items()):
+        return OVERCONFIDENT
+    if tally.cases < LEAST_CASES:
+        return INCONCLUSIVE
+    below = max(shares_outside(table, name)[0] for name, table in tables.items())
+    return CONSERVATIVE if below > ALLOWED_SHARE else CONSISTENT

@@ -13,13 +13,13 @@ from scipy.spatial.transform import Rotation
 
 from ltr.flight.case.flight import Flight
 from ltr.flight.case.instruments import Frame
-from ltr.flight.case.presets import PRESETS
 from ltr.flight.case.quantity import midpoints
 from ltr.flight.path.navigation import Navigation
 from ltr.flight.path.planet import Planet, dot, length
 from ltr.flight.signal.inertial import InertialRecord
 from ltr.flight.signal.triad import Rates
 from ltr.kit.arrays import Array
+from ltr.kit.bodies import PRESETS
 from ltr.kit.units import DEGREE
 
 # Angles between the force and the oncoming air. Apollo's L/D of 0.36 gives 20°, and the Shuttle's 1.1 gives 48°.

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from ltr.flight.case.flight import Body, Entry, Flight, Recording, Source, Vehicle, Wind
-from ltr.flight.case.presets import PRESETS
 from ltr.flight.reading import geodesy, profiles, records, sensors
 from ltr.flight.reading.dates import in_tt_and_utc
 from ltr.flight.reading.document import Document
 from ltr.flight.reading.keys import REPEATABLE, SECTIONS, SENSOR_SECTIONS
 from ltr.flight.reading.section import Reading, Section
 from ltr.flight.reading.values import suggestion
+from ltr.kit.bodies import PRESETS
 from ltr.kit.errors import Place, Report
 from ltr.kit.units import DEGREE
 

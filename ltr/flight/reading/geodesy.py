@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ltr.flight.case.flight import Body
-from ltr.flight.case.presets import FLATTENINGS
 from ltr.kit.arrays import Reals
+from ltr.kit.bodies import FLATTENINGS
 
 _ITERATIONS = 4  # each gains a factor of the flattening squared
 

@@ -13,6 +13,8 @@ from ltr.lander.ltrcon.history import History
 from ltr.lander.tapes.tapes import Tapes
 from ltr.lander.units import INSTANT
 
+Explain = Callable[[History, truth.Miss], str]
+
 _WILD_RESIDUAL = 6.0  # σ
 _BURIED = 0.002  # of the planet's radius: deeper than any terrain
 
@@ -49,21 +51,24 @@ def _of_nominal(history: History) -> Iterator[str]:
         yield from assumptions.of_flight(setup.entry, flow, switch)
 
 
-def _checks(product: Tapes | History) -> list[Callable[[], Iterator[str]]]:
+def _checks(product: Tapes | History, explain: Explain) -> list[Callable[[], Iterator[str]]]:
     if isinstance(product, Tapes):
         return [
             partial(assumptions.of_flight, product.inputs.entry, product.records, product.timeline.quasi_static_time),
             partial(assumptions.of_point_mass, product),
         ]
-    checks = [mode_a.of_tapes, truth.of_filter] if product.setup.tapes else [_of_residuals, _of_nominal]
+    checks: list[Callable[[History], Iterator[str]]] = [_of_residuals, _of_nominal]
+    if product.setup.tapes:
+        checks = [mode_a.of_tapes, partial(truth.of_filter, explain=explain)]
     checks += [_of_depth, mode_a.of_air, mode_a.of_attitude]
     return [partial(check, product) for check in checks]
 
 
 @np.errstate(all="ignore")
-def cautions(product: Tapes | History) -> list[str]:
+def cautions(product: Tapes | History, explain: Explain) -> list[str]:
+    """`explain` says why a filter misses its truth."""
     found: list[str] = []
-    for check in _checks(product):
+    for check in _checks(product, explain):
         try:
             found.extend(check())
         except (ArithmeticError, ValueError):  # as where a run that diverges has no flow

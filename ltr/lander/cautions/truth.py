@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +42,13 @@ class Estimate(NamedTuple):
     values: Array
     sigmas: Array
     actual: Array
+
+
+class Miss(NamedTuple):
+    """How an estimate misses its truth."""
+
+    faults: str  # in words; none if its error bars hold
+    size: float  # the RMS of error over σ, of the quantity in which that is largest
 
 
 def _matters(name: str, values: Array, actual: Array) -> np.ndarray:
@@ -121,9 +128,18 @@ def _filtered_air(setup: Setup, snapshots: list[Snapshot]) -> list[Estimate]:
     ]
 
 
-def of_filter(history: History) -> Iterator[str]:
-    if faults := _faults(_filtered_states(history), _filtered_air(history.setup, history.snapshots())):
-        yield f"the 1971 filter's error bars do not hold in this run: {faults}; prefer the fit (--fit)"
+@np.errstate(all="ignore")
+def miss_of(history: History) -> Miss:
+    states, air = _filtered_states(history), _filtered_air(history.setup, history.snapshots())
+    judged = [_ratios(one)[np.isfinite(one.values) & (one.sigmas > 0)] for one in (*states, *air)]
+    size = max((float(np.sqrt(np.mean(ratios**2))) for ratios in judged if len(ratios)), default=0.0)
+    return Miss(_faults(states, air), size)
+
+
+def of_filter(history: History, explain: Callable[[History, Miss], str]) -> Iterator[str]:
+    miss = miss_of(history)
+    if miss.faults:
+        yield f"the 1971 filter's error bars do not hold in this run: {miss.faults}; {explain(history, miss)}"
 
 
 @np.errstate(all="ignore")

@@ -31,7 +31,8 @@ def _planet(check: Checker, takes_go: bool) -> None:
         check.error("IDAY", f"month {eran['IMO']} of {eran['IYR']} has no day {eran['IDAY']}")
     if check.ok("MU", "GO", "RM") and (takes_go or "GO" in eran):
         expected = eran["GO"] * eran["RM"] * eran["RM"]
-        if abs(eran["MU"] - expected) > _GRAVITY_TOLERANCE * expected:
+        at_the_top = expected * (1 + min(max(eran["XN(1)"], 0.0) / eran["RM"], 0.25)) ** 2  # GO may be that aloft
+        if not (1 - _GRAVITY_TOLERANCE) * expected <= eran["MU"] <= (1 + _GRAVITY_TOLERANCE) * at_the_top:
             name = next((name for name in ("MU", "GO", "RM") if name in eran), "MU")
             check.warn(name, f"MU = {eran['MU']:g} is at odds with GO and RM, which give GO × RM² = {expected:g}")
     if eran["OMEG"] < 0:

@@ -1,0 +1,199 @@
+"""Finds by experiment why a filter misses the truth on its tapes.
+
+The deck is run again with every cure that could apply. If that helps, the cures are taken away again, as long as the
+filter stays as good. Those that remain are needed, and the largest cause is that whose cure is missed most.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ltr.kit.cards.namelist import literal
+from ltr.kit.errors import LtrError
+from ltr.lander import main
+from ltr.lander.cautions import truth
+from ltr.lander.engine import choose_engine
+from ltr.lander.ltrcon.history import History
+from ltr.lander.ltrcon.setup import Setup
+from ltr.lander.mistakes import AS_IN_1971, mistakes_kept
+from ltr.lander.models import codes, parameters
+from ltr.lander.setup import augmentation
+from ltr.lander.setup.inputs import GENERATOR_UNITS
+from ltr.lander.setup.jobs import Deck, Job, ScheduleCard
+from ltr.lander.tapes.tapes import generator_parameter
+
+_FINE_QUANTA = {"TSTEP": 1e-5, "XSTEP": 1e-7, "ZSTEP": 1e-7}
+_NEVER_A_POINT_MASS = 1e12  # as ODB
+_QUASI_EVENTS = 25  # over the flight
+_UNLIKELY = 3.0  # σ
+_HELPS = 2.0  # a cure must shrink the miss so much to count
+_AS_GOOD = 1.5  # a miss may grow so much as a cure is taken away
+_USUAL_RUNS = 8
+_MOST_WORK = 3e6  # of one run, in evaluations of the equations of motion
+_OF_THE_MODEL = ("VMASS", "VSA", "SDP", "RM", "MU", "OMEG", "WDTBL", "XG", "ZG", "XM", "ZMM", "DELT", "TH", "CDTBL")
+
+
+@dataclass
+class _Trial:
+    deck: Deck
+    options: main.Options
+
+
+class _Cure(NamedTuple):
+    cause: str
+    advice: str
+    apply: Callable[[_Trial], None]
+
+
+def _in_generator(values: dict[str, float], trial: _Trial) -> None:
+    for name, value in values.items():
+        trial.deck.generator[name] = value
+
+
+def _setting(cause: str, **values: float) -> _Cure:
+    cards = ", ".join(f"{name}={literal(value)}" for name, value in values.items())
+    return _Cure(cause, f"give the generator {cards}", partial(_in_generator, values))
+
+
+def _of_sensors(history: History) -> Iterator[_Cure]:
+    setup, generator = history.setup, _generator_of(history.setup)
+    has_gyro = setup.mode == "A" and setup.settings.gyro
+    if has_gyro and generator["TSTEP"] > _FINE_QUANTA["TSTEP"]:
+        yield _setting(f"the gyro's quantum of {generator['TSTEP']:g} rad", TSTEP=_FINE_QUANTA["TSTEP"])
+    reads_registers = setup.mode == "A" or any(event.code == codes.ACCELEROMETER for event in history.schedule)
+    coarse = {name: _FINE_QUANTA[name] for name in ("XSTEP", "ZSTEP") if generator[name] > _FINE_QUANTA[name]}
+    if reads_registers and coarse:
+        yield _setting("the accelerometers' quanta", **coarse)
+    assert setup.tapes
+    if has_gyro and setup.tapes.records["dynamic_pressure"].max() > generator["ODB"]:
+        yield _setting("the point mass above ODB, whose turn no gyro sees", ODB=_NEVER_A_POINT_MASS)
+    if history.final.quasi_static:
+        yield _setting("the quasi-static model", QSALT=0.0)
+
+
+def _generator_of(setup: Setup) -> Job:
+    assert setup.tapes
+    return setup.tapes.inputs.cards
+
+
+def _of_errors(setup: Setup) -> Iterator[_Cure]:
+    """Yield a cure for each true error that the filter knows nothing of, or takes to be far smaller."""
+    assert setup.tapes
+    layout, nominal, actual = setup.layout, setup.inputs.c, setup.tapes.actual_c
+    sigmas = np.sqrt(setup.initial.covariance.diagonal())
+    errors = setup.tapes.inputs.state[:4] - setup.initial.nominal[:4]
+    for k, name in enumerate(("altitude", "speed", "flight path angle", "downrange angle")):
+        if abs(errors[k]) > _UNLIKELY * sigmas[k]:
+            index, element = parameters.ALTITUDE + k, k * (layout.states + 1) + 1
+            exact = _generator_of(setup)[f"C({index})"] - errors[k] / GENERATOR_UNITS[k]
+            advice = f"raise P({element}) to {errors[k] ** 2:.2G}"
+            yield _Cure(f"an initial {name} that is further off than P says", advice, _exactly(index, exact))
+    listed = dict(zip(layout.indices[layout.states :].tolist(), sigmas[layout.states :].tolist(), strict=True))
+    for index in augmentation.allowed_parameters(setup.mode, setup.mistakes):
+        error = actual[index] - nominal[index]
+        if abs(error) > _UNLIKELY * listed.get(index, 0.0):
+            own, size = generator_parameter(index)
+            what = f"C({index}), the {parameters.PARAMETERS[index].meaning}"
+            cause = f"{what}, which {'is further off than its variance says' if index in listed else 'no list has'}"
+            advice = f"{'give it' if index in listed else 'put it in LISTW, with'} a variance of {error**2:.2G}"
+            yield _Cure(cause, advice, _exactly(own, nominal[index] / size))
+
+
+def _exactly(index: int, value: float) -> Callable[[_Trial], None]:
+    return partial(_in_generator, {f"C({index})": value})
+
+
+def _of_model(setup: Setup) -> Iterator[_Cure]:
+    def repeat(name: str, trial: _Trial) -> None:
+        trial.deck.reconstructor[name] = trial.deck.generator[name]
+
+    def declare_noise(trial: _Trial) -> None:
+        trial.deck.reconstructor["RR"] = np.maximum(cards["RR"], cards["SD"][..., None] ** 2)
+
+    cards, generator = setup.inputs.cards, _generator_of(setup)
+    for name in (name for name in _OF_THE_MODEL if not np.array_equal(cards[name], generator[name])):
+        yield _Cure(f"a {name} that is not the generator's", f"repeat its {name}", partial(repeat, name))
+    if (cards["SD"] ** 2 > _HELPS * cards["RR"][..., 0]).any():
+        yield _Cure("noise that is larger than RR says", "raise RR to the square of SD", declare_noise)
+    if generator["ZG"] and not (setup.mode == "A" and setup.settings.gyro):
+        yield _Cure("the lift, which needs a gyro", "use mode A with a gyro", partial(_in_generator, {"ZG": 0.0}))
+
+
+def _of_method(history: History) -> Iterator[_Cure]:
+    def add_quasi_events(trial: _Trial) -> None:
+        trial.deck.reconstructor.schedule.append(card)
+
+    def correct(trial: _Trial) -> None:
+        trial.options = replace(trial.options, mistakes=mistakes_kept(True))
+
+    timeline, start = history.setup.source.timeline, history.setup.initial.time
+    grid = max(timeline.step(start), timeline.step(history.final.time))
+    every = round(grid * math.ceil(max(history.final.time - start, grid) / _QUASI_EVENTS / grid), 6)
+    card = ScheduleCard(start + every, history.final.time, every, codes.QUASI)
+    if sum(event.code == codes.QUASI for event in history.schedule) < _QUASI_EVENTS / 2:
+        advice = f"schedule a quasi event (code 12) every {every:g} s"
+        yield _Cure("a nominal that is too far from the truth", advice, add_quasi_events)
+    if history.setup.mistakes == AS_IN_1971:
+        yield _Cure("the mistakes of 1971", "use --corrected", correct)
+
+
+class _Search:
+    def __init__(self, trial: _Trial) -> None:
+        self._trial = trial
+        self.without: dict[str, float] = {}  # by cause: the miss when its cure was taken away
+
+    def miss(self, cures: Sequence[_Cure]) -> truth.Miss:
+        trial = _Trial(self._trial.deck.copy(), self._trial.options)
+        for cure in cures:
+            cure.apply(trial)
+        try:
+            history = main.execute(trial.deck, trial.options)[-1]
+            assert isinstance(history, History)
+            return truth.miss_of(history)
+        except (LtrError, ArithmeticError, ValueError):
+            return truth.Miss("it diverges", math.inf)
+
+    def needed(self, cures: list[_Cure], doubtful: list[_Cure], best: truth.Miss) -> list[_Cure]:
+        """Return the cures without those of the doubtful that the filter does as well without. Try them by halves."""
+        rest = [cure for cure in cures if cure not in doubtful]
+        if rest:
+            miss = self.miss(rest)
+            if not miss.faults or (best.faults and miss.size < _AS_GOOD * best.size):
+                return rest
+            if len(doubtful) == 1:
+                self.without[doubtful[0].cause] = miss.size
+        if len(doubtful) > 1:
+            half = len(doubtful) // 2
+            return self.needed(self.needed(cures, doubtful[half:], best), doubtful[:half], best)
+        return cures
+
+
+def largest_cause(options: main.Options, history: History, miss: truth.Miss) -> str:
+    """Say why a run on tapes misses its truth, and what cures that."""
+    if options.fitting:
+        return "the fit's results follow"
+    setup = history.setup
+    deck = Deck([_generator_of(setup), setup.inputs.cards]).copy()
+    work = main.steps_of_work(deck, options)
+    if work > _MOST_WORK or deck.reconstructor["RESTRT"]:
+        return "its cause is not looked for in so long a run, or in a restart; prefer the fit (--fit)"
+    trials = replace(options, mounted=None, original_nominal=False, engine=choose_engine(_USUAL_RUNS * work))
+    search = _Search(_Trial(deck, trials))
+    cures = [*_of_sensors(history), *_of_errors(setup), *_of_model(setup), *_of_method(history)]
+    best = search.miss(cures) if cures else miss
+    if best.faults and best.size * _HELPS > miss.size:
+        return "none of the usual cures helps; prefer the fit (--fit)"
+    first, *others = sorted(
+        search.needed(cures, cures, best), key=lambda cure: -search.without.get(cure.cause, math.inf)
+    )
+    text = f"the largest cause is {first.cause}: {first.advice}"
+    text += "".join(f". Next comes {cure.cause}: {cure.advice}" for cure in others)
+    if best.faults:
+        return f"{text}. That shrinks the miss from {miss.size:.2g} to {best.size:.2g} σ RMS; so prefer the fit (--fit)"
+    return text
