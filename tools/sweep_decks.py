@@ -1,18 +1,22 @@
 """Flies a seeded sweep of plausible decks, and holds each result against the truth on its tapes.
 
-    python tools/sweep_decks.py [-n 300] [--seed 1] [--fit] [--keep FOLDER]
+    python tools/sweep_decks.py [-n 300] [--seed 1] [--fit] [--data] [--keep FOLDER]
 
 It exits 1 if a run is badly wrong and no warning of the right kind says so. It judges from the public tables alone,
 and shares no threshold with the warnings. A deck counts as badly wrong if:
 
 - flight: the vehicle swings beyond 30° in air that it feels, or the quasi-static model moves its speed by 20 %;
 - filter, fit: an estimate lies 10 σ off, and by 1 km, 10° or 10 % too; or half of a state's lie outside 3σ.
+
+On tapes the warning reads the same truth as this judge, so it can hardly be missing. With --data each flight is exported
+and reconstructed from that file, where a run has no truth to read, and any warning counts.
 """
 
 from __future__ import annotations
 
 import argparse
 import sys
+import tempfile
 import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -23,6 +27,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import ltr
+from ltr.kit.tables.writing import structured
 from ltr.lander.main import compile_kernels
 
 warnings.simplefilter("ignore", ltr.LtrWarning)  # they are counted, not shown
@@ -171,6 +176,37 @@ def _estimate_is_wrong(table: np.ndarray, flight: np.ndarray) -> bool:
     return False
 
 
+def _with_truth(table: np.ndarray, flight: np.ndarray) -> np.ndarray:
+    """Return the columns that a run on tapes would have."""
+    columns = {"time_s": table["time_s"]}
+    for column in _BADLY:
+        actual = np.interp(table["time_s"], flight["time_s"], flight[column.format("")])
+        columns[column.format("actual_")], columns[column.format("sigma_")] = actual, table[column.format("sigma_")]
+        columns[column.format("error_")] = table[column.format("")] - actual
+    return structured(columns)
+
+
+def judge_data(seed: int, case: int) -> dict[str, str]:
+    """Return whether the filter is right on a flight's exported data, and whether the run warned."""
+    deck, corrected = draw(seed, case)
+    try:
+        flown = ltr.run(ltr.Deck([deck.generator]), corrected=corrected)
+        times, flight = flown.generator["time_s"], flown.generator
+        quasi_static = np.append(np.diff(times) > 1.5 * deck.generator["DT"], False)
+        for name, rows in (("TD", flight["phase"] == 2), ("TR", flight["phase"] == 3), ("QST", quasi_static)):
+            if rows.any():
+                deck.reconstructor[name] = times[rows.argmax() - (name != "QST")]
+        with tempfile.TemporaryDirectory() as folder:
+            flown.export_data(Path(folder) / "data.csv")
+            result = ltr.run(deck, corrected=corrected, data=Path(folder) / "data.csv")
+    except ltr.LtrError:
+        return {"run": "stopped, with its cause"}
+    warned = any(message.severity == "warning" for message in result.messages)
+    if _estimate_is_wrong(_with_truth(result.reconstruction, flight), flight):
+        return {"filter": "badly wrong, and warned" if warned else "BADLY WRONG IN SILENCE"}
+    return {"filter": "less wrong, and warned" if warned else "right, and silent"}
+
+
 def judge(seed: int, fit: bool, case: int) -> dict[str, str]:
     """Return for the flight and each estimator whether it is right, and whether the run warned of it."""
     deck, corrected = draw(seed, case)
@@ -198,11 +234,13 @@ def main() -> int:
     parser.add_argument("-n", type=int, default=300, help="number of decks")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--fit", action="store_true", help="judge the fit too")
+    parser.add_argument("--data", action="store_true", help="reconstruct from exported data, and not from the tapes")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="write the decks that are not right here")
     options = parser.parse_args()
     compile_kernels(fitting=options.fit)
+    judging = partial(judge_data, options.seed) if options.data else partial(judge, options.seed, options.fit)
     with ProcessPoolExecutor() as pool:
-        verdicts = list(pool.map(partial(judge, options.seed, options.fit), range(options.n)))
+        verdicts = list(pool.map(judging, range(options.n)))
     for (kind, verdict), count in sorted(Counter(item for one in verdicts for item in one.items()).items()):
         print(f"{kind:8}{verdict:28}{count:5}")
     silent = [case for case, one in enumerate(verdicts) if "BADLY WRONG IN SILENCE" in one.values()]

@@ -45,11 +45,16 @@ USUAL_PROBES = {
 _ENTRY_ALTITUDES = {"venus": 150.0, "mars": 125.0, "jupiter": 450.0, "titan": 1270.0}  # km
 _GYRATION = 0.25  # its radius, in diameters
 _STEPS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005)  # s
-_STEPS_PER_SCALE_HEIGHT = 15
-_LONGEST_TRIAL = 2000  # times the time in which the entry falls through one scale height
+_STEPS_PER_SCALE_HEIGHT = 20
+_TRIALS = (3, 10, 30)  # their lengths, in the time that the entry would take straight to the ground
+_MOST_STEPS = 100_000
 _LAST_MACH = 1.5  # a parachute opens about here
 _LOWEST = 4.0  # km: the end leaves room for a flight that sinks faster
 _LEAST_FELT = 2e-3  # of the peak deceleration: AXMIN
+_FADED = 3 * _LEAST_FELT
+_ACCELEROMETER_SIGMA = 3e-3  # of the peak deceleration too
+_DOPPLER_SIGMA = 1e-3  # km/s
+_COARSEST = 9e-3  # km/s or km/s²: more would look like m/s or m/s²
 _MEASUREMENTS = 25
 
 _MODES = {
@@ -149,19 +154,24 @@ def _trial(cards: Cards, step: float, end: float) -> Records:
         return error.result.records
 
 
-def _entry_of(records: Records) -> Records:
-    """Return the part of a flight up to where it is slow, near the ground, or leaves the atmosphere again."""
-    altitudes, decelerations = records["altitude"], -records["axial_accel"]
-    is_over = (records["mach"] < _LAST_MACH) | (altitudes < _LOWEST)
-    is_over &= decelerations > 0.1 * np.maximum.accumulate(decelerations)
-    last = first_row(is_over)
-    if last is None or (np.any(np.diff(altitudes[:last]) > 0) and altitudes[:last].argmin() < last - 1):
-        lowest = altitudes.min()
-        if last is None or decelerations[decelerations[:last].argmax() : last].min() < 0.02 * decelerations.max():
-            raise InputError(f"this entry skips out of the atmosphere from {lowest:.0f} km; give a steeper --angle")
-    if last < 2 * _STEPS_PER_SCALE_HEIGHT:
-        raise InputError(f"this entry is below Mach {_LAST_MACH:g} from its start; --speed is in km/s")
+def _entry(cards: Cards, step: float, fall_time: float) -> Records:
+    """Fly until the probe is slow, near the ground, or hardly slowed any more. Return the flight up to there."""
+    for fall_times in _TRIALS:
+        records = _trial(cards, step, min(fall_times * fall_time, _MOST_STEPS * step))
+        altitudes, decelerations = records["altitude"], -records["axial_accel"]
+        has_faded = decelerations < _FADED * np.maximum.accumulate(decelerations)
+        last = first_row((records["mach"] < _LAST_MACH) | (altitudes < _LOWEST) | has_faded)
+        if last is not None:
+            break
+    if last is None or altitudes[last] > altitudes[: last + 1].min():
+        raise InputError(f"this entry skips out again from {altitudes[:last].min():.0f} km; give a steeper --angle")
+    if last < 2 * _MEASUREMENTS:
+        raise InputError(f"this entry is below Mach {_LAST_MACH:g} almost from its start; give a higher --speed")
     return {name: values[:last] for name, values in records.items()}
+
+
+def _sink_rate(probe: Probe) -> float:
+    return probe.speed_km_s * math.sin(math.radians(probe.angle_deg))
 
 
 def _scale_time(planet: str, probe: Probe) -> float:
@@ -169,22 +179,23 @@ def _scale_time(planet: str, probe: Probe) -> float:
     body, gas_constant = PRESETS[planet], new_job(GENERATE, "")["AR"]
     gravity = body.gm_km3_s2 / body.radius_km**2
     scale_height = gas_constant * min(ATMOSPHERES[planet].temperatures_k) / (body.molecular_weight * gravity)
-    return float(scale_height / (probe.speed_km_s * math.sin(math.radians(probe.angle_deg))))
+    return float(scale_height) / _sink_rate(probe)
 
 
 def _of_filter(flight: Records, step: float) -> Cards:
     """Return the sizes that follow from the pulse of deceleration."""
     decelerations = -flight["axial_accel"]
-    least_felt = _rounded(_LEAST_FELT * decelerations.max(), 1)
+    least_felt = _rounded(min(_LEAST_FELT * decelerations.max(), _COARSEST), 1)
     top_pressure = float(flight["pressure"][np.argmax(decelerations > least_felt)])
     # PRPROS's five-point slope shifts the speed by 3.4 DT²/6 times the rate of the deceleration.
     shift = 3.4 * step**2 / 6 * float(np.abs(np.gradient(decelerations, step)).max())
     duration = float(decelerations.sum() * step / decelerations.max())
-    doppler_sigma, accelerometer_sigma = _rounded(max(1e-3, shift), 1), _rounded(0.005 * decelerations.max(), 1)
+    doppler_sigma = _rounded(np.clip(shift, _DOPPLER_SIGMA, _COARSEST), 1)
+    accelerometer_sigma = _rounded(min(_ACCELEROMETER_SIGMA * decelerations.max(), _COARSEST), 1)
     return {
-        "least_felt": least_felt * 1.001,  # not on a quantum, where rounding would decide
+        "least_felt": least_felt,
         "top_pressure": _rounded(top_pressure / MILLIBAR),
-        "top_variance": _rounded((0.5 * top_pressure) ** 2),
+        "top_variance": _rounded((2 * top_pressure) ** 2),  # the fit takes XN(5) to hold at the start
         "speed_noise": _rounded(10 * shift**2 / duration, 1),
         "doppler_sigma": doppler_sigma,
         "doppler_variance": doppler_sigma**2,
@@ -206,18 +217,18 @@ def new_deck(planet: str, mode: str, probe: Probe) -> str:
     """Return the cards of a generator job and a reconstruction."""
     scale_time = _scale_time(planet, probe)
     step = next((one for one in _STEPS if one <= scale_time / _STEPS_PER_SCALE_HEIGHT), _STEPS[-1])
-    longest = min(_LONGEST_TRIAL * scale_time, 40_000 * step)
     altitude = _ENTRY_ALTITUDES[planet]
+    fall_time = altitude / _sink_rate(probe)
     cards = _of_planet(planet) | _of_probe(probe) | _of_gravity(planet, 0.0) | {"altitude": altitude}
     cards["title"] = f"{planet.upper()} PROBE OF {probe.mass_kg:g} KG, MODE {mode}"
-    flight = _entry_of(_trial(cards, step, longest))
+    flight = _entry(cards, step, fall_time)
 
     # Gravity at half the peak's altitude is its mean below there, and gives the pressure about right.
     cards |= _of_gravity(planet, float(flight["altitude"][flight["axial_accel"].argmin()]) / 2)
-    flight = _entry_of(_trial(cards, step, longest))
+    flight = _entry(cards, step, fall_time)
     while flight["axial_accel"][0] < 0.1 * _LEAST_FELT * flight["axial_accel"].min():  # a light probe starts higher
         altitude = cards["altitude"] = _rounded(1.15 * altitude)
-        flight = _entry_of(_trial(cards, step, longest))
+        flight = _entry(cards, step, fall_time)
 
     cards |= {"step": step} | _of_filter(flight, step) | _of_times(float(flight["time"][-1]), step, mode)
     return _filled(_template(), cards | {"mode": _filled(_MODES[mode], cards)})

@@ -10,9 +10,11 @@ import pytest
 from helpers import LTR, TUNED, tuned
 
 import ltr
+from ltr.analysis.montecarlo import statistics
 from ltr.analysis.montecarlo.cases import Plan
 from ltr.analysis.montecarlo.tally import Tally
 from ltr.api.decks import inner_deck
+from ltr.kit.tables.writing import structured
 from ltr.lander import main
 from ltr.lander.engine import choose_engine
 from ltr.lander.mistakes import mistakes_kept
@@ -45,6 +47,36 @@ def test_a_well_tuned_filter_passes():
 )
 def test_a_mistuned_filter_is_found_out(deck, verdict):
     assert ltr.montecarlo(deck, 40, workers=1).verdict == verdict
+
+
+@pytest.mark.parametrize("seed", [1971, 1, 2])
+def test_the_filter_of_case_b_fails_in_twenty_cases(seed):
+    study = ltr.montecarlo(ltr.sample_deck("case_b"), 20, seed=seed, workers=1)
+    assert study.verdict == "overconfident"
+
+
+def test_too_few_cases_give_no_verdict_and_strict_makes_that_the_exit_code(cli):
+    tuned().write("t.deck")
+    code, summary, _ = cli("montecarlo", "t.deck", "-n", 4, "-j", 1)
+    assert (code, "too few to tell" in summary, "PASS" in summary) == (0, True, False)
+    assert cli("montecarlo", "t.deck", "-n", 4, "-j", 1, "--strict")[0] == 1
+    assert cli("montecarlo", "t.deck", "-n", 12, "-j", 1, "--strict")[0] == 0
+
+
+@pytest.mark.parametrize("memory", [0.0, 0.9, 0.99, 1.0])
+def test_a_consistent_linear_filter_fails_in_under_one_study_of_a_hundred(memory):
+    """Its errors are normal with its own covariance, and as correlated in time as a first-order process."""
+    random, cases, states, times, studies = np.random.RandomState(0), 20, 4, 50, 1000
+    errors, sums = random.standard_normal((studies, cases * states)), []
+    for _ in range(times):
+        errors = memory * errors + np.sqrt(1 - memory**2) * random.standard_normal(errors.shape)
+        sums.append((errors**2).sum(axis=1))
+    tally, failures = Tally(np.empty(0), np.empty(0), cases=cases), 0
+    for nees in np.transpose(sums):
+        rows = np.column_stack((nees, np.full(times, cases * states), np.full(times, cases)))
+        of_states, of_residuals = (structured(statistics.chi_square(name, rows)) for name in ("nees", "nis"))
+        failures += statistics.verdict(tally, of_states, of_residuals[:0]) not in statistics.PASSES
+    assert failures < 0.005 * studies  # and the residuals may add as many
 
 
 def test_draws_have_the_decks_covariance_in_the_generators_units():

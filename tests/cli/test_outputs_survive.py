@@ -1,7 +1,9 @@
 """No file of the user's, and no number of a run, is lost to an output's surroundings."""
 
 import os
+import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,8 @@ from helpers import DECKS, LTR, TUNED, tuned
 
 import ltr
 from ltr.analysis.montecarlo import workers
+from ltr.kit.files import put_in_place
+from ltr.kit.folder import Folder, protect
 
 
 @pytest.fixture
@@ -101,7 +105,7 @@ def test_any_console_can_read_the_help(encoding):
 
 def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
     asked = []
-    monkeypatch.setattr(workers.sys, "platform", "win32")
+    monkeypatch.setattr(sys, "platform", "win32")
     monkeypatch.setattr(workers, "ProcessPoolExecutor", lambda count, **_: asked.append(count) or 1 / 0)
     with pytest.raises(ZeroDivisionError):
         next(workers.outcomes(None, range(1000), 62, None))
@@ -120,3 +124,21 @@ def test_a_case_of_a_study_keeps_its_fit(cli, short):
         "--fit" in card
         for card in ltr.parse_deck(cli("montecarlo", short, "--case", 3, "--fit")[1]).reconstructor.comments
     )
+
+
+def test_a_drive_that_does_not_exist_is_named(monkeypatch):
+    monkeypatch.setattr(os.path, "exists", lambda _: False)
+    with pytest.raises(ltr.InputError, match="its drive does not exist"):
+        protect([], folders=[Folder("out", "x")])
+
+
+def test_ctrl_c_during_the_renaming_leaves_all_files_new(tmp_path, monkeypatch):
+    def interrupted(scratch, target):
+        signal.raise_signal(signal.SIGINT)
+        put_in_place(scratch, target)
+
+    monkeypatch.setattr("ltr.kit.folder.put_in_place", interrupted)
+    with pytest.raises(KeyboardInterrupt), Folder(tmp_path, "[ab]") as folder:
+        for name in "ab":
+            (folder / name).write_text("new")
+    assert [(tmp_path / name).read_text() for name in "ab"] == ["new", "new"]

@@ -98,6 +98,14 @@ def test_smoothed_quanta_are_not_taken_for_a_stuck_sensor(sample, tmp_path):
     assert read_flight_file(tmp_path / "own.csv").messages == []
 
 
+@pytest.mark.parametrize("case", [0, 2, 6, 7, 8, 12])
+def test_smoothed_quanta_are_not_taken_for_spikes(case, tmp_path):
+    deck, _ = sweep_decks.draw(1, case)
+    deck.reconstructor["NGYRO"] = False
+    ltr.run(ltr.Deck([deck.generator]), corrected=True).export_data(tmp_path / "own.csv")
+    assert not [one.text for one in ltr.check(deck, data=tmp_path / "own.csv") if "spike" in one.text]
+
+
 def test_a_heading_of_whole_numbers_in_a_noise_file_draws_a_note(tmp_path):
     for text, noted in (("0\n0.9\n-1.0\n", True), ("0.\n0.9\n", False), ("1\n0\n2\n", False)):
         (tmp_path / "noise").write_text(text)
@@ -107,7 +115,7 @@ def test_a_heading_of_whole_numbers_in_a_noise_file_draws_a_note(tmp_path):
 
 def test_one_cause_draws_one_message():
     deck = tuned(schedule=[(30, 60, 5, 1), (32, 60, 10, 1)])
-    change(deck.reconstructor, NU=4, LISTU=[7, 9, 96, 3], DU=[1] * 4, C_101=[1, 1])
+    change(deck.reconstructor, NU=4, LISTU=[7, 9, 96, 3], DU=[1] * 4, C_101=[1, 0.1])
     texts = [message.text for message in ltr.check(deck)]
     assert len(texts) == 3 and any(text.startswith("C(7), C(9), C(3) enter") for text in texts)
 

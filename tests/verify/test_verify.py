@@ -143,3 +143,9 @@ def test_verify_fails_when_a_routine_is_changed(routine, tmp_path):
     )
     assert (done.returncode, done.stderr) == (1, "")
     assert "REGRESSION" in done.stdout
+
+
+@pytest.mark.parametrize("program", ["secor", "sunblazer"])
+def test_verify_does_not_rest_on_a_stream_that_numpy_may_change(cli, monkeypatch, program):
+    monkeypatch.setattr("numpy.random.default_rng", None)
+    assert cli("verify", program)[0] == 0

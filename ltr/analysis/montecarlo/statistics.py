@@ -30,7 +30,7 @@ INCONCLUSIVE = "inconclusive"
 PASSES = (CONSISTENT, CONSERVATIVE)
 
 
-def _chi_square(name: str, sums: Array) -> dict[str, Any]:
+def chi_square(name: str, sums: Array) -> dict[str, Any]:
     """Return the mean of a statistic over the cases, what it should be, and its bounds."""
     statistic, freedom, cases = sums.T
     with np.errstate(all="ignore"):
@@ -40,7 +40,7 @@ def _chi_square(name: str, sums: Array) -> dict[str, Any]:
 
 
 def by_time(plan: Plan, tally: Tally) -> np.ndarray:
-    columns = {"time_s": plan.times} | _chi_square("nees", tally.nees)
+    columns = {"time_s": plan.times} | chi_square("nees", tally.nees)
     with np.errstate(all="ignore"):
         means = tally.sums / tally.sums[COUNT]
     for k, quantity in enumerate(plan.quantities):
@@ -64,7 +64,7 @@ def by_measurement(tally: Tally) -> np.ndarray:
         ),
     }
     return structured(
-        columns | _chi_square("nis", np.array([tally.innovations[event] for event in events]).reshape(-1, 3))
+        columns | chi_square("nis", np.array([tally.innovations[event] for event in events]).reshape(-1, 3))
     )
 
 

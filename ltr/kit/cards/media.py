@@ -49,9 +49,11 @@ def _unblocked(text: str, name: str, report: Report) -> str:
     """Give records of 80 bytes their line ends. A tape's block may be a line of many."""
     blocks = text.rstrip("\0\x1a").splitlines()
     has_blocks = len(blocks) == 1 or all(len(block) % CARD_COLUMNS == 0 for block in blocks)
-    if not (blocks and has_blocks and len(blocks[0]) >= 2 * CARD_COLUMNS and " " * 20 in blocks[0]):
+    if not (blocks and has_blocks and len(blocks[0]) >= 2 * CARD_COLUMNS):
         return text
     whole = "".join(blocks)
+    if " " * 20 not in whole and re.search(r"[$&][A-Za-z]", whole):  # a namelist on one long line
+        return text
     as_bytes = whole.encode()
     if len(whole) % CARD_COLUMNS and len(as_bytes) % CARD_COLUMNS == 0:  # UTF-8 that was padded by bytes
         starts = range(0, len(as_bytes), CARD_COLUMNS)

@@ -23,7 +23,7 @@ from ltr.lander.tapes.tapes import Tapes
 _STEPS_PER_CALL = 2000
 _INTEGRATED = slice(len(FLOWN) - len(RECORD), len(FLOWN))  # the rows that RKUTDG fills
 
-_TRANSLATION_REMEDY = "take a smaller DT, or raise QSALT so that the quasi-static model takes over at terminal speed"
+_TRANSLATION_REMEDY = "take a smaller DT"
 _FAILURES = {
     rkutdg.BAD_SPEED: ("the velocity V left its physical range", _TRANSLATION_REMEDY),
     rkutdg.BAD_PATH: ("the flight path angle GAMMA swings faster than the step can follow", _TRANSLATION_REMEDY),

@@ -25,7 +25,7 @@ from ltr.lander.mistakes import Mistake
 from ltr.lander.models import codes
 
 _STEP_REMEDY = (
-    "the reconstructor steps by twice the generator's step, so take a smaller DT or QSDT, or raise QSALT; "
+    "the reconstructor steps by twice the generator's step, so take a smaller DT or QSDT; "
     "very large variances, or a quasi event on a bad estimate, can do this too"
 )
 

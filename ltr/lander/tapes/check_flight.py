@@ -19,14 +19,21 @@ _GAP = 4.5
 _NAMED = 4
 _MOST_UNITS = 6  # a quantum makes steps of 2, 1, 0, 1 and 2 units, and those of its neighbours may add to them
 _OF_ROUNDING = 1e-3
+_NEARBY = 300  # samples, among whose steps the unit is looked for
 
 
 def _is_a_smoothed_quantum(values: Array, run: Run) -> bool:
     """Tell whether a bump is what PRPROS makes of one more quantum in a register: a few small steps of one unit."""
-    steps = np.abs(np.diff(values[max(run[0] - 1, 0) : run[1] + 1]))
-    steps = steps[steps > _OF_ROUNDING * steps.max()]
-    units = steps / steps.min()
-    return bool(np.allclose(units, units.round(), rtol=_OF_ROUNDING) and 1 < units.max().round() <= _MOST_UNITS)
+
+    def steps(reach: int) -> Array:
+        return np.abs(np.diff(values[max(run[0] - reach, 0) : run[1] + reach]))
+
+    own, nearby = steps(1), steps(_NEARBY)
+    for among in (own, nearby):
+        units = own / among[among > _OF_ROUNDING * own.max()].min()
+        if np.allclose(units, units.round(), atol=_OF_ROUNDING) and 1 < units.max().round() <= _MOST_UNITS:
+            return True
+    return False
 
 
 def _screen(channel: str, samples: Samples, span: tuple[float, float], file: Place, report: Report) -> None:

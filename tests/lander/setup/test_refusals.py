@@ -134,11 +134,8 @@ def test_sample_deck_is_clean(name):
             r"(?s)off the step grid.*F10\.3 takes 5 as 0\.005",
         ),
         (TUNED.replace("  IYR", "  C=" + "1.,\n" * 400_000 + "  IYR"), r":204: too many values[^\n]*\n.*\n.*$"),
-        ("".join(f"{card:80}" for card in TUNED.splitlines()), ": this file has no line ends"),
-        ("".join(f"{card:80}" for card in TUNED.splitlines()).encode("cp037"), ": this file is in EBCDIC"),
-        (TUNED.encode("cp500"), ": this file is in EBCDIC"),
     ],
-    ids=range(6),
+    ids=range(3),
 )
 def test_the_message_names_the_cause(source, said):
     with pytest.raises(ltr.InputError, match=said):
