@@ -8,7 +8,7 @@ and shares no threshold with the warnings. A deck counts as badly wrong if:
 - flight: the vehicle swings beyond 30° in air that it feels, or the quasi-static model moves its speed by 20 %;
 - filter, fit: an estimate lies 10 σ off, and by 1 km, 10° or 10 % too; or half of a state's lie outside 3σ.
 
-On tapes the warning reads the same truth as this judge, so it can hardly be missing. With --data each flight is exported
+On tapes the warning reads the same truth as this judge, so it can hardly be missing. With --data a flight is exported
 and reconstructed from that file, where a run has no truth to read, and any warning counts.
 """
 

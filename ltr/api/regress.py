@@ -20,6 +20,7 @@ from ltr.kit.errors import InputError, LtrError, Message, Place, listed
 from ltr.kit.files import PathLike, write_text
 from ltr.kit.folder import Folder, protect
 from ltr.kit.listing.pages import listing_lines, load_listing
+from ltr.kit.listing.transcription import read_transcription
 from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 from ltr.kit.workers import cores, in_parallel
 from ltr.lander.output.reader import DIALECT
@@ -29,8 +30,8 @@ from ltr.regression.historic.judging import judge_historic
 from ltr.regression.verdict import Verdict
 
 _STRICT = "--strict"
-_ECHO = "$ERAN"
-_ILLEGIBLE = re.compile(r"\d\.\d*\?")
+_ECHO = re.compile(r"^ \$ERAN\n  [A-Z]+=\S", re.MULTILINE)
+_ILLEGIBLE = re.compile(r"[\d.]\?|\?[\d.]|\s\?\s")
 
 
 class Regression:
@@ -107,9 +108,10 @@ def _historic(task: _Task, settings: Settings) -> Verdict:
 
 
 def _is_not_our_own(old: list[str], listing: str) -> bool:
-    """Tell whether an old listing has illegible digits, or lacks the echo of the cards with which ours starts."""
-    text = "\n".join(old)
-    return bool(_ILLEGIBLE.search(text)) or (_ECHO in listing and _ECHO not in text)
+    """Tell whether an old listing is a transcription, or lacks the echo of the cards in the form that ours has."""
+    text = "\n".join(line.rstrip() for line in old)
+    is_transcribed = bool(_ILLEGIBLE.search(text) or read_transcription(old).notes)
+    return is_transcribed or bool(_ECHO.search(listing) and not _ECHO.search(text))
 
 
 def _own(task: _Task, settings: Settings) -> Verdict:

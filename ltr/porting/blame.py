@@ -17,6 +17,7 @@ from ltr.porting.hints import is_misprinted, is_steady
 from ltr.porting.stages import GENERATOR, STAGES, Stage
 
 _OF_A_SECOND_ROUTINE = 0.6  # of the first one's rank
+_OF_AN_EFFECT = 0.7  # of that rank: a stage that fails first, but whose input fails too
 _NEAR = 0.3  # of the best rank
 _JUST_BELOW = 0.99
 _CERTAIN = 2.0  # above any coefficient
@@ -65,17 +66,20 @@ class _Walk:
     def first_failure(self, stage: Stage) -> Check | None:
         return next((check for check in self.by_stage.get(stage.name, ()) if check.fails), None)
 
-    def failing_input(self, stage: Stage, line: int) -> Check | None:
-        """Return the earliest failure among the stages that one takes its inputs from, near or far.
+    def failing_input(self, stage: Stage, first: Check, seen: set[str]) -> Check | None:
+        """Return a failure among the stages that one takes its inputs from, near or far, the farthest first.
 
-        One that gathers, and was right up to some line, has seen all that there was to see until then. Only the
-        nominal may be off by too little to show, while its partials show it.
+        An input that gathers, and is right on the page of the first failure, has seen all that there was to see. Only
+        the nominal may be off by too little to show, while its partials show it.
         """
         for source in self._inputs(stage):
-            was_right = any(check.line <= line for check in self.by_stage.get(source.name, ()))
-            if source.gathers and was_right and source.name != "nominal":
+            on_that_page = [check for check in self.by_stage.get(source.name, ()) if check.line == first.line]
+            is_cleared = source.gathers and bool(on_that_page) and source.name != "nominal"
+            had_no_part = not source.fields and source.name not in first.parts
+            if is_cleared or had_no_part or source.name in seen:
                 continue
-            if failure := self.failing_input(source, line) or self.first_failure(source):
+            seen.add(source.name)
+            if failure := self.failing_input(source, first, seen) or self.first_failure(source):
                 return failure
         return None
 
@@ -109,6 +113,11 @@ class _Walk:
         return any(stage.name in self.stages[name].inputs.split() for name in self.by_stage)
 
 
+def _scaled(suspects: Sequence[Suspect], best: float) -> list[Suspect]:
+    factor = best / max(one.rank for one in suspects)
+    return [one._replace(rank=factor * one.rank) for one in suspects]
+
+
 def _ranked(suspects: Sequence[Suspect]) -> list[Suspect]:
     best: dict[str, Suspect] = {}
     for suspect in sorted(suspects, key=lambda one: -one.rank):
@@ -130,11 +139,8 @@ def blame(findings: Findings, fails_without: Callable[[set[Stage]], bool]) -> Ca
     suspects = list(walk.suspects(first))
     # Between two pages an input may go wrong where no page shows it, and be seen to be wrong only later.
     is_indirect = first.stage.gathers and not is_a_misprint
-    if is_indirect and (later := walk.failing_input(first.stage, first.line)):
-        if later.stage.gathers:
-            suspects = list(walk.suspects(later))
-        else:
-            suspects.append(Suspect(later.stage.routines[0], later.stage.vectors, _CERTAIN))
+    if is_indirect and (later := walk.failing_input(first.stage, first, {first.stage.name})):
+        suspects = [*_scaled(list(walk.suspects(later)), 1.0), *_scaled(suspects, _OF_AN_EFFECT)]
         first = later
     mismatches = [mismatch for check in walk.by_stage[first.stage.name] for mismatch in check.wrong]
 

@@ -84,11 +84,14 @@ def last_line(fields: Fields) -> int:
     return max(number.line for number in fields.values())
 
 
+def is_rounded_to_zero(number: Number) -> bool:
+    """Tell whether a number is a zero of an F format. Python's 0.0 is not."""
+    return not (number.digits or "E" in number.text or "D" in number.text) and number.last_place < 0.1
+
+
 def rounding(number: Number) -> float:
     """Return how far from a printed number its value may lie. A zero is exact, unless an F format has rounded it."""
-    if number.digits or ("E" not in number.text and "D" not in number.text and number.last_place < 1):
-        return 0.505 * number.last_place
-    return 0.0
+    return 0.505 * number.last_place if number.digits or is_rounded_to_zero(number) else 0.0
 
 
 def is_among(number: Number, values: Iterable[float]) -> bool:

@@ -35,8 +35,10 @@ def _check_generator(inputs: GeneratorInputs, routines: str, printed: PrintedJob
     return findings
 
 
-def _check_filter(setup: Setup, options: main.Options, routines: str, printed: PrintedJob) -> Findings:
-    findings, history = check_filter(setup, main.noise_of(setup, options), printed.steps, routines)
+def _check_filter(
+    setup: Setup, options: main.Options, routines: str, hides_tapes: bool, printed: PrintedJob
+) -> Findings:
+    findings, history = check_filter(setup, main.noise_of(setup, options), printed.steps, routines, hides_tapes)
     if printed.tables and not (findings.unjudged or any(check.fails for check in findings.checks)):
         check_tables(printed.tables, history, options, findings)
     if printed.inputs:
@@ -44,6 +46,10 @@ def _check_filter(setup: Setup, options: main.Options, routines: str, printed: P
     if any(check.fails for check in findings.checks):
         findings.warnings += ties_with_axmin(setup)
     return findings
+
+
+def _hides_tapes(generator: PrintedJob | None) -> bool:
+    return generator is not None and not any("MEASURED ALTIMETER" in fields for fields in generator.steps.values())
 
 
 def _paired(deck: Deck, printout: Printout, file: str) -> Mapping[int, PrintedJob]:
@@ -116,7 +122,8 @@ def diff_port(deck: Deck, options: main.Options, printout: Printout, file: str, 
     for position, job in enumerate(jobs):
         generates, printed = job.runno == GENERATE, paired.get(position)
         generator = position if generates else generator
-        report = JobReport(position + 1, generates, is_printed=printed is not None)
+        is_begun = not generates and position > max(paired) and layout.ends_in_a_title(printout)
+        report = JobReport(position + 1, generates, is_printed=printed is not None or is_begun)
         if printed and printed.steps:
             routines = _routines_of(deck, options, generator, position)
             try:
@@ -124,7 +131,7 @@ def diff_port(deck: Deck, options: main.Options, printout: Printout, file: str, 
                     check = partial(_check_generator, generator_inputs(job, options.mistakes), routines)
                 else:
                     setup = main.set_up(job, main.generate(jobs[generator], options), options)
-                    check = partial(_check_filter, setup, options, routines)
+                    check = partial(_check_filter, setup, options, routines, _hides_tapes(paired.get(generator)))
                 report = _report(report, check, printed, printout, file)
             except RunError as error:
                 raise RunError(f"{deck.name}: {error}") from None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 from collections import Counter
 from collections.abc import Hashable, Mapping
 from functools import partial
@@ -33,6 +34,8 @@ _QUADRATIC = "PHI(1,1)"
 _LEAST_OTHER_SPAN = 0.08  # as a share of ours
 _SAME_RATIO = 0.35
 _WHOLE = 1e-4
+_OF_CONSIDER_PARAMETERS = ("THU(", "THW(", "G(", "L(")
+_A_LITTLE = 0.1
 _TIE = 1e-9  # relative
 
 Wrong = Mapping[Stage, list[Mismatch]]
@@ -78,6 +81,12 @@ def _spares_a_column(page: ReplayedPage, stage: Stage, wrong: list[Mismatch]) ->
     return bool(wrong) and bool(matter - {column(mismatch.name) for mismatch in wrong})
 
 
+def _has_other_variances(wrong: list[Mismatch]) -> bool:
+    """No page has a consider parameter's σ. But JACOBN steps by it, and another step changes its partials a little."""
+    are_considered = all(mismatch.name.startswith(_OF_CONSIDER_PARAMETERS) for mismatch in wrong)
+    return bool(wrong) and are_considered and statistics.median(one.relative for one in wrong) < _A_LITTLE
+
+
 def ties_with_axmin(setup: Setup) -> list[str]:
     """Return a warning if the tape's deceleration equals AXMIN, where rounding decides whether ATMOSP runs."""
     if setup.mode != "A" or not setup.tapes:
@@ -91,7 +100,7 @@ def ties_with_axmin(setup: Setup) -> list[str]:
 class _Checker:
     """Walks through the schedule beside the port's pages."""
 
-    def __init__(self, setup: Setup, noise: Normnz, pages: Listing, routines: str) -> None:
+    def __init__(self, setup: Setup, noise: Normnz, pages: Listing, routines: str, hides_tapes: bool) -> None:
         self.setup = setup
         self.replay = Replay(setup, noise)
         self.left = dict(pages)  # the port's pages that no event has claimed yet
@@ -103,6 +112,8 @@ class _Checker:
         self._claimed: Counter[tuple[str, float]] = Counter()
         self._time = setup.initial.time  # of the latest page
         self._lasting: dict[str, Hashable] = {}  # the stages without fields that have had a part in all since
+        if hides_tapes:
+            self._lasting["recorded"] = True
         self._passing: dict[str, Hashable] = {}  # and those that have had one since the latest page
 
     def _claim(self, heading: str, time: float) -> tuple[PageName, Fields]:
@@ -137,7 +148,9 @@ class _Checker:
         if wrong.get(stages["sensors"]) and _counts_whole_quanta(self.setup, page):
             parts["quanta"] = True
         for part, stage in (("equations", stages["transition"]), ("measuring", stages["partials"])):
-            if _spares_a_column(page, stage, wrong.get(stage, [])):
+            if _has_other_variances(wrong.get(stage, [])):
+                parts["variances"] = True
+            elif _spares_a_column(page, stage, wrong.get(stage, [])):
                 parts[part] = True
         return parts
 
@@ -199,12 +212,15 @@ class _Checker:
 
 
 @np.errstate(all="ignore")
-def check_filter(setup: Setup, noise: Normnz, pages: Listing, routines: str) -> tuple[Findings, History]:
+def check_filter(
+    setup: Setup, noise: Normnz, pages: Listing, routines: str, hides_tapes: bool
+) -> tuple[Findings, History]:
     """Check the pages of a job's events, and return also the history of the replay that followed them.
 
-    `routines` is the Python expression of that job's `ltr.Routines`.
+    `routines` is the Python expression of that job's `ltr.Routines`. `hides_tapes` says that the port has a
+    generator of its own, whose pages do not show its measurements.
     """
-    checker, start = _Checker(setup, noise, pages, routines), setup.initial.time
+    checker, start = _Checker(setup, noise, pages, routines, hides_tapes), setup.initial.time
     findings = checker.findings
     schedule = sched(setup.inputs, setup.source, start, max(start, setup.source.last_time(setup.inputs.end)))
     try:

@@ -201,6 +201,9 @@ def check_generator(inputs: GeneratorInputs, pages: Listing, routines: str) -> F
     for missing in replay.missing:
         before = [fields for page, fields in listed if (page.time or 0.0) < (missing.time or 0.0)]
         findings.add_missing(missing, last_line(before[-1]) if before else 0)
+    if replay.extra:
+        line = first_line(pages[replay.extra])
+        findings.add_fault("order", line, f"line {line}: the page {replay.extra} is not due, by the deck's ICNTR")
     if replay.overrun:
         line = first_line(pages[replay.overrun])
         findings.add_fault("order", line, f"line {line}: the page {replay.overrun} comes after the flight's end")

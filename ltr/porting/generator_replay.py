@@ -98,12 +98,16 @@ class Stop(NamedTuple):
 
 
 class Replay:
-    """After `follow`, `missing` names the pages that the port lacks, and `overrun` is its first page past the end."""
+    """After `follow`, `missing` names the pages that the port lacks.
+
+    `overrun` is its first page past the end, and `extra` the first that is not due.
+    """
 
     def __init__(self, inputs: GeneratorInputs) -> None:
         self.inputs = inputs
         self.missing: list[PageName] = []
         self.overrun: PageName | None = None
+        self.extra: PageName | None = None
         self._leader = _Flyer(inputs, 0.0)
         self._flyers = [self._leader, *(_Flyer(inputs, share * DENSITY_NOISE) for share in _SHARES)]
         self._random = np.random.RandomState(0)
@@ -222,6 +226,9 @@ class Replay:
     def _stop_at(self, page: PageName, fields: Fields, start: Array) -> Stop:
         count = self._count
         reached = self._fly_to(page)
+        is_due = self._count % self.inputs.print_every == 0 or self._ended
+        if reached and (not is_due or page.repeat):
+            self.extra = self.extra or page
         flown_regime = self._regime
         flown = np.array(self._leader.x) if reached else np.full(len(STATE), np.nan)
         spread = np.abs([flyer.x for flyer in self._flyers[1:]] - flown).max(axis=0)

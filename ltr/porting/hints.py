@@ -15,7 +15,7 @@ from ltr.porting.checks import Mismatch
 _NEAR = 0.02  # how closely a ratio must match a telling one
 _EXACTLY = 1e-5
 _SINGLE_DIGITS = 7  # that 24 bits hold
-_TELLING_DIGITS = 11  # with so many, a double is one in 10,000 times a single by chance
+_TELLING_DIGITS = 4  # beyond those: doubles then look like singles once in 10,000 times
 _TELLING = {
     -1.0: "has the wrong sign",
     1 / DEGREE: "is 57.3 times too large, as if degrees were taken for radians",
@@ -41,10 +41,12 @@ def is_misprinted(mismatch: Mismatch) -> bool:
     return in_another_unit or mismatch.is_another_field
 
 
-def _is_single(number: Number) -> bool:
-    """Tell whether a number with many digits is one that single precision holds exactly."""
-    is_long = number.digits >= _TELLING_DIGITS and float(f"{number.value:.{_SINGLE_DIGITS}e}") != number.value
-    return is_long and abs(float(np.float32(number.value)) - number.value) <= number.last_place
+def _are_single(numbers: Sequence[Number]) -> bool:
+    """Tell whether some numbers are all held exactly in single precision, and too many or too long for chance."""
+    long = [one for one in numbers if float(f"{one.value:.{_SINGLE_DIGITS}e}") != one.value]
+    spare_digits = sum(one.digits - _SINGLE_DIGITS - 1 for one in long)
+    are_held = all(abs(float(np.float32(one.value)) - one.value) <= one.last_place for one in numbers)
+    return are_held and spare_digits >= _TELLING_DIGITS
 
 
 def _is_steady(values: Array) -> bool:
@@ -76,7 +78,7 @@ def hint(printed: Sequence[Number], right_values: Sequence[float], starts: Seque
         return f"its change {text}"
     errors = got - expected
     shares = errors / expected
-    if all(map(_is_single, printed)):
+    if _are_single(printed):
         return "it is a number of single precision: look for a variable or a function without its kind"
     if _is_steady(shares) and _is_steady(1 + shares):
         share = float(np.median(shares))

@@ -13,6 +13,7 @@ from ltr.kit.listing.pages import Listing, PageName
 from ltr.kit.listing.precision import Style
 from ltr.lander.output.tables import is_table
 from ltr.lander.output.vocabulary import GENERATOR_PAGE, PREDICTION
+from ltr.porting.checks import is_rounded_to_zero
 
 GENERATOR_INPUT, RECONSTRUCTOR_INPUT = "GENERATOR INPUT", "RECONSTRUCTOR INPUT"
 _ENOUGH_DIGITS = 9  # for an error of 1e-7
@@ -67,8 +68,7 @@ def with_true_digits(job: PrintedJob) -> PrintedJob:
         for name, number in fields.items():
             by_quantity.setdefault((page.time is None, _quantity(name)), []).append(number)
     styles = {key: Style.of(numbers) for key, numbers in by_quantity.items() if key[1] not in _NOT_RESULTS}
-    some_drop_zeros = any(style.drops_zeros for style in styles.values())
-    unusual = {key: style for key, style in styles.items() if not style.is_plain(some_drop_zeros)}
+    unusual = {key: style for key, style in styles.items() if not style.is_plain(styles.values())}
 
     def restated(listing: Listing) -> Listing:
         found = {page: dict(fields) for page, fields in listing.items()}
@@ -92,3 +92,5 @@ def few_digits(job: PrintedJob) -> Iterator[str]:
     digits = [number.digits for number in last_page.values() if number.value and not number.illegible]
     if digits and (most := max(digits)) < _ENOUGH_DIGITS:
         yield f"the port prints {most} digits at most, so small errors cannot show; 1971 printed 14"
+    elif any(is_rounded_to_zero(number) for fields in job.steps.values() for number in fields.values()):
+        yield "the port prints fixed decimals, so errors in its small values cannot show; 1971 printed exponents"

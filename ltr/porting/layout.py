@@ -18,7 +18,10 @@ from ltr.lander.output.reader import outside_namelists, passed_over
 from ltr.lander.output.tables import is_table
 from ltr.porting.checks import first_line, last_line
 
-_CRASH = re.compile(r"Program received signal|Fortran runtime error|Segmentation fault|^Traceback \(most|SIGSEGV", re.M)
+_CRASH = re.compile(
+    r"Program received signal|Fortran runtime error|Segmentation fault|^Traceback \(most|SIGSEGV|ERROR STOP"
+    r"|Error termination|forrtl: (severe|error)|^ERROR: |Aborted|terminate called|panicked at"
+)
 # A number that is too long to be a time, a version or a count.
 _RESULT = re.compile(r"\d\.\d{5}\d*(?:[EDQ][-+]?\d+)?|\d\.\d*[EDQ][-+]?\d+")
 _OF_A_STEP = re.compile(r"\bGAMMA\b.*\d\.\d")
@@ -66,6 +69,12 @@ def refuse_unread(printout: Printout, file: str) -> None:
         _refuse(
             "this looks like the page of a step, but no heading of LTR's stands above it", printout, file, strays[0]
         )
+
+
+def ends_in_a_title(printout: Printout) -> bool:
+    """Tell whether a reconstruction starts after the last number, and so stops before its first page."""
+    last = max(map(last_line, printout.pages.values()))
+    return any("RECONSTRUCTION PROBLEM" in text.upper() for text in printout.lines[last:])
 
 
 def _matrix_of(name: str) -> tuple[str, ...]:

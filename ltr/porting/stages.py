@@ -36,8 +36,8 @@ def _gathering(
     return _stage(name, routines, fields, equation, vectors, inputs, printer=printer)._replace(gathers=True)
 
 
-def _unseen(name: str, routine: str, vectors: str) -> Stage:
-    return Stage(name, (routine,), vectors=vectors)
+def _unseen(name: str, routine: str, vectors: str, inputs: str = "") -> Stage:
+    return Stage(name, (routine,), vectors=vectors, inputs=inputs)
 
 
 _NONE = "(?!)"  # of a stage whose check is not of one kind of field
@@ -96,6 +96,7 @@ _ESTIMATE = r"DEVIATION (H|V|GAMMA|PHI|PRESSURE) ESTIMATED|SOLVE-FOR ESTIMATED\(
 _SIGMAS, _CORRELATIONS = r"(PP|QQ)\((\d+),\2\)", r"(PP|QQ|C[XQ][QUVW])\(.*\)"
 _OUTPP, _CORMAT = "PRINT (OUTPP, CORMAT)", "CORMAT (OUTPP, PRINT)"
 _OF_PARAMETERS = "restored moved change"  # what may have left the C(j), the phase or the model wrong
+_OF_A_MEASUREMENT = "value partials variance draws actual smoothed attack predicted j gain estimate_after sigmas_after"
 _BEFORE_THE_FLOW = (
     _stage("start", "SETUP", _NONE, "docs/ltrcon.md, SETUP", "setup"),
     _stage("spin", "PLANE / SETUP", "NORMAL TO PLANE", "the manual's PLANE", "plane"),
@@ -109,7 +110,9 @@ _BEFORE_THE_FLOW = (
     _unseen("model", "LTRCON (NEXTIM, the phase or model)", "nextim"),
     _unseen("quanta", "SENSOR", "sensor nextaa"),
     _unseen("updated", "FILTER (update)", "filter"),
-    _unseen("unprinted", "MEAZUR", "meazur meazur_residual"),
+    _unseen("unprinted", "MEAZUR", "meazur meazur_residual", _OF_A_MEASUREMENT),
+    _unseen("variances", "SETUP", "setup"),
+    _unseen("recorded", "OBSM1", "obsm1 obsm1_tracking"),
     _unseen("latest", "STM (JACOBN)", "stm"),
     _stage("sensors", "PRPROS / DERIVE", ".* RECONSTRUCTED", "II-35 to II-44, then IV-9 to IV-15", "prpros derive",
            "quanta restored moved"),
@@ -145,7 +148,7 @@ _FLOW = {
 
 def _after_the_flow(equations: str, callee: str, integrator: str, cited: str, flow: str) -> tuple[Stage, ...]:
     vectors = equations.lower()
-    carrying = "transition noise steps updated unprinted moved"
+    carrying = "transition noise steps variances updated unprinted moved"
     return (
         _unseen("integrator", f"NTM ({integrator})", "ntm"),
         _unseen("steps", "SCHED (with LTRCON's NEXTIM)", "nextim"),
@@ -159,7 +162,7 @@ def _after_the_flow(equations: str, callee: str, integrator: str, cited: str, fl
         _gathering("original", "NTM2", f"{_STATE} ORIGINAL", "docs/ltrcon.md, PROPAGATE", "ntm",
                    "nominal moved change"),
         _gathering("transition", "STM (JACOBN)", r"(PHI|PSI|THU|THW)\(.*\)", "III-24 to III-27", "stm",
-                   "nominal equations change"),
+                   "nominal equations variances change"),
         _stage("noise", "DYNOIZ", r"(DYN|UNMODELED)\(.*", "III-3: DYN times the interval", "dynoiz"),
         _gathering("sigmas", "FILTER (PREM)", _SIGMAS, "III-5", "filter_prem", carrying, printer=_OUTPP),
         _gathering("correlations", "FILTER (PREM)", _CORRELATIONS, "III-5", "filter_prem cormat",
@@ -167,19 +170,20 @@ def _after_the_flow(equations: str, callee: str, integrator: str, cited: str, fl
         _gathering("estimate", "FILTER (PREM, the estimate)", _ESTIMATE, "III-2", "filter_estimate",
                    "transition updated unprinted moved"),
         _gathering("quasi", "LTRCON (quasi event)", r"SOLVE-FOR (NOMINAL|FROM ORIGINAL)\(\d+\)", "III-33", "quasi",
-                   "estimate nominal crossing"),
+                   "nominal transition estimate crossing"),
         _stage("value", "OBSM", r".* MEASUREMENT(\(\d\))?", "II-46 to II-70, V-9 and V-10", "obsm",
                "air nominal left moved change"),
-        _stage("partials", "HMM (JACOBN)", r"[HMGL]\(.*\)", "III-30 to III-32", "hmm", "value sigmas measuring"),
+        _stage("partials", "HMM (JACOBN)", r"[HMGL]\(.*\)", "III-30 to III-32", "hmm", "value sigmas measuring variances"),
         _stage("variance", "MEAZUR (R)", r"R\(.*\)( after)?", "III-15 and III-16", "meazur"),
         _stage("draws", "RNUM / NORMNZ", r"(NOISE|SD)\(.*", "III-6; --noise gives both the same draws",
                "normnz meazur"),
-        _stage("actual", "MEAZUR / READAC", r"MEASURED ACTUAL\(\d\)", "III-6", "readac meazur_residual", "draws"),
+        _stage("actual", "MEAZUR (with READAC)", r"MEASURED ACTUAL\(\d\)", "III-6", "readac meazur_residual",
+               "draws recorded"),
         _stage("smoothed", "PRPROS / SENSOR", _NONE, "II-35 to II-44", "prpros sensor readac", "draws"),
         _stage("attack", "ATTACK", _NONE, "II-57 to II-60", "attack", "draws"),
         _stage("predicted", "MEAZUR / OBSM", r"MEASURED ESTIMATED\(\d\)", "III-7", "meazur_residual obsm",
                "value partials estimate updated"),
-        _stage("residual", "MEAZUR", r"MEASURED RESIDUALS\(\d\)", "III-8, printed as estimated − actual",
+        _stage("residual", "MEAZUR / PRINT", r"MEASURED RESIDUALS\(\d\)", "III-8, printed as estimated − actual",
                "meazur_residual", "predicted actual"),
         _stage("j", "FILTER (gain, J)", r"J\(.*\)( after)?", "III-9", "filter",
                "partials variance sigmas correlations"),

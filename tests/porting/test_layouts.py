@@ -2,6 +2,7 @@
 
 import random
 import re
+from contextlib import suppress
 from functools import cache
 
 import pytest
@@ -114,3 +115,22 @@ def test_a_layout_that_cannot_be_read_is_refused_and_no_routine_is_blamed(tmp_pa
 )
 def test_other_layouts_are_read(tmp_path, old, new):
     assert judged(tmp_path, re.sub(old, new, "\n".join(our_lines()))).same
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (r"(GRAVITY += +)\S+", r"\g<1>0.0"),
+        (r"(GRAVITY += +)\S+", r"\1nothing"),
+        (r" R MATRIX\n +\S+", " R MATRIX 4"),
+        (r"(?s)(RECONSTRUCTION PROBLEM).*", r"\1"),
+        (r"(?s)\f[^\f]*RECONSTRUCTION PROBLEM.*", "\nERROR STOP 1\n"),
+        (r"(\f[^\f]*VECTOR AT 4\.00[^\f]*)", r"\1\1"),
+    ],
+)
+def test_a_wrong_listing_does_not_pass_even_without_strict(tmp_path, old, new):
+    text, count = re.subn(old, new, ltr.run(short()).listing())
+    assert count
+    (tmp_path / "port.lst").write_text(text)
+    with suppress(ltr.InputError):
+        assert not ltr.diff(tmp_path / "port.lst", deck=short()).same

@@ -121,7 +121,7 @@ def split_numbers(text: str, line: int) -> list[tuple[str, Number]]:
         # A whole number after a word is part of a label, such as PAGE 7, unless other values stand beside it.
         label = (
             before
-            and not before.endswith(("=", " IS"))
+            and not before.rstrip(": ").endswith(("=", " IS", "MATRIX", " NOISE", "MEASUREMENT", "MEASURMENT"))
             and match[0] != "0"
             and (not in_a_row or _COUNTED.search(before))
         )

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ltr.kit.listing.number import Number
@@ -16,6 +16,8 @@ from ltr.kit.listing.number import Number
 _OF_PERCENT_G = 6  # digits: the fewest that any language prints by default
 _LEAST_KEPT = 8  # of a value with trailing zeros
 _OF_A_DOUBLE = 15  # digits that survive the way from decimal to binary and back
+_OF_NUMPY = 1e-8  # its last decimal
+_MOST_RESTORED = 9  # digits: NumPy prints no more with an exponent, and chooses its form anew for each row
 _SAMPLE = 400
 _TRAILING_ZERO = re.compile(r"\.\d+0(?!\d)")
 
@@ -37,26 +39,31 @@ class Style(NamedTuple):
     has_trailing_zeros: bool
     is_ragged: bool  # its values have neither the same digits nor the same decimals
     finest_decimal: float  # among those without an exponent
+    fixed_place: float | None  # the last place of all its values, if they have no exponent and the same decimals
 
     @classmethod
     def of(cls, numbers: Sequence[Number]) -> Style:
         sample = numbers[:: max(1, len(numbers) // _SAMPLE) | 1]
         sample = [one for one in sample if one.digits and "?" not in one.text and math.isfinite(one.value)]
         digits = {one.digits for one in sample}
+        places = {None if _has_exponent(one) else one.last_place for one in sample}
         return cls(
             needed=max(map(_needed_digits, sample), default=0),
             printed=max(digits, default=0),
             has_trailing_zeros=any(_TRAILING_ZERO.search(one.text) for one in sample),
             is_ragged=len(digits) > 1 and len({one.last_place for one in sample}) > 1,
             finest_decimal=min((one.last_place for one in sample if not _has_exponent(one)), default=0.0),
+            fixed_place=places.pop() if len(places) == 1 else None,
         )
 
     @property
     def drops_zeros(self) -> bool:
         return self.is_ragged and not self.has_trailing_zeros
 
-    def is_plain(self, others_drop_zeros: bool) -> bool:
-        """Tell whether its values have just the digits that they show."""
+    def is_plain(self, others: Collection[Style]) -> bool:
+        """Tell whether its values have just the digits that they show. If they leave that open, the others tell."""
+        is_fixed = self.fixed_place in {other.fixed_place for other in others if other.has_trailing_zeros} - {None, 0.1}
+        others_drop_zeros = not is_fixed and any(other.drops_zeros for other in others)
         is_padded = self.printed > max(self.needed, _LEAST_KEPT) and self.needed < _OF_A_DOUBLE
         return not (is_padded or self.drops_zeros or (others_drop_zeros and not self.has_trailing_zeros))
 
@@ -67,10 +74,10 @@ class Style(NamedTuple):
         if self.has_trailing_zeros:
             digits = min(number.digits, max(self.needed, _needed_digits(number), _LEAST_KEPT))
         elif not number.value:
-            return Number("0.", number.line)
+            return Number("0.00000000" if math.isclose(self.finest_decimal, _OF_NUMPY) else "0.", number.line)
         else:
-            digits = max(self.needed, _OF_PERCENT_G)
-            if not _has_exponent(number) and self.finest_decimal < 10.0**-_OF_PERCENT_G:  # as NumPy's eight decimals
+            digits = min(max(self.needed, _OF_PERCENT_G), _MOST_RESTORED)
+            if not _has_exponent(number) and self.finest_decimal < 10.0**-_OF_PERCENT_G:
                 digits = min(digits, math.floor(math.log10(abs(number.value) / self.finest_decimal)) + 1)
             digits = max(digits, _needed_digits(number) if number.value.is_integer() else number.digits)
         return number if digits == number.digits else Number(f"{number.value:.{digits - 1}E}", number.line)

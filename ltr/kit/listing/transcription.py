@@ -15,13 +15,16 @@ _NUMBER_WITH_GLYPHS = re.compile(rf"(?<![\w.]){_GLYPH}*\.{_GLYPH}*(?:[EeDd][-+]{
 _MAY_HAVE_GLYPHS = re.compile(r"[OoØøIl](?:\d|(?<=[\d.].)|(?<=[\s=+-].)\.|(?<=[Ee][-+].))")
 _ZERO_IN_A_WORD = re.compile(r"0(?:(?<=[A-Z]0)(?=[A-Z])|(?<= 0)(?=[A-Z]{4}))")  # VECT0R, 0MEGA
 _MONTH = r"(?:JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)[A-Z]*\.?"
-_DATE = rf"\d\d?/\d\d?/\d\d(?:\d\d)?|\d{{4}}-\d\d-\d\d|\d\d?[- ]{_MONTH}[- ]\d{{4}}|{_MONTH} +\d\d?, *\d{{4}}"
+_DATE = rf"\d\d?/\d\d?/\d\d(?:\d\d)?|\d{{4}}-\d\d-\d\d|\d\d?[- ]{_MONTH}[- ]\d\d(?:\d\d)?|{_MONTH} +\d\d?, *\d{{4}}"
 # What a page header has: a date, perhaps with the time of day, or the page's number.
 _STAMP = re.compile(rf"\b(?:{_DATE})\b(?: +\d\d[.:]\d\d[.:]\d\d\.?)?|\b(?:PAGE|SHEET)(?: NO\.?)? +\d+\s*$", re.I)
 _JOBS_TIME = re.compile(r"\W*\d?\s*(?:TOTAL )?(?:CPU?|ELAPSED|EXECUTION|RUN|WALL(?: CLOCK)?) TIME\b", re.IGNORECASE)
-_MAY_BE_OF_THE_SYSTEM = re.compile(r"(?i:PAGE|SHEET| TIME\b)|/\d|-\d\d-|[a-zA-Z,][- ]\d{4}\b(?!\.)")
+_MAY_BE_OF_THE_SYSTEM = re.compile(r"(?i:PAGE|SHEET| TIME\b)|/\d|-\d\d-|[a-zA-Z,][- ]\d\d(?:\d\d)?\b(?!\.)")
 _TITLE = re.compile(r"PROBLEM|TITLE:", re.IGNORECASE)
-_HEADING_OR_VALUE = re.compile(r"TRAJECTORY TIME|STATE VECTOR|\d\.\d{3}|\.\d*E[-+]\d|= *[-+]?\d*\.", re.IGNORECASE)
+_HEADING_OR_VALUE = re.compile(
+    r"TRAJECTORY TIME|STATE VECTOR|MATRIX|\d\.\d{3}|\.\d*E[-+]\d|= *[-+]?\d*\.|^(?:\s*[-+]?\d+\.\d*)+\s*$",
+    re.IGNORECASE,
+)
 _COLOUR = re.compile(rb"\x1b\[[0-9;?]*[A-Za-z]")
 # What MPI or a CI log puts before each line: a rank, or the time of day.
 _PREFIX = re.compile(r"(?: *\d+:|\[[\d, ]+\](?:<stdout>)?:?|\d{4}-\d\d-\d\dT[\d:.]+Z?)(?: |$|(?<=:))")
@@ -31,7 +34,7 @@ _OF_THE_RUNTIME = re.compile(
 )
 _DECIMAL_COMMA = re.compile(r"(?<![\d,.])(\d+),(?=\d|\s|$)|(?<![\w,.]),(?=\d)")
 # A label before something that starts no number, as in H = XXXX or ANGLE IS Z.6.
-_NO_NUMBER = re.compile(r"(?:\b[A-Z][A-Z0-9]* ?=|ANGLE IS\b) *+(?![-+.\d?*\[(]|NAN|INF|NP\.|ARRAY|$)", re.IGNORECASE)
+_NO_NUMBER = re.compile(r"(?:\b[A-Z][A-Z0-9]*+ *+=|ANGLE IS\b) *+(?![-+.\d?*\[(]|NAN|INF|NP\.|ARRAY|$)", re.IGNORECASE)
 # A number with a stray letter, a second point, a sign or a blank in it: 1.2X45, 1.2.45, 1#.45, 1.2 3456789E+01.
 _RUN_ON = re.compile(
     r"\d\.\d*+(?:[ED][-+]\d++)?+(?![EDFQ][-+]?[\d?]|[ED] \d)[A-Z][\w.+-]*\d|\d\.\d+\.\d|\d[#$%&@!][.\d]"

@@ -148,6 +148,7 @@ def matrix_named(text: str) -> str | None:
 
 def holds_a_matrix(label: str) -> bool:
     """Tell whether the label before some numbers is the heading of a matrix."""
+    label = label.rstrip(": ")
     section = section_named(label, False) if "MATRIX" in label or "NOISE" in label else None
     return bool((section and section.matrix) or matrix_named(label))
 

@@ -69,13 +69,14 @@ def _numbers(word: str, place: Place, room: int) -> list[Number]:
     if not (number := _NUMBER.fullmatch(word)):
         cause = "the value did not fit its format" if set(word) == {"*"} else "this is not a number"
         raise InputError(cause, place)
-    plain = Number(f"{number[2]}E{number[3] or number[4] or 0}", place.card)
+    exponent = number[3] or number[4]
+    plain = Number(f"{number[2]}E{exponent}" if exponent else number[2], place.card)
     return [plain] * min(int(number[1] or 1), room + 1)
 
 
 def _is_heading(text: str, points: int, width: int) -> bool:
     """Tell whether a first line names the columns, or gives the counts as that of NAME.in does."""
-    words = _WORD.findall(text)
+    words = _WORD.findall(re.sub(r"(?<=[A-Za-z_])\([\d,]+\)", "", text))  # without subscripts
     if not any(_NUMBER.fullmatch(word) or _NO_VALUE.fullmatch(word) or "*" in word for word in words):
         return True
     return len(words) in (2, 3) and len(words) != width and [words[0], words[-1]] == [str(points), str(width)]
@@ -99,6 +100,8 @@ def read_numbers(path: Path, points: int, width: int) -> Numbers:
         rows.append([one for word in words for one in _numbers(word[0], place.at(word.start(), len(word[0])), width)])
     if len(rows) == points and len(counts := set(map(len, rows))) == 1 and counts != {width}:
         fault = f"each point has {len(rows[0])} numbers, and should have {width}; readme.txt names them"
+        if all(re.fullmatch(r"(\s*[-+]?\d+,\d+([Ee][-+]?\d+)?;?)+\s*", place.text) for place in places):
+            fault = "these numbers have decimal commas; write them with points"
         raise InputError(fault, places[0])
 
     numbers: list[Number] = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterator
 from contextlib import suppress
@@ -150,7 +151,9 @@ class Reconstructor:
         return {"h": timeline.step(now.time)} | self._given(now, np.linspace(now.time, end, 2 * _STEPS + 1))
 
     def _propagated(self, given: Values) -> tuple[Snapshot, Array, Array]:
-        return propagate(self.setup, self._snapshot(given), self._end(given["time"]))
+        alone = copy.copy(self.setup)
+        alone.flies_original = False  # or NTM2 would go first, and leave its density behind
+        return propagate(alone, self._snapshot(given), self._end(given["time"]))
 
     def _dynamics(self) -> Iterator[Routine]:
         recorded = (*_RECORDED, "h")

@@ -9,6 +9,7 @@ import numpy as np
 
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place, listed
+from ltr.porting.checks import rounding
 from ltr.porting.hints import hint
 from ltr.porting.vectors.reading import Entry, read_index, read_numbers
 
@@ -37,10 +38,10 @@ def _score(routine: str, entry: Entry, answers: Path) -> Score:
     wrong = ~(np.abs(values - expected) <= tolerances)
     if not wrong.any():
         return Score(routine, entry.points, 0, "")
-    last_places = np.array([[number.resolution for number in row] for row in printed])
-    digits = max(number.digits for row in printed for number in row)
+    last_places = np.array([[rounding(number) * 2 for number in row] for row in printed])
+    digits = np.array([[number.digits for number in row] for row in printed])[wrong].max()
     if digits < _ENOUGH_DIGITS and (np.abs(values - expected) <= tolerances + last_places).all():
-        cause = f"right in the {digits} digits that it has at most, which are too few to judge; write all 17"
+        cause = "right in the digits that it has, which are too few to judge; write all 17, with an exponent"
         return Score(routine, entry.points, int(wrong.any(axis=1).sum()), cause)
     column = int(wrong.any(axis=0).argmax())  # the outputs stand in their order of computation
     rows = wrong[:, column]

@@ -116,7 +116,7 @@ def _compare(report: HistoricReport, ensemble: Ensemble, job: int, old: Listing)
         report.pages += 1
         if strangers := [name for name in fields if name not in ours[own]]:
             found = f"line {fields[strangers[0]].line}: {listed(strangers, 3)}, which LTR has not on the page {page}"
-            if len(strangers) > _MOST_UNKNOWN_FIELDS:
+            if len(strangers) > _MOST_UNKNOWN_FIELDS or any("(" in name for name in strangers):
                 report.faults.append(f"{found}; is a heading misread?")
             else:
                 report.unjudged.append(found)
