@@ -17,7 +17,7 @@ from ltr.porting.hints import is_misprinted, is_steady
 from ltr.porting.stages import GENERATOR, STAGES, Stage
 
 _OF_A_SECOND_ROUTINE = 0.6  # of the first one's rank
-_OF_AN_EFFECT = 0.7  # of that rank: a stage that fails first, but whose input fails too
+_OF_AN_EFFECT = 0.5  # of that rank: a stage that fails first, but whose input fails too
 _NEAR = 0.3  # of the best rank
 _JUST_BELOW = 0.99
 _CERTAIN = 2.0  # above any coefficient

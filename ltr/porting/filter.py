@@ -112,8 +112,7 @@ class _Checker:
         self._claimed: Counter[tuple[str, float]] = Counter()
         self._time = setup.initial.time  # of the latest page
         self._lasting: dict[str, Hashable] = {}  # the stages without fields that have had a part in all since
-        if hides_tapes:
-            self._lasting["recorded"] = True
+        self._hides_tapes = hides_tapes
         self._passing: dict[str, Hashable] = {}  # and those that have had one since the latest page
 
     def _claim(self, heading: str, time: float) -> tuple[PageName, Fields]:
@@ -136,6 +135,8 @@ class _Checker:
         for change in self.setup.source.timeline.changes:
             if self._time - INSTANT <= change <= now.time + INSTANT:
                 parts["change"] = (change, now.time > change + INSTANT)
+        if self._hides_tapes:
+            parts["recorded"] = page.step.event.code
         if "change" in parts or now.quasi_static:
             parts["crossing"] = True  # a quasi event's page does not show the flight before it apart
         if (now.phase, now.quasi_static) != (self.setup.initial.phase, self.setup.initial.quasi_static):
@@ -194,7 +195,9 @@ class _Checker:
             self._lasting["moved"] = True
         if fields:
             self._compare(name, ReplayedPage(self.replay, visit, fields, Kind.EVENT))
-            self._time, self._passing = event.time, {}
+            self._time = event.time
+            if event.code != codes.QUASI:  # whose page has no covariance
+                self._passing = {}
         elif step.printed:
             self.findings.add_missing(name, self.line)
 

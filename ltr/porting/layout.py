@@ -25,6 +25,7 @@ _CRASH = re.compile(
 # A number that is too long to be a time, a version or a count.
 _RESULT = re.compile(r"\d\.\d{5}\d*(?:[EDQ][-+]?\d+)?|\d\.\d*[EDQ][-+]?\d+")
 _OF_A_STEP = re.compile(r"\bGAMMA\b.*\d\.\d")
+_LONGEST_TRACE = 100  # lines
 _MOST_STRAYS = 2  # such lines outside all pages, as where a port repeats its input
 _HEADINGS = {vocabulary.GENERATOR_PAGE, INITIAL_PAGE, *map(codes.heading, (*codes.MEASUREMENTS, *codes.EVENTS))}
 _ELEMENT = re.compile(r"(\w+)\(\d+,\d+\)(.*)")
@@ -47,7 +48,8 @@ def refuse_unread(printout: Printout, file: str) -> None:
     with_a_key |= {
         one.line for fields in printout.pages.values() for name, one in fields.items() if "FOR NOMINAL" in name
     }
-    for line, text in enumerate(printout.lines[last:], last + 1):
+    first = max(last - _LONGEST_TRACE, 0)  # a trace's own numbers may have been read as fields
+    for line, text in enumerate(printout.lines[first:], first + 1):
         if _CRASH.search(text):
             raise InputError("the port has crashed here", Place(file, line, text))
     for page, fields in printout.pages.items():
