@@ -125,27 +125,37 @@ def _ranked(suspects: Sequence[Suspect]) -> list[Suspect]:
     return list(best.values())
 
 
-def blame(findings: Findings, fails_without: Callable[[set[Stage]], bool]) -> Cause | None:
+def _walked_back(walk: _Walk, first: Check) -> tuple[Check, list[Suspect]]:
+    """Between two pages an input may go wrong where no page shows it, and be seen to be wrong only later."""
+    suspects, seen = list(walk.suspects(first)), set[str]()
+    while first.stage.gathers:
+        seen.add(first.stage.name)
+        later = walk.failing_input(first.stage, first, set(seen))
+        if later is None:
+            break
+        of_effect = [] if later.stage.gathers else _scaled(suspects, _OF_AN_EFFECT)
+        first, suspects = later, [*_scaled(list(walk.suspects(later)), 1.0), *of_effect]
+    return first, suspects
+
+
+def blame(findings: Findings, fails_without: Callable[[frozenset[Stage]], bool]) -> Cause | None:
     """Return the cause of a job's first failure. `fails_without` checks it again without the fields of some stages."""
     walk = _Walk(findings)
     first = next((check for check in walk.checks if check.fails), None)
     if first is None:
         return None
     misprints = [check for check in walk.checks if any(map(is_misprinted, check.wrong))]
-    misprinted = {check.stage for check in misprints}
+    misprinted = frozenset(check.stage for check in misprints)
     # A misprinted number makes what is recomputed from it fail too, perhaps further up on its page.
-    is_a_misprint = bool(misprints) and not fails_without(misprinted)
-    first = misprints[0] if is_a_misprint else first
-    suspects = list(walk.suspects(first))
-    # Between two pages an input may go wrong where no page shows it, and be seen to be wrong only later.
-    is_indirect = first.stage.gathers and not is_a_misprint
-    if is_indirect and (later := walk.failing_input(first.stage, first, {first.stage.name})):
-        suspects = [*_scaled(list(walk.suspects(later)), 1.0), *_scaled(suspects, _OF_AN_EFFECT)]
-        first = later
+    if misprints and not fails_without(misprinted):
+        first, is_unfelt = misprints[0], True
+    else:
+        is_unfelt = bool(first.wrong) and not fails_without(misprinted | {first.stage})
+    is_indirect = first.stage.gathers and not is_unfelt
+    first, suspects = _walked_back(walk, first) if is_indirect else (first, list(walk.suspects(first)))
     mismatches = [mismatch for check in walk.by_stage[first.stage.name] for mismatch in check.wrong]
 
     # An error is one of printing if no other number has felt it, and if it is of a kind that printing makes.
-    is_unfelt = is_a_misprint or (bool(first.wrong) and not fails_without({first.stage, *misprinted}))
     could_be_felt = walk.is_input_of_a_check(first.stage) or first.stage.name == "start"
     printer = first.stage.printer or ("PRINT1" if findings.program == GENERATOR else "PRINT")
     best = max(one.rank for one in suspects)
@@ -153,4 +163,5 @@ def blame(findings: Findings, fails_without: Callable[[set[Stage]], bool]) -> Ca
         suspects.append(Suspect(printer, "", _CERTAIN if could_be_felt else _JUST_BELOW * best))
     elif first.stage in misprinted and first.stage.name == "start":
         suspects.append(Suspect(printer, "", _OF_A_SECOND_ROUTINE * best))
-    return Cause(first, mismatches, _ranked(suspects), is_unfelt and could_be_felt, is_indirect)
+    is_open = is_indirect or first.stage.gathers
+    return Cause(first, mismatches, _ranked(suspects), is_unfelt and could_be_felt, is_open)

@@ -35,10 +35,8 @@ def _check_generator(inputs: GeneratorInputs, routines: str, printed: PrintedJob
     return findings
 
 
-def _check_filter(
-    setup: Setup, options: main.Options, routines: str, hides_tapes: bool, printed: PrintedJob
-) -> Findings:
-    findings, history = check_filter(setup, main.noise_of(setup, options), printed.steps, routines, hides_tapes)
+def _check_filter(setup: Setup, options: main.Options, routines: str, printed: PrintedJob) -> Findings:
+    findings, history = check_filter(setup, main.noise_of(setup, options), printed.steps, routines)
     if printed.tables and not (findings.unjudged or any(check.fails for check in findings.checks)):
         check_tables(printed.tables, history, options, findings)
     if printed.inputs:
@@ -46,10 +44,6 @@ def _check_filter(
     if any(check.fails for check in findings.checks):
         findings.warnings += ties_with_axmin(setup)
     return findings
-
-
-def _hides_tapes(generator: PrintedJob | None) -> bool:
-    return generator is not None and not any("MEASURED ALTIMETER" in fields for fields in generator.steps.values())
 
 
 def _paired(deck: Deck, printout: Printout, file: str) -> Mapping[int, PrintedJob]:
@@ -79,7 +73,7 @@ def _routines_of(deck: Deck, options: main.Options, generator: int, position: in
 
 
 def _fails_without(
-    check: Callable[[PrintedJob], Findings], printed: PrintedJob, findings: Findings, stages: set[Stage]
+    check: Callable[[PrintedJob], Findings], printed: PrintedJob, findings: Findings, stages: frozenset[Stage]
 ) -> bool:
     """Tell whether a job's steps still fail without the fields of some stages, before or after a measurement."""
     names = {mismatch.name for one in findings.checks if one.stage in stages for mismatch in one.wrong}
@@ -131,7 +125,7 @@ def diff_port(deck: Deck, options: main.Options, printout: Printout, file: str, 
                     check = partial(_check_generator, generator_inputs(job, options.mistakes), routines)
                 else:
                     setup = main.set_up(job, main.generate(jobs[generator], options), options)
-                    check = partial(_check_filter, setup, options, routines, _hides_tapes(paired.get(generator)))
+                    check = partial(_check_filter, setup, options, routines)
                 report = _report(report, check, printed, printout, file)
             except RunError as error:
                 raise RunError(f"{deck.name}: {error}") from None

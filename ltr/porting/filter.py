@@ -100,7 +100,7 @@ def ties_with_axmin(setup: Setup) -> list[str]:
 class _Checker:
     """Walks through the schedule beside the port's pages."""
 
-    def __init__(self, setup: Setup, noise: Normnz, pages: Listing, routines: str, hides_tapes: bool) -> None:
+    def __init__(self, setup: Setup, noise: Normnz, pages: Listing, routines: str) -> None:
         self.setup = setup
         self.replay = Replay(setup, noise)
         self.left = dict(pages)  # the port's pages that no event has claimed yet
@@ -112,7 +112,6 @@ class _Checker:
         self._claimed: Counter[tuple[str, float]] = Counter()
         self._time = setup.initial.time  # of the latest page
         self._lasting: dict[str, Hashable] = {}  # the stages without fields that have had a part in all since
-        self._hides_tapes = hides_tapes
         self._passing: dict[str, Hashable] = {}  # and those that have had one since the latest page
 
     def _claim(self, heading: str, time: float) -> tuple[PageName, Fields]:
@@ -135,8 +134,6 @@ class _Checker:
         for change in self.setup.source.timeline.changes:
             if self._time - INSTANT <= change <= now.time + INSTANT:
                 parts["change"] = (change, now.time > change + INSTANT)
-        if self._hides_tapes:
-            parts["recorded"] = page.step.event.code
         if "change" in parts or now.quasi_static:
             parts["crossing"] = True  # a quasi event's page does not show the flight before it apart
         if (now.phase, now.quasi_static) != (self.setup.initial.phase, self.setup.initial.quasi_static):
@@ -215,15 +212,12 @@ class _Checker:
 
 
 @np.errstate(all="ignore")
-def check_filter(
-    setup: Setup, noise: Normnz, pages: Listing, routines: str, hides_tapes: bool
-) -> tuple[Findings, History]:
+def check_filter(setup: Setup, noise: Normnz, pages: Listing, routines: str) -> tuple[Findings, History]:
     """Check the pages of a job's events, and return also the history of the replay that followed them.
 
-    `routines` is the Python expression of that job's `ltr.Routines`. `hides_tapes` says that the port has a
-    generator of its own, whose pages do not show its measurements.
+    `routines` is the Python expression of that job's `ltr.Routines`.
     """
-    checker, start = _Checker(setup, noise, pages, routines, hides_tapes), setup.initial.time
+    checker, start = _Checker(setup, noise, pages, routines), setup.initial.time
     findings = checker.findings
     schedule = sched(setup.inputs, setup.source, start, max(start, setup.source.last_time(setup.inputs.end)))
     try:

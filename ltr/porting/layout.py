@@ -20,7 +20,7 @@ from ltr.porting.checks import first_line, last_line
 
 _CRASH = re.compile(
     r"Program received signal|Fortran runtime error|Segmentation fault|^Traceback \(most|SIGSEGV|ERROR STOP"
-    r"|Error termination|forrtl: (severe|error)|^ERROR: |Aborted|terminate called|panicked at"
+    r"|Error termination|forrtl: (severe|error)|ERROR: |Aborted|terminate called|panicked at"
 )
 # A number that is too long to be a time, a version or a count.
 _RESULT = re.compile(r"\d\.\d{5}\d*(?:[EDQ][-+]?\d+)?|\d\.\d*[EDQ][-+]?\d+")
