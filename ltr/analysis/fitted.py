@@ -118,7 +118,7 @@ class Fitted:
         elif solution.converged and (faults := faults_of(self.profile)):
             yield (
                 f"the fit's error bars do not hold in this run: {faults}; "
-                "list the errors that the deck leaves out, or raise DYN or SDALF"
+                "list the errors that the deck leaves out, or raise DYN or SDALF. Without --fit, their cause is sought"
             )
 
     def pages(self) -> Iterator[Page]:

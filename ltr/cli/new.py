@@ -46,10 +46,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ltr.lander.starter import USUAL_PROBES, Probe, new_deck
+    from ltr.lander.starter import Probe, new_deck, probe_for
 
     if options.output != "-" and os.path.exists(options.output) and not is_stream(options.output):
         raise InputError("this file exists, and may hold your own changes; choose another name", Place(options.output))
-    probe = USUAL_PROBES[options.planet]._replace(**given(options, *Probe._fields))
+    probe = probe_for(options.planet, given(options, *Probe._fields))
     write_text(options.output, new_deck(options.planet, options.mode, probe))
     return 0

@@ -62,7 +62,7 @@ def decoded(source: bytes | str) -> str:
 
 
 def is_ebcdic(raw: bytes) -> bool:
-    head = raw[:4000].rstrip(b"\0").replace(b"\n", b"")
+    head = raw[:4000].rstrip(b"\0\x1a").replace(b"\n", b"")
     plain = sum(ch in " \n\r\x85" or (ch.isascii() and ch.isprintable()) for ch in head.decode("cp037"))
     return not head.isascii() and head.count(b"@") >= head.count(b" ") and plain > 0.97 * len(head)
 

@@ -2,6 +2,7 @@
 
 The deck is run again with every cure that could apply. If that helps, the cures are taken away again, as long as the
 filter stays as good. Those that remain are needed, and the largest cause is that whose cure is missed most.
+The trial of an error that the filter does not know of takes that error away; its advice is to tell the filter of it.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ltr.kit.arrays import first_row
 from ltr.kit.cards.namelist import literal
 from ltr.kit.errors import LtrError
 from ltr.lander import main
@@ -23,10 +25,11 @@ from ltr.lander.ltrcon.history import History
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.mistakes import AS_IN_1971, mistakes_kept
 from ltr.lander.models import codes, parameters
-from ltr.lander.setup import augmentation
+from ltr.lander.setup import augmentation, variables
 from ltr.lander.setup.inputs import GENERATOR_UNITS
 from ltr.lander.setup.jobs import Deck, Job, ScheduleCard
 from ltr.lander.tapes.tapes import generator_parameter
+from ltr.lander.units import MILLIBAR
 
 _FINE_QUANTA = {"TSTEP": 1e-5, "XSTEP": 1e-7, "ZSTEP": 1e-7}
 _NEVER_A_POINT_MASS = 1e12  # as ODB
@@ -36,7 +39,9 @@ _HELPS = 2.0  # a cure must shrink the miss so much to count
 _AS_GOOD = 1.5  # a miss may grow so much as a cure is taken away
 _USUAL_RUNS = 8
 _MOST_WORK = 3e6  # of one run, in evaluations of the equations of motion
-_OF_THE_MODEL = ("VMASS", "VSA", "SDP", "RM", "MU", "OMEG", "WDTBL", "XG", "ZG", "XM", "ZMM", "DELT", "TH", "CDTBL")
+# What both jobs read, and what says nothing of the model.
+_SHARED = [one.name for section in variables.SECTIONS.values() for one in section if one.groups == "GR"]
+_OF_THE_RUN = ("XN", "C", "TC", "TF", "QSALT", "QSDT", "ODB", "HD", "HR", "VRI", "LTR1", "LTR2", "RESTRT")
 
 
 @dataclass
@@ -92,7 +97,7 @@ def _of_errors(setup: Setup) -> Iterator[_Cure]:
         if abs(errors[k]) > _UNLIKELY * sigmas[k]:
             index, element = parameters.ALTITUDE + k, k * (layout.states + 1) + 1
             exact = _generator_of(setup)[f"C({index})"] - errors[k] / GENERATOR_UNITS[k]
-            advice = f"raise P({element}) to {errors[k] ** 2:.2G}"
+            advice = f"raise P({element}) to {_written(errors[k] ** 2)}"
             yield _Cure(f"an initial {name} that is further off than P says", advice, _exactly(index, exact))
     listed = dict(zip(layout.indices[layout.states :].tolist(), sigmas[layout.states :].tolist(), strict=True))
     for index in augmentation.allowed_parameters(setup.mode, setup.mistakes):
@@ -101,8 +106,31 @@ def _of_errors(setup: Setup) -> Iterator[_Cure]:
             own, size = generator_parameter(index)
             what = f"C({index}), the {parameters.PARAMETERS[index].meaning}"
             cause = f"{what}, which {'is further off than its variance says' if index in listed else 'no list has'}"
-            advice = f"{'give it' if index in listed else 'put it in LISTW, with'} a variance of {error**2:.2G}"
+            advice = f"{'give it' if index in listed else 'put it in LISTW, with'} a variance of {_written(error**2)}"
             yield _Cure(cause, advice, _exactly(own, nominal[index] / size))
+
+
+def _written(value: float) -> str:
+    return literal(float(f"{value:.2g}"))
+
+
+def _of_start(setup: Setup) -> Iterator[_Cure]:
+    def assign(name: str, value: object, trial: _Trial) -> None:
+        trial.deck.reconstructor[name] = value
+
+    assert setup.tapes
+    for name in (name for name in ("EDN", "QEDN") if setup.inputs.cards[name].any()):
+        zeros = 0 * setup.inputs.cards[name]
+        yield _Cure(f"the initial estimate {name}", f"leave {name} out", partial(assign, name, zeros))
+    records = setup.tapes.records
+    if setup.mode == "A" and (first := first_row(-records["axial_accel"] > setup.inputs.least_deceleration)):
+        pressure, sigma = records["pressure"][first], math.sqrt(setup.initial.covariance[4, 4])
+        if abs(setup.initial.nominal[4] - pressure) > _UNLIKELY * sigma:
+            advice = f"give XN(5)={_written(pressure / MILLIBAR)}, in millibars"
+            yield _Cure("the initial pressure", advice, partial(assign, "XN(5)", pressure / MILLIBAR))
+    attitude = _generator_of(setup)["XN(5)"]
+    if setup.mode == "A" and setup.settings.gyro and setup.inputs.cards["THETI"] != attitude:
+        yield _Cure("the initial attitude", f"give THETI={literal(attitude)}", partial(assign, "THETI", attitude))
 
 
 def _exactly(index: int, value: float) -> Callable[[_Trial], None]:
@@ -117,8 +145,10 @@ def _of_model(setup: Setup) -> Iterator[_Cure]:
         trial.deck.reconstructor["RR"] = np.maximum(cards["RR"], cards["SD"][..., None] ** 2)
 
     cards, generator = setup.inputs.cards, _generator_of(setup)
-    for name in (name for name in _OF_THE_MODEL if not np.array_equal(cards[name], generator[name])):
-        yield _Cure(f"a {name} that is not the generator's", f"repeat its {name}", partial(repeat, name))
+    for name in _SHARED:
+        if name in _OF_THE_RUN or np.array_equal(cards[name], generator[name]):
+            continue
+        yield _Cure(f"a value of {name} that is not the generator's", f"repeat its {name}", partial(repeat, name))
     if (cards["SD"] ** 2 > _HELPS * cards["RR"][..., 0]).any():
         yield _Cure("noise that is larger than RR says", "raise RR to the square of SD", declare_noise)
     if generator["ZG"] and not (setup.mode == "A" and setup.settings.gyro):
@@ -159,18 +189,24 @@ class _Search:
         except (LtrError, ArithmeticError, ValueError):
             return truth.Miss("it diverges", math.inf)
 
-    def needed(self, cures: list[_Cure], doubtful: list[_Cure], best: truth.Miss) -> list[_Cure]:
-        """Return the cures without those of the doubtful that the filter does as well without. Try them by halves."""
+    def _is_as_good_without(self, cures: list[_Cure], doubtful: list[_Cure], best: truth.Miss) -> bool:
         rest = [cure for cure in cures if cure not in doubtful]
-        if rest:
-            miss = self.miss(rest)
-            if not miss.faults or (best.faults and miss.size < _AS_GOOD * best.size):
-                return rest
-            if len(doubtful) == 1:
-                self.without[doubtful[0].cause] = miss.size
-        if len(doubtful) > 1:
-            half = len(doubtful) // 2
-            return self.needed(self.needed(cures, doubtful[half:], best), doubtful[:half], best)
+        if not rest:
+            return False
+        miss = self.miss(rest)
+        if len(doubtful) == 1:
+            self.without[doubtful[0].cause] = miss.size
+        return not miss.faults or bool(best.faults and miss.size < _AS_GOOD * best.size)
+
+    def needed(self, cures: list[_Cure], best: truth.Miss) -> list[_Cure]:
+        """Return the cures that the filter does worse without. A group that holds one is tried again by halves."""
+        groups = [cures]
+        while groups:
+            doubtful = groups.pop()
+            if self._is_as_good_without(cures, doubtful, best):
+                cures = [cure for cure in cures if cure not in doubtful]
+            elif half := len(doubtful) // 2:
+                groups += [doubtful[:half], doubtful[half:]]
         return cures
 
 
@@ -182,18 +218,16 @@ def largest_cause(options: main.Options, history: History, miss: truth.Miss) -> 
     deck = Deck([_generator_of(setup), setup.inputs.cards]).copy()
     work = main.steps_of_work(deck, options)
     if work > _MOST_WORK or deck.reconstructor["RESTRT"]:
-        return "its cause is not looked for in so long a run, or in a restart; prefer the fit (--fit)"
+        return "its cause is not looked for in so long a run, or in a restart; --fit may do better"
     trials = replace(options, mounted=None, original_nominal=False, engine=choose_engine(_USUAL_RUNS * work))
     search = _Search(_Trial(deck, trials))
-    cures = [*_of_sensors(history), *_of_errors(setup), *_of_model(setup), *_of_method(history)]
+    cures = [*_of_sensors(history), *_of_start(setup), *_of_errors(setup), *_of_model(setup), *_of_method(history)]
     best = search.miss(cures) if cures else miss
     if best.faults and best.size * _HELPS > miss.size:
-        return "none of the usual cures helps; prefer the fit (--fit)"
-    first, *others = sorted(
-        search.needed(cures, cures, best), key=lambda cure: -search.without.get(cure.cause, math.inf)
-    )
+        return "none of the usual cures helps, and --fit may do better"
+    first, *others = sorted(search.needed(cures, best), key=lambda cure: -search.without.get(cure.cause, math.inf))
     text = f"the largest cause is {first.cause}: {first.advice}"
     text += "".join(f". Next comes {cure.cause}: {cure.advice}" for cure in others)
     if best.faults:
-        return f"{text}. That shrinks the miss from {miss.size:.2g} to {best.size:.2g} σ RMS; so prefer the fit (--fit)"
+        return f"{text}. That shrinks the miss from {miss.size:.2g} to {best.size:.2g} σ RMS, and --fit may do better"
     return text

@@ -18,6 +18,7 @@ from ltr.lander.models import codes
 from ltr.lander.setup import reader
 from ltr.lander.setup.atmospheres import ATMOSPHERES
 from ltr.lander.setup.check_planet import PLANET_CODES
+from ltr.lander.setup.check_units import LOADINGS
 from ltr.lander.setup.jobs import GENERATE, new_job
 from ltr.lander.tapes.tapes import Tapes
 from ltr.lander.units import METRE, MILLIBAR, PASCAL
@@ -211,6 +212,20 @@ def _of_times(duration: float, step: float, mode: str) -> Cards:
     schedule = "\n".join(f"{interval:10.3f}{end:10.3f}{interval:10.3f}{code:10}" for code in kinds)
     # PRPROS needs two more records than the filter reads.
     return {"end": end, "end_of_tape": end + 4 * step, "print_every": round(2 * interval / step), "schedule": schedule}
+
+
+def probe_for(planet: str, given: dict[str, float]) -> Probe:
+    """Return a planet's usual probe with some values changed. A mass or a diameter alone keeps its mass per area."""
+    usual = USUAL_PROBES[planet]
+    probe = usual._replace(**given)
+    if "diameter_m" not in given and "mass_kg" in given:
+        return probe._replace(diameter_m=_rounded(usual.diameter_m * math.sqrt(probe.mass_kg / usual.mass_kg), 3))
+    if "mass_kg" not in given and "diameter_m" in given:
+        return probe._replace(mass_kg=_rounded(usual.mass_kg * (probe.diameter_m / usual.diameter_m) ** 2, 3))
+    loading = probe.mass_kg / (math.pi / 4 * probe.diameter_m**2)
+    if not LOADINGS[0] < loading < LOADINGS[1]:
+        raise InputError(f"no probe has {loading:.2g} kg for each m² of its area; --mass is in kg, and --diameter in m")
+    return probe
 
 
 def new_deck(planet: str, mode: str, probe: Probe) -> str:

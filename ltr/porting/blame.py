@@ -86,7 +86,7 @@ class _Walk:
     def _unshown(self, stage: Stage) -> Iterator[Stage]:
         """Yield the stages on which one depends through no printed result."""
         for source in self._inputs(stage):
-            if source.fields and source.name not in self.by_stage:
+            if source.fields and source.name not in (*self.by_stage, "parameters"):
                 yield source
                 yield from self._unshown(source)
 
@@ -118,11 +118,13 @@ def _scaled(suspects: Sequence[Suspect], best: float) -> list[Suspect]:
     return [one._replace(rank=factor * one.rank) for one in suspects]
 
 
-def _ranked(suspects: Sequence[Suspect]) -> list[Suspect]:
+def _ranked(suspects: Sequence[Suspect], own: str) -> list[Suspect]:
+    """Return each routine once, the likeliest first. That of the stage that fails is second at worst."""
     best: dict[str, Suspect] = {}
     for suspect in sorted(suspects, key=lambda one: -one.rank):
         best.setdefault(suspect.routine, suspect)
-    return list(best.values())
+    first, *others = best.values()
+    return [first, *sorted(others, key=lambda one: one.routine != own)]
 
 
 def _walked_back(walk: _Walk, first: Check) -> tuple[Check, list[Suspect]]:
@@ -156,7 +158,7 @@ def blame(findings: Findings, fails_without: Callable[[frozenset[Stage]], bool])
     mismatches = [mismatch for check in walk.by_stage[first.stage.name] for mismatch in check.wrong]
 
     # An error is one of printing if no other number has felt it, and if it is of a kind that printing makes.
-    could_be_felt = walk.is_input_of_a_check(first.stage) or first.stage.name == "start"
+    could_be_felt = walk.is_input_of_a_check(first.stage) or first.stage.name in ("start", "quasi")
     printer = first.stage.printer or ("PRINT1" if findings.program == GENERATOR else "PRINT")
     best = max(one.rank for one in suspects)
     if is_unfelt and (first.stage in misprinted or (could_be_felt and (first.stage.printer or is_steady(mismatches)))):
@@ -164,4 +166,4 @@ def blame(findings: Findings, fails_without: Callable[[frozenset[Stage]], bool])
     elif first.stage in misprinted and first.stage.name == "start":
         suspects.append(Suspect(printer, "", _OF_A_SECOND_ROUTINE * best))
     is_open = is_indirect or first.stage.gathers
-    return Cause(first, mismatches, _ranked(suspects), is_unfelt and could_be_felt, is_open)
+    return Cause(first, mismatches, _ranked(suspects, first.stage.routines[0]), is_unfelt and could_be_felt, is_open)

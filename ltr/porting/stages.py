@@ -95,7 +95,7 @@ _STATE = "(H|V|GAMMA|PHI)"
 _ESTIMATE = r"DEVIATION (H|V|GAMMA|PHI|PRESSURE) ESTIMATED|SOLVE-FOR ESTIMATED\(\d+\)"
 _SIGMAS, _CORRELATIONS = r"(PP|QQ)\((\d+),\2\)", r"(PP|QQ|C[XQ][QUVW])\(.*\)"
 _OUTPP, _CORMAT = "PRINT (OUTPP, CORMAT)", "CORMAT (OUTPP, PRINT)"
-_OF_PARAMETERS = "restored moved change"  # what may have left the C(j), the phase or the model wrong
+_OF_PARAMETERS = "parameters restored moved change"  # what may have left the C(j), the phase or the model wrong
 _OF_A_MEASUREMENT = "value partials variance draws actual smoothed attack predicted j gain estimate_after sigmas_after"
 _BEFORE_THE_FLOW = (
     _stage("start", "SETUP", _NONE, "docs/ltrcon.md, SETUP", "setup"),
@@ -113,8 +113,10 @@ _BEFORE_THE_FLOW = (
     _unseen("unprinted", "MEAZUR", "meazur meazur_residual", _OF_A_MEASUREMENT),
     _unseen("variances", "SETUP", "setup"),
     _unseen("latest", "STM (JACOBN)", "stm"),
-    _stage("sensors", "PRPROS / DERIVE", ".* RECONSTRUCTED", "II-35 to II-44, then IV-9 to IV-15", "prpros derive",
-           "quanta restored moved"),
+    _stage("parameters", "STM (JACOBN, a C(j) is not put back)", r"SOLVE-FOR ACTUAL\(.*", "docs/ltrcon.md, PROPAGATE",
+           "stm", "moved left", printer="PRINT"),
+    _stage("sensors", "PRPROS (with NEXTAA) / DERIVE", ".* RECONSTRUCTED", "II-35 to II-44, then IV-9 to IV-15", "prpros nextaa derive",
+           "quanta moved"),
     _stage("wind", "WINDV / TAB", "WIND VELOCITY( #2)?", "II-28", "windv", _OF_PARAMETERS),
 )
 _FLOW = {
@@ -169,7 +171,7 @@ def _after_the_flow(equations: str, callee: str, integrator: str, cited: str, fl
         _gathering("estimate", "FILTER (PREM, the estimate)", _ESTIMATE, "III-2", "filter_estimate",
                    "transition updated unprinted moved"),
         _gathering("quasi", "LTRCON (quasi event)", r"SOLVE-FOR (NOMINAL|FROM ORIGINAL)\(\d+\)", "III-33", "quasi",
-                   "nominal transition estimate crossing"),
+                   "nominal transition estimate crossing", printer="PRINT"),
         _stage("value", "OBSM", r".* MEASUREMENT(\(\d\))?", "II-46 to II-70, V-9 and V-10", "obsm",
                "air nominal left moved change"),
         _stage("partials", "HMM (JACOBN)", r"[HMGL]\(.*\)", "III-30 to III-32", "hmm",
@@ -197,8 +199,6 @@ def _after_the_flow(equations: str, callee: str, integrator: str, cited: str, fl
         _gathering("prediction", "PREDIC", _NONE, "III-2 and III-5", "filter_prem ntm", "nominal sigmas estimate"),
         _stage("derived", "PRINT (CONVRT)", "SIGMA .*|DEVIATION (DENSITY|TEMP) .*", "IV-25 to IV-33", "convrt",
                "air sigmas"),
-        _stage("parameters", "PRINT", r"SOLVE-FOR (ACTUAL|ERROR)\(.*", "docs/ltrcon.md, the pages", "",
-               "left restored moved estimate"),
         _stage("print", "PRINT", ".*", "docs/ltrcon.md, the pages", "", "nominal original estimate tape"),
         _stage("summary", "PSTORE / SUMMRY", _NONE, "docs/running.md, the summary tables", ""),
         _stage("smoother", "the smoother (not in 1971)", _NONE, "docs/running.md", ""),

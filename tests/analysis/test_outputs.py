@@ -59,11 +59,11 @@ def test_all_summary_tables_are_printed(mode):
     assert all(f"SUMMARY TABLE {number} " in text for number in range(1, 16))
     assert max(map(len, text.splitlines())) <= 136
     pages = read_listing(text.splitlines(), "listing")
-    sigmas = pages[PageName("SUMMARY TABLE 6", None)]
-    assert sigmas[f"TABLE({len(result.reconstruction)},3)"].value == pytest.approx(
-        result.reconstruction["altitude_sigma_km"][-1]
-    )
-    assert len(pages[PageName("SUMMARY TABLE 2", None)]) == len(result.reconstruction) * 3
+    last = result.reconstruction[-1]
+    sigmas = pages[PageName("SUMMARY TABLE 6", last["time_s"])]
+    assert list(sigmas.values())[1].value == pytest.approx(last["altitude_sigma_km"])
+    rows = [fields for page, fields in pages.items() if page.heading == "SUMMARY TABLE 2"]
+    assert [len(fields) for fields in rows] == [2] * len(result.reconstruction)
 
 
 def test_a_title_is_never_drawn_as_boxes():

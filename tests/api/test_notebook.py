@@ -145,7 +145,7 @@ def test_help_explains_every_argument():
     for name in set(ltr.__all__) - {"LtrError", "LtrWarning"}:
         public = getattr(ltr, name)
         # LTR alone makes results.
-        functions = [] if name in ("Result", "Outcome", "Study", "Comparison") else [public]
+        functions = [] if name in ("Result", "Outcome", "Study", "Comparison", "Regression") else [public]
         if inspect.isclass(public):
             members = [member for base in public.__mro__ if base.__module__.startswith("ltr") for member in vars(base)]
             functions += [getattr(public, member) for member in members if member[0] != "_"]

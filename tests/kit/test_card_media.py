@@ -95,3 +95,17 @@ def test_secor_keeps_a_name_that_is_a_number(cli, tmp_path):
     first, *others = (DECKS / "secor/line.deck").read_text().splitlines()
     (tmp_path / "x.deck").write_text("\n".join([first[:60] + "5001", *others]))
     assert "5001" in cli("secor", "line", "x.deck")[1]
+
+
+@pytest.mark.parametrize("title", ["MARS PROBE, RUN #2", "MARS, CASE #1 (R&D, 5% CA)", "RUN #2", "7/8/95"])
+def test_a_title_is_no_sign_of_an_archive(title):
+    deck = ltr.parse_deck(TUNED.replace("A WELL TUNED ENTRY", title))
+    assert (deck.generator.title, deck.messages) == (title, [])
+
+
+def test_no_card_of_data_is_passed_over_as_a_control_card(cli, tmp_path):
+    cards = (DECKS / "secor/line.deck").read_text().splitlines()
+    (tmp_path / "x.deck").write_text("\n".join([*cards[:4], "~eor", *cards[4:]]))
+    assert "on both sides" in cli("secor", "line", "x.deck")[2]
+    (tmp_path / "x.deck").write_text("\n".join([*cards, "~eor", "REWIND,OUT."]))
+    assert cli("secor", "line", "x.deck")[1] == cli("secor", "line", DECKS / "secor/line.deck")[1]

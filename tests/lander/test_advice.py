@@ -68,7 +68,7 @@ OF_THE_GENERATOR = {
     "tumbling": Fault(
         generator_deck(**SWINGS),
         "angle of attack passes 30°",
-        {"C(22)": generator(C_22=1), "ODB=0": generator(ODB=0)},
+        {"C(22)": generator(C_22=1), "VRI": generator(VRI=1e-7, DT=0.01), "ODB=0": generator(ODB=0)},
     ),
     "wrong attitude": Fault(
         generator_deck(XN_5=10, TF=8), "angle of attack passes 30°", {"check the attitude XN(5)": generator(XN_5=-30)}
@@ -122,9 +122,14 @@ OF_THE_FILTER = {
         {"take a smaller DT": generator(DT=0.01)},
     ),
     "quasi event on a bad estimate": Fault(
-        tuned(generator={"C_101": -12.0}, schedule=[(11, 11, 1, 12)], P_1=150, EDN=-12),
+        tuned(generator={"C_101": -25.0}, schedule=[(10, 10, 1, 12)], P_1=600, EDN=-25),
         "too far off to move the nominal",
         {"earlier and more often": schedule((1, 12, 1, 12))},
+    ),
+    "stiff quasi-static nominal": Fault(
+        tuned(schedule=[], generator=SLOW | {"QSALT": 6, "QSDT": 0.4}, XN=[5, 0.002, -80, 0], TF=40),
+        "diverged",
+        {"QSDT": generator(DT=0.02, QSDT=0.02)},
     ),
     "drift in the quasi-static model": Fault(
         mode_a([], FALLS | {"TF": 2500, "DT": 0.5, "XN_1": 59.5}, XN=[59.5, 0.05, -90, 0, 250], TF=2500, NGYRO=True),
@@ -166,6 +171,7 @@ OF_THE_FILTER = {
     ),
 }
 
+A_WITH_A_GYRO = {"THETI": -30, "XN_5": 1e-4, "AXMIN": 1e-5, "DW": 3e-3, "P": np.diag([0.01, 1e-4, 1e-4, 1e-6, 400])}
 MISSES = "filter's error bars do not hold"
 OF_A_MISS = {
     "gyro's quantum": Fault(
@@ -181,7 +187,7 @@ OF_A_MISS = {
     "initial error": Fault(
         tuned(generator={"C_104": 1.0}, schedule=[(30, 60, 5, 3)]),
         f"{MISSES}.*largest cause is an initial downrange angle",
-        {"raise P(16) to 0.0003": reconstructor(P_16=3e-4)},
+        {"raise P(16) to 3.E-4": reconstructor(P_16=3e-4)},
     ),
     "parameter in no list": Fault(
         tuned(generator={"C_72": 1.0, "C_91": 1.01}),
@@ -191,12 +197,47 @@ OF_A_MISS = {
     "parameter beyond its variance": Fault(
         tuned(generator={"C_67": 0.03}),
         rf"{MISSES}.*largest cause is C\(67\)",
-        {"give it a variance of 0.0009": reconstructor(DV=9e-4)},
+        {"give it a variance of 9.E-4": reconstructor(DV=9e-4)},
     ),
     "another vehicle": Fault(
         tuned(VMASS=140),
-        f"{MISSES}.*largest cause is a VMASS that is not the generator's",
+        f"{MISSES}.*largest cause is a value of VMASS that is not the generator's",
         {"repeat its VMASS": reconstructor(VMASS=174)},
+    ),
+    "another atmosphere": Fault(
+        tuned(ATMOS_1=1.4e10),
+        f"{MISSES}.*largest cause is a value of ATMOS",
+        {"repeat its ATMOS": reconstructor(ATMOS_1=1.104e10)},
+    ),
+    "initial estimate": Fault(
+        tuned(EDN=3), f"{MISSES}.*largest cause is the initial estimate", {"leave EDN out": reconstructor(EDN=0)}
+    ),
+    "initial pressure": Fault(
+        mode_a(generator={"ODB": 0}, both={"TF": 20, "XN_1": 160}, NGYRO=True, XN_5=1.0, AXMIN=1e-4),
+        f"{MISSES}.*largest cause is the initial pressure",
+        {"give XN(5)=": reconstructor(XN_5=6e-5)},
+    ),
+    "point mass under a gyro": Fault(
+        mode_a(generator={"ODB": 15e5, "XN_5": -25, "DT": 0.002}, both={"TF": 14}, THETI=-25),
+        f"{MISSES}.*largest cause is the point mass",
+        {"ODB=1.E+12": generator(ODB=1e12)},
+    ),
+    "quasi-static mode A": Fault(
+        mode_a([], FALLS | {"TF": 200}, XN=[60, 0.05, -90, 0, 322.6], TF=200, NGYRO=True, P_25=1e12),
+        f"{MISSES}.*largest cause is the quasi-static model",
+        {"QSALT=0.": generator(QSALT=0)},
+        {"corrected": True},
+    ),
+    "lift in mode B": Fault(
+        tuned(generator={"ZG": -4e-5, "DT": 0.002, "ODB": 1e12}, both={"TF": 14}),
+        f"{MISSES}.*the lift",
+        {"use mode A with a gyro": reconstructor(LTR1=False, NQ=0, LISTQ=0, Q=0, **A_WITH_A_GYRO)},
+        {"corrected": True},
+    ),
+    "mistakes of 1971": Fault(
+        mode_a(generator={"ODB": 0, "XSTEP": 0, "ZSTEP": 0}, both={"TF": 12}, NGYRO=True, XN_5=6e-5, P_25=1, DYN_25=0),
+        f"{MISSES}.*largest cause is the mistakes of 1971",
+        {"use --corrected": flags(corrected=True)},
     ),
     "noise beyond RR": Fault(
         tuned(SD_11_1=9e-3, RR_11_1_1=1e-10),

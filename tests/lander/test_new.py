@@ -32,7 +32,12 @@ def test_the_peak_deceleration_is_allen_and_eggerss(cli):
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [(("--angle", 3), "skips out"), (("--speed", 5600), "from 1 to 80 km/s"), (("--mass", "nan"), "is not a number")],
+    [
+        (("--angle", 3), "skips out"),
+        (("--speed", 5600), "from 1 to 80 km/s"),
+        (("--mass", "nan"), "is not a number"),
+        (("--mass", 1, "--diameter", 9), "no probe has"),
+    ],
 )
 def test_an_entry_that_cannot_be_flown_is_refused_with_its_cause(cli, options, cause):
     code, cards, said = cli("new", "mars", *options)

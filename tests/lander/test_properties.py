@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import ltr
 from ltr.api.decks import inner_deck
+from ltr.kit.cards.media import deck_lines
 from ltr.kit.errors import Report
 from ltr.kit.files import split_lines
 from ltr.kit.listing import diff
@@ -30,7 +31,7 @@ FINITE = st.floats(-1e299, 1e299, allow_nan=False)
 )
 def test_any_deck_is_checked_or_refused(source):
     with contextlib.suppress(ltr.InputError):
-        deck = reader.parse(split_lines(source, "fuzz"), "fuzz")
+        deck = reader.parse(deck_lines(source, "fuzz", report := Report()), "fuzz", report)
         assert all(str(message).startswith("fuzz") for message in main.check(deck, main.Options()))
 
 

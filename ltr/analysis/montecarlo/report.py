@@ -95,13 +95,16 @@ def summary(plan: Plan, tally: Tally, times: np.ndarray, measurements: np.ndarra
             lines.append(f"{quantity.axis:26}{error:12.4g}{sigma:12.4g}  {spread}  {inside:9.1%}")
             if k >= plan.layout.estimated and inside < _LEAST_INSIDE:
                 remarks.append(f"That judges the state alone. The derived {quantity.name}'s error bars are too small.")
+    meaning = _MEANINGS[verdict].format(plan.estimator)
+    if remarks:
+        meaning = meaning.replace("PASS.", "PASS, but not for the atmosphere.")
     lines += [
         "",
         f"Means over the cases, with their {statistics.CONFIDENCE:.1%} chi-square bounds:",
         _statistic(times, "nees", "times"),
         _chi_square(measurements) if plan.fit else _statistic(measurements, "nis", "measurements"),
         "",
-        f"Verdict: {_MEANINGS[verdict].format(plan.estimator)}",
+        f"Verdict: {meaning}",
     ]
     if verdict in statistics.PASSES and tally.cases < _MANY_CASES:
         share = 1 - _CHANCE ** (1 / tally.cases)

@@ -19,11 +19,12 @@ from ltr.kit.units import DAY, HOUR, MINUTE
 
 MOST_JOBS = 100
 _NUMERIC = re.compile(r"[\s,;+\-.\d]*(?:[ED][\s,;+\-.\d]+)*")
-# Up to a name. After three numbers on their columns, or with their points, the name may be a number too.
-_NAME = re.compile(
-    r"(.{57}\s+|\s*(?:[-+.\d][^\s,;]*[\s,;]+){3})(?=[^\W\d])"
-    r"|(?:.{16}[\d.] {3}){3}\s*(?=\S)|\s*(?:[-+]?\d*\.[^\s,;]*[\s,;]+){3}(?=[^\s.!]+(?:\s|$))(?!!)"
-)
+# What comes before a name that starts with a letter: 57 columns, or three numbers.
+_BEFORE_A_WORD = r"(?:.{57}\s+|\s*(?:[-+.\d][^\s,;]*[\s,;]+){3})(?=[^\W\d])"
+# Before any other, such as 5001: three numbers on their columns, or three that have their points.
+_ON_COLUMNS = r"(?:.{16}[\d.] {3}){3}\s*(?=[^\s!])"
+_WITH_POINTS = r"\s*(?:[-+]?\d*\.[^\s,;]*[\s,;]+){3}(?=[^\s.!]+(?:\s|$))"
+_NAME = re.compile(f"{_BEFORE_A_WORD}|{_ON_COLUMNS}|{_WITH_POINTS}")
 _NAME_IN_COLUMN_73 = re.compile(r"[-+.\dED ]{60} {12}(?= *\S)", re.IGNORECASE)
 
 

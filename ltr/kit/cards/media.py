@@ -12,22 +12,21 @@ from ltr.kit.files import PathLike, decoded, display_name, is_ebcdic, read_bytes
 
 _RECORD_LENGTHS = range(72, 134)  # from a card's data columns to a printer's line
 _BAR, _EXCLAMATION = 0x4F, 0x5A  # in IBM's code page 37. Page 500 has its ! in the place of that bar
-# The ends of a record, a file or a job: as CDC's simulators and NOS write them, as they were punched, and IBM's.
+# The end of a record, a file or a job: ~eor, *EOR, --EOR--; the punches 7/8/9 and 6/7/8/9; IBM's /* and //SYSIN DD *.
 _MARK = re.compile(
-    r"([~*/#%.]W?EO[RFI]|[~}]|(6[/-])?7[/-]8?[/-]?9|6[/-]7[/-]9|/[*/]|//\S* +DD +\*)[ ,]*\d{0,2} *", re.I
+    r" *(?:[-~*/#%.]*W?EO[RFI]-*|[~}]|(?:6[/-])?7[/-]8[/-]9|6[/-]7[/-]9|/[*/]|//\S* +DD +\*)"
+    r"(?:[ ,]+(?:\d{1,2}|END[ A-Z-]*))? *",
+    re.IGNORECASE,
 )
-_HOLDS_DATA = re.compile(r"\s+[$&][A-Z]|[-+&\s.,ED]*\d[-+&\s\d.,ED]*$", re.IGNORECASE)
+# A card that starts with a number, or opens a namelist. No control card does either, but for some systems' $JOB.
+_HOLDS_DATA = re.compile(r"\s*(?:[-+&]?\.?\d|[$&](?!JOB|EOJ|EXEC|IB)[A-Z])", re.IGNORECASE)
 _SKIPPED = "!"  # every program takes it for a comment, so the other cards keep their numbers
 
 # The 026 had a commercial and a Fortran keyboard. The same holes print as the first's glyphs or as the second's.
 _FORTRAN_GLYPHS = str.maketrans("%<¤⌑◊#&@", "())))=+'")
-_NAME = r"[A-Z][A-Z0-9]*"
-_SUBSCRIPT = r"%[\d ,:]+[<¤⌑◊]"
-_OF_AN_026 = re.compile(
-    rf"{_NAME} *{_SUBSCRIPT} *#|(?:[$&]{_NAME} +|, *){_NAME} *# *[-&.\dTF]|^ +{_NAME} *# *[-&.\dTF][^ ]* *(?:[,$]|$)"
-    r"|[\d.][ED]&\d|^[-\s\d.,ED]*&[\d.][-&\s\d.,ED]*$",
-    re.IGNORECASE,
-)
+_PLUS_OF_AN_026 = re.compile(r"[\d.][ED]&\d|^[-\s\d.,ED]*&[\d.][-&\s\d.,ED]*$", re.IGNORECASE)  # 1.E&5, or &2.5
+_ASSIGNMENT_OF_AN_026 = re.compile(r"\b[A-Z][A-Z0-9]* *(?:%[-\d ,:]+[<¤⌑◊] *)?#", re.IGNORECASE)  # TF# or C%20<#
+_VALUES = re.compile(r"(?:[$&][A-Z]+|\.?(?:TRUE|FALSE|[TF])\b\.?|(?<=[\d.])[ED]|[-&*$/\s\d.,])*", re.IGNORECASE)
 _OF_AN_029 = re.compile(r"=|[\d.][ED]\+\d", re.IGNORECASE)
 _GROUP_MARK = re.compile(r"(^\s*&(?=[A-Z]{3})|&(?=END\b))", re.IGNORECASE)  # an ampersand that is no plus
 
@@ -86,7 +85,7 @@ def _data_record(lines: list[str], name: str, report: Report) -> list[str]:
         mark = with_data[0].stop
         fault = "data stand on both sides of this end-of-record mark, and a run reads one record; keep only that one"
         raise InputError(fault, Place(name, mark + 1, lines[mark]))
-    deck = (with_data or records)[-1]
+    deck = with_data[0] if with_data else max(records, key=len)
     others = sum(bool(lines[k].strip()) for record in records if record != deck for k in record)
     passed_over = f"{others} control card(s) and " if others else ""
     report.note(f"{passed_over}{len(marks)} end-of-record mark(s) are passed over", Place(name, marks[0] + 1))
@@ -98,11 +97,19 @@ def _with_fortran_glyphs(line: str) -> str:
     return "".join(part if k % 2 else part.translate(_FORTRAN_GLYPHS) for k, part in enumerate(parts))
 
 
+def _is_off_an_026(card: str) -> bool:
+    """Tell whether a card plainly has the 026's glyphs. A title such as RUN #2 has words that are no assignments."""
+    if _OF_AN_029.search(card) or re.match(r"[Cc]\s", card):
+        return False
+    values, assignments = _ASSIGNMENT_OF_AN_026.subn(" ", card)
+    is_of_a_namelist = bool(assignments and _VALUES.fullmatch(values) and re.search(r"^\s.*[,$]|^\s*[$&]", card))
+    return is_of_a_namelist or bool(_PLUS_OF_AN_026.search(card))
+
+
 def _repunched(lines: list[str], name: str, report: Report) -> list[str]:
     """Read the 026's glyphs. In a deck that has cards of the 029 too, only those cards that plainly have them."""
     data = {k: line.partition("!")[0][:DATA_COLUMNS] for k, line in enumerate(lines) if not line.startswith("#")}
-    telling = [k for k, text in data.items() if ("#" in text or "&" in text) and _OF_AN_026.search(text)]
-    telling = [k for k in telling if not (_OF_AN_029.search(data[k]) or re.match(r"[Cc]\s", data[k]))]
+    telling = [k for k, text in data.items() if ("#" in text or "&" in text) and _is_off_an_026(text)]
     if not telling:
         return lines
     chosen = set(telling if any(map(_OF_AN_029.search, data.values())) else data)
@@ -114,7 +121,7 @@ def deck_lines(source: bytes | str, name: str, report: Report, blank_end: bool =
     """Return a line for each card. `blank_end` says that blank cards at the end count."""
     if isinstance(source, bytes) and is_ebcdic(source):
         report.note("the file is read as EBCDIC", Place(name))
-        source = _from_ebcdic(source.rstrip(b"\0"))
+        source = _from_ebcdic(source.rstrip(b"\0\x1a"))
     lines = split_lines(_unblocked(decoded(source), name, report), name, blank_end=blank_end)
     return _repunched(_data_record(lines, name, report), name, report)
 

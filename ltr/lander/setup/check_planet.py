@@ -15,19 +15,26 @@ from ltr.lander.setup.atmospheres import ATMOSPHERES
 from ltr.lander.setup.checker import Checker
 from ltr.lander.units import PASCAL
 
-_ALIKE = 0.03  # two radii of one body differ by less
+_ALIKE = 0.045  # the mean and the equatorial radius of one body differ by less
+_LARGEST_RADIUS = 2e5  # km: a larger one is in another unit
 _SAME = 0.005
 # NTP of each body that has one. Titan goes with Saturn's orbit, and its pole is within 2° of Saturn's.
 PLANET_CODES = {planet.name.lower(): code for code, planet in PLANETS.items() if planet.name != "Earth"}
 PLANET_CODES["titan"] = PLANET_CODES["saturn"]
 
 
+def _by_code(eran: Namelist) -> str:
+    return PLANETS[eran["NTP"]].name.lower() if eran["NTP"] in PLANETS else "venus"
+
+
 def body_of(eran: Namelist) -> str:
-    """Return the name of the body that a job is about: by a radius of its own, or else by NTP."""
-    by_code = PLANETS[eran["NTP"]].name.lower() if eran["NTP"] in PLANETS else "venus"
+    """Return the name of the body that a job is about: by a radius of its own, or else by NTP. It may have none."""
     alike = [name for name, body in PRESETS.items() if math.isclose(eran["RM"], body.radius_km, rel_tol=_ALIKE)]
-    others = [name for name in alike if name != "venus"]
-    return others[0] if others and by_code not in alike else by_code
+    if _by_code(eran) in alike or "venus" in alike or eran["RM"] > _LARGEST_RADIUS:
+        return _by_code(eran)
+    if alike:
+        return alike[0]
+    return "" if _by_code(eran) in PRESETS else _by_code(eran)
 
 
 def _is_preset(eran: Namelist, name: str, part: slice = slice(1)) -> bool:
@@ -73,7 +80,11 @@ def check_planet(check: Checker, is_modelled: bool, takes_go: bool) -> None:
     if name == "venus":
         return
     kept = [*_of_the_body(eran, name, takes_go and is_modelled), *_of_the_atmosphere(eran, name, is_modelled)]
+    if name in PLANET_CODES and eran["NTP"] not in (VENUS, PLANET_CODES[name]):
+        fault = f"NTP is {_by_code(eran).title()}'s, but RM is {name.title()}'s"
+        check.warn("NTP", f"{fault}, whose NTP is {PLANET_CODES[name]}")
     if kept:
-        text = f"this flight is at {name.title()}, but these still have the presets of Venus: {', '.join(kept)}"
+        body = name.title() or "another body"
+        text = f"this flight is at {body}, but these still have the presets of Venus: {', '.join(kept)}"
         hint = f"; `ltr new {name}` writes a deck with all of them" if name in ATMOSPHERES else ""
         check.warn("NTP" if "NTP" in eran else "RM", text + hint)

@@ -19,7 +19,7 @@ from ltr.lander.setup.atmospheres import ATMOSPHERES
 from ltr.lander.setup.augmentation import mode
 from ltr.lander.setup.check_planet import body_of
 from ltr.lander.setup.checker import Checker
-from ltr.lander.units import DEGREE, METRE, MILLIBAR, PASCAL
+from ltr.lander.units import DAY, DEGREE, METRE, MILLIBAR, PASCAL
 
 
 class Suspect(NamedTuple):
@@ -48,7 +48,6 @@ _LIMITS = {
     "OMEG": ("rad/s", 1e-3),
     "XMFH": ("km", _HIGHEST),
     "VDIA": ("km", 0.04),
-    "VSA": ("km²", 1.3e-3),
     "SDP": ("km²", 0.02),
     "SALT": ("km", 9.0),
     "XSTEP": ("km/s", 1e-3),
@@ -61,10 +60,10 @@ _LIMITS = {
     "SDALF": ("rad", 0.09),
 }
 # The same of an error or its σ: of the state, by the row of a measurement, and of a parameter by its unit.
-_OF_STATE = (("km", 45.0), ("km/s", 0.095), ("rad", 0.07), ("rad", 0.095))
-_OF_TRACKING = {row: ("km/s", 0.0095) if row % 2 else ("km", 9.5) for row in range(11, 17)}
+_OF_STATE = (("km", 45.0), ("km/s", 0.19), ("rad", 0.095), ("rad", 0.095))
+_OF_TRACKING = {row: ("km/s", 0.019) if row % 2 else ("km", 19.0) for row in range(11, 17)}
 _OF_MEASUREMENT = {
-    codes.ACCELEROMETER: ("km/s²", 0.0095),
+    codes.ACCELEROMETER: ("km/s²", 0.019),
     codes.ALTIMETER: ("km", 4.5),
     6: ("rad", 0.09),
 } | _OF_TRACKING
@@ -72,7 +71,12 @@ _OF_UNIT = {"km": 45.0, "km/s": 0.095, "km/s²": 9e-4, "rad": 0.095, "rad/s": 2e
 _ON_THE_VEHICLE = (j.XP_BIAS, j.CG_X, j.CG_Z, j.VRU_X, j.VRU_Z)
 _HIGHEST_TERRAIN = 30.0  # km
 _FASTEST_WIND = 0.7  # km/s
-_LOADINGS = (0.25, 5e4)  # kg/m²: the least and the most mass of a vehicle for its area
+LOADINGS = (0.25, 5e4)  # kg/m²: the least and the most mass of a vehicle for its area
+_LARGEST_AREA = 1.3e-3  # km²
+_AREAS = {"m²": METRE**2, "m² × 1E-3": METRE, "cm²": (METRE / 100) ** 2}
+_ABSURD = 1e60
+_HIGHEST_START = 5000.0  # km
+_STEEPEST_IN_RADIANS = -math.pi / 2
 _PRESSURES = {"Pa": PASCAL, "mbar": MILLIBAR, "bar": 1000 * MILLIBAR}
 _ONE_BAR = 1e5  # Pa: the datum of a planet without a surface
 
@@ -99,6 +103,18 @@ def _meant(eran: Namelist, name: str, index: int = 0) -> float:
     return next((one.right for one in _beyond(eran, name, *_LIMITS[name], [index])), float(value))
 
 
+def _of_area(eran: Namelist, phase: int) -> Iterator[Suspect]:
+    """The diameter tells in which unit the area is."""
+    circle = math.pi / 4 * _meant(eran, "VDIA", phase) ** 2
+    for index, area in _given(eran, "VSA", [phase]):
+        has_diameter = phase in eran.given.get("VDIA", ()) and circle > 1 / _ABSURD
+        if has_diameter and area > 300 * circle:
+            unit = min(_AREAS, key=lambda one: abs(math.log(area * _AREAS[one]) - math.log(circle)))
+            yield Suspect("VSA", index, unit, area * _AREAS[unit])
+        elif area > _LARGEST_AREA:
+            yield from _beyond(eran, "VSA", "km²", _LARGEST_AREA, [phase])
+
+
 def _of_vehicle(eran: Namelist) -> Iterator[Suspect]:
     diameter = max(_meant(eran, "VDIA", k) for k in range(3))
     for name, diameters in (("ZG", 1), ("ZMM", 1), ("XG", 3), ("XM", 3), ("XD", 30)):
@@ -106,26 +122,37 @@ def _of_vehicle(eran: Namelist) -> Iterator[Suspect]:
     for k, inertia in _given(eran, "VRI"):
         if inertia > eran["VMASS"][k] * (30 * _meant(eran, "VDIA", k)) ** 2 > 0:  # a radius of gyration of 30 diameters
             yield Suspect("VRI", k, "kg-m²", inertia * METRE**2)
-    for k, mass in _given(eran, "VMASS", [eran["IPHAS"] - 1]):
-        area = _meant(eran, "VSA", k) / METRE**2
-        if 0 < mass < _LOADINGS[0] * area:
+    areas = [suspect for phase in range(3) for suspect in _of_area(eran, phase)]
+    yield from areas
+    for k, mass in _given(eran, "VMASS", [] if areas else [eran["IPHAS"] - 1]):
+        area = eran["VSA"][k] / METRE**2
+        if 0 < mass < LOADINGS[0] * area:
             yield Suspect("VMASS", k, "tonnes, for its area VSA", 1000 * mass)
-        elif mass > _LOADINGS[1] * area > 0:
+        elif mass > LOADINGS[1] * area > 0:
             yield Suspect("VMASS", k, "grams, for its area VSA", mass / 1000)
+
+
+def _grazes(altitude: float, speed: float, gamma_deg: float, radius: float, mu: float) -> bool:
+    """Tell whether a path curves up again within a tenth of its altitude. It sinks by r γ² / 2 (1 - v_circular²/v²)."""
+    distance = radius + altitude
+    excess = 1 - mu / distance / speed**2
+    return excess > 0.05 and distance * (gamma_deg * DEGREE) ** 2 / (2 * excess) < 0.1 * altitude
 
 
 def _of_entry(eran: Namelist) -> Iterator[Suspect]:
     radius, mu = _meant(eran, "RM"), _meant(eran, "MU")
     altitude, speed, gamma = eran["XN"][:3].tolist()
-    if radius < altitude < 1.2 * radius:
+    if radius < altitude < 1.6 * radius:
         yield Suspect("XN", 0, "a radius, and not an altitude", altitude - radius)
+    elif radius < altitude * METRE < 1.6 * radius:
+        yield Suspect("XN", 0, "a radius in m, and not an altitude", altitude * METRE - radius)
     else:
-        yield from _beyond(eran, "XN", "km", min(radius, 5000.0), [0])
+        yield from _beyond(eran, "XN", "km", min(radius, _HIGHEST_START), [0])
     yield from _beyond(eran, "XN", "km/s", 10 + 4 * math.sqrt(2 * mu / radius), [1])
-    # Above the circular speed, so shallow a path curves up again within a tenth of its altitude.
-    excess = 1 - mu / (radius + abs(altitude)) / speed**2 if speed else 0.0
-    dip = (radius + altitude) * (gamma * DEGREE) ** 2 / 2
-    if -math.pi / 2 <= gamma < -0.05 and altitude < radius and 0.05 < excess < 0.99 and dip < 0.1 * excess * altitude:
+    is_an_entry = 0 < altitude < radius and 0.5 < speed**2 * (radius + altitude) / mu < 100  # of the circular speed's
+    if is_an_entry and gamma > 0 and not eran["RESTRT"]:
+        yield Suspect("XN", 2, "an angle below the horizon, but climbs", -gamma)
+    elif is_an_entry and _STEEPEST_IN_RADIANS <= gamma < -0.05 and _grazes(altitude, speed, gamma, radius, mu):
         yield Suspect("XN", 2, "radians, and XN takes degrees", gamma / DEGREE)
     for name in ("HD", "HR", "QSALT"):
         yield from _beyond(eran, name, "km", max(min(altitude, radius), 500.0))
@@ -140,9 +167,10 @@ def _of_atmosphere(eran: Namelist) -> Iterator[Suspect]:
     yield from _beyond(eran, "TH", "km", _HIGHEST_TERRAIN, (0, 1, 4))
     body = body_of(eran)
     usual = PASCAL * (ATMOSPHERES[body].surface_pressure_pa if body in ATMOSPHERES else _ONE_BAR)
-    starts_low = body in PRESETS and abs(eran["ATMOS"][entry.BREAKPOINT_ALTITUDES]) < 10
+    is_that_body = body in PRESETS and math.isclose(_meant(eran, "MU"), PRESETS[body].gm_km3_s2, rel_tol=0.05)
+    starts_low = is_that_body and abs(eran["ATMOS"][entry.BREAKPOINT_ALTITUDES]) < 10
     for index, pressure in _given(eran, "ATMOS", [0]):
-        if starts_low and 0 < pressure < usual / 200:
+        if starts_low and 1 / _ABSURD < pressure < usual / 200:
             unit = min(_PRESSURES, key=lambda one: abs(math.log(pressure * _PRESSURES[one] / usual)))
             yield Suspect("ATMOS", index, unit, pressure * _PRESSURES[unit])
     for index, pressure in _given(eran, "ODB"):
@@ -153,6 +181,11 @@ def _of_atmosphere(eran: Namelist) -> Iterator[Suspect]:
     for index, rate in _given(eran, "OMEG"):
         if math.isclose(rate * DEGREE, spin, rel_tol=0.05):
             yield Suspect("OMEG", index, "degrees a second", rate * DEGREE)
+        elif math.isclose(rate * DEGREE / DAY, spin, rel_tol=0.05):
+            yield Suspect("OMEG", index, "degrees a day", rate * DEGREE / DAY)
+    for index, weight in _given(eran, "CGMW"):
+        if 0 < weight < 0.5:
+            yield Suspect("CGMW", index, "kg/mol", 1000 * weight)
     for index, constant in _given(eran, "AR"):
         if constant > 1:
             kilo = constant > 1000
@@ -165,7 +198,9 @@ def _limit_of(eran: Namelist, index: int, generates: bool) -> tuple[str, float] 
         return "km", _meant(eran, "VDIA")
     if j.TERRAIN <= index < j.TERRAIN + 7 or index in (j.ALTIMETER_BIAS, *range(j.RANGE_BIAS, j.DOPPLER_BIAS)):
         return ("km", 4.5) if j.PARAMETERS[index].unit else None
-    of_generator, _, of_filter = j.PARAMETERS[index].unit.partition("; filter ") if index in j.PARAMETERS else ("",) * 3
+    if index not in j.PARAMETERS:
+        return None
+    of_generator, _, of_filter = j.PARAMETERS[index].unit.partition("; filter ")  # a few have two units
     unit = of_generator if generates else of_filter or of_generator
     return (unit, _OF_UNIT[unit]) if unit in _OF_UNIT else None
 
@@ -174,13 +209,15 @@ def _of_parameters(eran: Namelist, generates: bool) -> Iterator[Suspect]:
     for index, _ in _given(eran, "C"):
         if limit := _limit_of(eran, index + 1, generates):
             unit, of_a_sigma = limit
-            yield from _beyond(eran, "C", unit, 3 * of_a_sigma, [index])
+            yield from _beyond(eran, "C", unit, 2 * of_a_sigma, [index])
 
 
 def _of_filter(eran: Namelist) -> Iterator[Suspect]:
     states = 5 if mode(eran) == "A" else 4
     for k, limit in enumerate(_OF_STATE):
         yield from _beyond(eran, "P", *limit, [k * (states + 1)], power=2)
+        yield from _beyond(eran, "DYN", *limit, [k * (states + 1)], power=2)
+        yield from _beyond(eran, "EDN", *limit, [k])
     for kind in "QUVW":
         count = eran[f"N{kind}"]
         for position, index in enumerate(eran[f"LIST{kind}"][:count].tolist()):
@@ -208,12 +245,16 @@ def _suspects(eran: Namelist, generates: bool) -> Iterator[Suspect]:
 def check_units(check: Checker, generates: bool) -> None:
     """Warn of each suspect element; of only the first in a table or by phase."""
     eran, said = check.values, set[tuple[str, str]]()
-    if not (eran["RM"] > 0 and eran["MU"] > 0 and 1 <= eran["IPHAS"] <= 3):
-        return  # an error follows
+    is_absurd = any(abs(value) > _ABSURD for values in eran.given.values() for value in values.values())
+    if is_absurd or not (eran["RM"] > 1 and eran["MU"] > 1 / _ABSURD and 1 <= eran["IPHAS"] <= 3):
+        return  # no unit explains that, and an error follows
+    misread = {one.place.card for one in check.report.messages if one.place and "two values" in one.text}
     for name, index, looks_like, right in _suspects(eran, generates):
         if (name, looks_like) in said and name not in ("C", "P", "Q", "DU", "DV", "DW", "RR", "SD"):
             continue
         said.add((name, looks_like))
+        if (place := eran.place(name, index)) and place.card in misread:
+            continue
         element, value = eran.variables[name].element(index), eran.given[name][index]
         likely = literal(float(f"{right:.6g}"))
         check.warn(name, f"{element} = {value:g} looks like {looks_like}; in LTR's units that is {likely}", index)

@@ -30,8 +30,10 @@ def _is_a_smoothed_quantum(values: Array, run: Run) -> bool:
 
     own, nearby = steps(1), steps(_NEARBY)
     for among in (own, nearby):
-        units = own / among[among > _OF_ROUNDING * own.max()].min()
-        if np.allclose(units, units.round(), atol=_OF_ROUNDING) and 1 < units.max().round() <= _MOST_UNITS:
+        sizes = among[among > _OF_ROUNDING * own.max()]
+        units = own / sizes.min()
+        has_several_sizes = sizes.max() > 1.5 * sizes.min()  # a fill value on a level signal has one
+        if has_several_sizes and np.allclose(units, units.round(), atol=_OF_ROUNDING) and units.max() < _MOST_UNITS + 1:
             return True
     return False
 
