@@ -119,12 +119,14 @@ def _scaled(suspects: Sequence[Suspect], best: float) -> list[Suspect]:
 
 
 def _ranked(suspects: Sequence[Suspect], own: str) -> list[Suspect]:
-    """Return each routine once, the likeliest first. That of the stage that fails is second at worst."""
+    """Return each routine once, the likeliest first. Short of a misprint, the failing stage's is second at worst."""
     best: dict[str, Suspect] = {}
     for suspect in sorted(suspects, key=lambda one: -one.rank):
         best.setdefault(suspect.routine, suspect)
     first, *others = best.values()
-    return [first, *sorted(others, key=lambda one: one.routine != own)]
+    if first.rank < _CERTAIN:
+        others.sort(key=lambda one: one.routine != own)
+    return [first, *others]
 
 
 def _walked_back(walk: _Walk, first: Check) -> tuple[Check, list[Suspect]]:
@@ -158,7 +160,7 @@ def blame(findings: Findings, fails_without: Callable[[frozenset[Stage]], bool])
     mismatches = [mismatch for check in walk.by_stage[first.stage.name] for mismatch in check.wrong]
 
     # An error is one of printing if no other number has felt it, and if it is of a kind that printing makes.
-    could_be_felt = walk.is_input_of_a_check(first.stage) or first.stage.name in ("start", "quasi")
+    could_be_felt = walk.is_input_of_a_check(first.stage) or first.stage.name == "start"
     printer = first.stage.printer or ("PRINT1" if findings.program == GENERATOR else "PRINT")
     best = max(one.rank for one in suspects)
     if is_unfelt and (first.stage in misprinted or (could_be_felt and (first.stage.printer or is_steady(mismatches)))):

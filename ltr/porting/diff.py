@@ -76,10 +76,7 @@ def _fails_without(
     check: Callable[[PrintedJob], Findings], printed: PrintedJob, findings: Findings, stages: frozenset[Stage]
 ) -> bool:
     """Tell whether a job's steps still fail without the fields of some stages, before or after a measurement."""
-    failing = [one for one in findings.checks if one.stage in stages]
-    # A quasi event's fields have the names of other stages', so they go on their own pages alone.
-    of_quasi = {(one.page, one.name) for check in failing if check.stage.name == "quasi" for one in check.wrong}
-    names = {one.name for check in failing if check.stage.name != "quasi" for one in check.wrong}
+    names = {mismatch.name for one in findings.checks if one.stage in stages for mismatch in one.wrong}
     left_out = {stage_of(findings.program, name.removesuffix(" after")) for name in names}
 
     @cache
@@ -88,7 +85,7 @@ def _fails_without(
 
     steps: Listing = {}
     for page, fields in printed.steps.items():
-        steps[page] = {name: one for name, one in fields.items() if is_kept(name) and (page, name) not in of_quasi}
+        steps[page] = {name: number for name, number in fields.items() if is_kept(name)}
     if not all(steps.values()):
         return True  # nothing is left that could tell
     again = check(replace(printed, inputs={}, steps=steps, tables={}))

@@ -189,7 +189,7 @@ class _Checker:
         step = visit.steps[0]
         self.steps.append(step._replace(after=self.replay.snapshots[0]))
         if event.code == codes.QUASI:
-            self._lasting["moved"] = event.time  # the latest may be the only one that goes wrong
+            self._lasting["moved"] = True
         if fields:
             self._compare(name, ReplayedPage(self.replay, visit, fields, Kind.EVENT))
             self._time = event.time

@@ -115,8 +115,8 @@ _BEFORE_THE_FLOW = (
     _unseen("latest", "STM (JACOBN)", "stm"),
     _stage("parameters", "STM (JACOBN, a C(j) is not put back)", r"SOLVE-FOR ACTUAL\(.*", "docs/ltrcon.md, PROPAGATE",
            "stm", "moved left", printer="PRINT"),
-    _stage("sensors", "PRPROS (with NEXTAA) / DERIVE", ".* RECONSTRUCTED", "II-35 to II-44, then IV-9 to IV-15", "prpros nextaa derive",
-           "quanta moved"),
+    _stage("sensors", "PRPROS (with NEXTAA) / DERIVE", ".* RECONSTRUCTED", "II-35 to II-44, then IV-9 to IV-15",
+           "prpros nextaa derive", "quanta moved"),
     _stage("wind", "WINDV / TAB", "WIND VELOCITY( #2)?", "II-28", "windv", _OF_PARAMETERS),
 )
 _FLOW = {
@@ -171,7 +171,7 @@ def _after_the_flow(equations: str, callee: str, integrator: str, cited: str, fl
         _gathering("estimate", "FILTER (PREM, the estimate)", _ESTIMATE, "III-2", "filter_estimate",
                    "transition updated unprinted moved"),
         _gathering("quasi", "LTRCON (quasi event)", r"SOLVE-FOR (NOMINAL|FROM ORIGINAL)\(\d+\)", "III-33", "quasi",
-                   "nominal transition estimate crossing", printer="PRINT"),
+                   "nominal transition estimate crossing"),
         _stage("value", "OBSM", r".* MEASUREMENT(\(\d\))?", "II-46 to II-70, V-9 and V-10", "obsm",
                "air nominal left moved change"),
         _stage("partials", "HMM (JACOBN)", r"[HMGL]\(.*\)", "III-30 to III-32", "hmm",

@@ -171,7 +171,14 @@ OF_THE_FILTER = {
     ),
 }
 
-A_WITH_A_GYRO = {"THETI": -30, "XN_5": 1e-4, "AXMIN": 1e-5, "DW": 3e-3, "P": np.diag([0.01, 1e-4, 1e-4, 1e-6, 400])}
+A_WITH_A_GYRO = {
+    "LTR1": False,
+    "THETI": -30,
+    "XN_5": 1e-4,
+    "AXMIN": 1e-5,
+    "DW": 3e-3,
+    "P": np.diag([0.01, 1e-4, 1e-4, 1e-6, 400]),
+}
 MISSES = "filter's error bars do not hold"
 OF_A_MISS = {
     "gyro's quantum": Fault(
@@ -231,11 +238,11 @@ OF_A_MISS = {
     "lift in mode B": Fault(
         tuned(generator={"ZG": -4e-5, "DT": 0.002, "ODB": 1e12}, both={"TF": 14}),
         f"{MISSES}.*the lift",
-        {"use mode A with a gyro": reconstructor(LTR1=False, NQ=0, LISTQ=0, Q=0, **A_WITH_A_GYRO)},
+        {"use mode A with a gyro": reconstructor(NQ=0, LISTQ=0, Q=0, **A_WITH_A_GYRO)},
         {"corrected": True},
     ),
     "mistakes of 1971": Fault(
-        mode_a(generator={"ODB": 0, "XSTEP": 0, "ZSTEP": 0}, both={"TF": 12}, NGYRO=True, XN_5=6e-5, P_25=1, DYN_25=0),
+        tuned(generator={"ZG": -4e-5, "DT": 0.002, "ODB": 1e12}, both={"TF": 14}, NQ=0, LISTQ=0, Q=0, **A_WITH_A_GYRO),
         f"{MISSES}.*largest cause is the mistakes of 1971",
         {"use --corrected": flags(corrected=True)},
     ),
