@@ -163,7 +163,7 @@ def blame(findings: Findings, fails_without: Callable[[frozenset[Stage]], bool])
     could_be_felt = walk.is_input_of_a_check(first.stage) or first.stage.name == "start"
     printer = first.stage.printer or ("PRINT1" if findings.program == GENERATOR else "PRINT")
     best = max(one.rank for one in suspects)
-    if is_unfelt and (first.stage in misprinted or (could_be_felt and (first.stage.printer or is_steady(mismatches)))):
+    if is_unfelt and (first.stage in misprinted or first.stage.printer or (could_be_felt and is_steady(mismatches))):
         suspects.append(Suspect(printer, "", _CERTAIN if could_be_felt else _JUST_BELOW * best))
     elif first.stage in misprinted and first.stage.name == "start":
         suspects.append(Suspect(printer, "", _OF_A_SECOND_ROUTINE * best))

@@ -87,6 +87,12 @@ def _has_other_variances(wrong: list[Mismatch]) -> bool:
     return bool(wrong) and are_considered and statistics.median(one.relative for one in wrong) < _A_LITTLE
 
 
+def _repeats_the_value_before(fields: Fields, name: str) -> bool:
+    """Tell whether a field after a measurement is printed just as it was before it."""
+    before = fields.get(name.removesuffix(" after"))
+    return name.endswith(" after") and before is not None and before.value == fields[name].value
+
+
 def ties_with_axmin(setup: Setup) -> list[str]:
     """Return a warning if the tape's deceleration equals AXMIN, where rounding decides whether ATMOSP runs."""
     if setup.mode != "A" or not setup.tapes:
@@ -161,7 +167,8 @@ class _Checker:
                 continue
             number, stage = page.fields[field], page.stage_of(field)
             call = partial(call_of, self._routines, page, field)
-            is_another = is_among(number, (value for other, value in page.expected.items() if other != field))
+            others = (value for other, value in page.expected.items() if other != field)
+            is_another = is_among(number, others) or _repeats_the_value_before(page.fields, field)
             wrong[stage].append(Mismatch(name, field, number, page.expected[field], tolerance, call, 0.0, is_another))
         nominal_is_wrong = any(wrong.get(stages[one]) for one in ("nominal", "original", "quasi"))
         if wrong.get(stages["transition"]) and _has_another_interval(page, nominal_is_wrong):
