@@ -2,8 +2,9 @@
 
     python tools/plant_bugs.py [--bugs FILE] [TEXT]
 
-The ports are the Fortran ones, which need gfortran, and a copy of LTR itself. The bugs are in planted_bugs.txt; TEXT
-chooses those whose lines hold it. It exits 1 below 90 %, or if a change that is no bug fails. It takes some minutes.
+The ports are the Fortran ones, which need gfortran, and a copy of LTR itself. The bugs are in planted_bugs.txt, and
+those that measure the rate in unseen_bugs.txt. TEXT chooses the lines that hold it.
+It exits 1 below 90 %, or if a change that is no bug fails. It takes some minutes.
 """
 
 from __future__ import annotations
