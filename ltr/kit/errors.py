@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -111,6 +112,14 @@ def listed(items: Sequence[str], most: int = 5) -> str:
     """Return the first few of some things for a message, and how many more there are."""
     text = ", ".join(items[:most])
     return f"{text}, and {len(items) - most} more" if len(items) > most else text
+
+
+def suggestion(name: str, choices: Iterable[str]) -> str:
+    """Name the choice that is meant, which may differ in its unit alone; or else all of them."""
+    choices, name = list(choices), name[:40].lower()
+    alike = difflib.get_close_matches(name, choices, n=1, cutoff=0.7)
+    alike = alike or [one for one in choices if one.split("_")[0] == name.split("_")[0]]
+    return f"did you mean {alike[0]}?" if alike else f"there are {', '.join(choices)}"
 
 
 def errors_among(messages: Iterable[Message]) -> list[Message]:

@@ -11,18 +11,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ltr
-from ltr.flight.reading.dates import seconds_between, split_date
-from ltr.flight.reading.matching import TableKeys
 from ltr.flight.reading.records import _OF_POINT_MASS
-from ltr.flight.reading.table import ALWAYS, TIME, read_table
 from ltr.kit.errors import Place, Report
+from ltr.kit.tables.dates import seconds_between, split_date
+from ltr.kit.tables.matching import TableKeys
+from ltr.kit.tables.table import ALWAYS, TIME, open_table
 
 MAPPED = {"time_s": "T", "axial_decel_m_s2": "ACC"}
 
 
 def read(path, span=ALWAYS, **keys):
     report = Report()
-    table = read_table(TableKeys(lambda _: Place("case"), path, **keys), [TIME], _OF_POINT_MASS, report)
+    table = open_table(TableKeys(lambda _: Place("case"), path, **keys), [TIME], _OF_POINT_MASS, report)
     times, values = table.series(["axial"], span)
     return times.tolist(), values[:, 0].tolist(), " ".join(m.text for m in report.messages if m.severity == "warning")
 

@@ -100,7 +100,7 @@ def read_campaign(path: PathLike, network: Network, report: Report) -> Campaign:
     numbered = list(enumerate(station.name for station in network.stations))
     wanted = [Column((f"{name}{kind}",), METRES, f"{k}{kind}") for kind in ("", "_ic") for k, name in numbered]
     table = read_table(path, [TIME, *wanted, Column(("pass",), TEXT, "pass")], report)
-    if len(table.line_numbers) > MOST_SAMPLES:
+    if len(table.rows) > MOST_SAMPLES:
         raise InputError(f"a campaign may have {MOST_SAMPLES:,} lines at most", table.place(MOST_SAMPLES))
     for k, name in numbered:
         if f"{k}" not in table.columns:
@@ -125,7 +125,7 @@ def read_campaign(path: PathLike, network: Network, report: Report) -> Campaign:
     order = np.lexsort((times, firsts[groups]))
     if (repeat := first_row((np.diff(times[order]) == 0) & (np.diff(groups[order]) == 0))) is not None:
         report.error(
-            f"line {table.line_numbers[order[repeat]]} has the same pass and time, but other ranges",
+            f"line {table.place(order[repeat]).card} has the same pass and time, but other ranges",
             table.place(order[repeat + 1]),
         )
     report.raise_errors()

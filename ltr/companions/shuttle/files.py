@@ -98,7 +98,7 @@ def _cycles(table: Measured, step: float, report: Report) -> np.ndarray:
 
 
 def _edits(table: Measured, report: Report) -> np.ndarray:
-    edits = np.zeros((len(table.line_numbers), len(CHANNELS)), dtype=bool)
+    edits = np.zeros((len(table.rows), len(CHANNELS)), dtype=bool)
     for row, cell in enumerate(table.columns.get("edit", ())):
         for word in () if cell.lower() in MISSING else re.split(r"[\s,;]+", cell):
             if not re.fullmatch(r"([1-9]|10)(\.0*)?", word):

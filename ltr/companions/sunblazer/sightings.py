@@ -55,7 +55,7 @@ def _check_count(count: int, name: str) -> None:
 def read_sightings(path: PathLike, inputs: Inputs, report: Report) -> list[Sightings]:
     table = read_table(path, _COLUMNS, report)
     table.drop_repeats(report)
-    times, blank = table.columns["time"], np.full(len(table.line_numbers), np.nan)
+    times, blank = table.columns["time"], np.full(len(table.rows), np.nan)
     if (times > 1e6 * _DAY).all():  # Julian dates
         times = times - (JULIAN_1950 + inputs.mission.day) * _DAY
     values = np.column_stack([table.columns.get(column.channel, blank) for column in _MEASURED])

@@ -10,9 +10,10 @@ import numpy as np
 from ltr.flight.case.columns import size_of
 from ltr.flight.case.quantity import Quantity
 from ltr.flight.reading.keys import AXES, TABLE_KEYS, Key
-from ltr.flight.reading.table import TIME, Table
-from ltr.flight.reading.values import Fault, number, numbers, rising_order, suggestion
+from ltr.flight.reading.values import Fault, number, numbers, rising_order
+from ltr.kit.errors import suggestion
 from ltr.kit.tables.header import PLAIN, Column
+from ltr.kit.tables.table import TIME, Table
 from ltr.kit.units import DEGREE, KILOMETRE
 
 # Given a mapping with the keys of a table, the axes that it may have and its other columns, opens it.

@@ -12,13 +12,12 @@ import numpy as np
 
 from ltr.flight.case.flight import Body, Entry, Flight, Recording, Source, Vehicle, Wind
 from ltr.flight.reading import geodesy, profiles, records, sensors
-from ltr.flight.reading.dates import in_tt_and_utc
 from ltr.flight.reading.document import Document
 from ltr.flight.reading.keys import REPEATABLE, SECTIONS, SENSOR_SECTIONS
 from ltr.flight.reading.section import Reading, Section
-from ltr.flight.reading.values import suggestion
 from ltr.kit.bodies import PRESETS
-from ltr.kit.errors import Place, Report
+from ltr.kit.errors import Place, Report, suggestion
+from ltr.kit.tables.dates import in_tt_and_utc
 from ltr.kit.units import DEGREE
 
 _OF_BODY = ("gm_km3_s2", "radius_km", "j2", "spin_rad_s", "molecular_weight", "heat_ratio")

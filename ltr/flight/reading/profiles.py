@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from ltr.flight.case.flight import AtmosphereTable, Body, Reference
-from ltr.flight.reading.matching import name_unread, names_in, refuse_unknown_units, unread_columns
 from ltr.flight.reading.section import Section
-from ltr.flight.reading.table import TIME
 from ltr.flight.reading.values import Fault, rising_order
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, listed
 from ltr.kit.tables.header import PLAIN, Column
+from ltr.kit.tables.matching import name_unread, names_in, refuse_unknown_units, unread_columns
 from ltr.kit.tables.sensors import ACCELERATION, PRESSURE_IN_PASCALS
+from ltr.kit.tables.table import TIME
 from ltr.kit.units import DEGREE, KILOMETRE
 
 LENGTH = {"km": KILOMETRE, "m": 1.0}

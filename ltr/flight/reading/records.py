@@ -10,14 +10,14 @@ import numpy as np
 
 from ltr.flight.case.flight import MOST_IMU_SAMPLES, MOST_SAMPLES, MOST_SECONDS, Entry
 from ltr.flight.case.instruments import Accelerometers, Conditioning, Frame, Imu, Record, Triad, TriadErrors
-from ltr.flight.reading.matching import name_unread, names_in, refuse_unknown_units
 from ltr.flight.reading.profiles import IN_M_S2, LENGTH
 from ltr.flight.reading.section import Section
-from ltr.flight.reading.table import TIME, Table
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError
 from ltr.kit.tables.header import PLAIN, Column
+from ltr.kit.tables.matching import name_unread, names_in, refuse_unknown_units
 from ltr.kit.tables.sensors import SENSORS
+from ltr.kit.tables.table import TIME, Table
 from ltr.kit.units import DEGREE, KILOMETRE
 
 FEWEST_SAMPLES = 5

@@ -16,14 +16,14 @@ from ltr.flight.case.instruments import Noise
 from ltr.flight.case.quantity import Quantity, Sigma
 from ltr.flight.reading import values
 from ltr.flight.reading.curves import read_curve
-from ltr.flight.reading.dates import split_date
 from ltr.flight.reading.document import BACKSLASH_HINT, Document
 from ltr.flight.reading.keys import SECTIONS, TABLE_KEYS, Form, Key
-from ltr.flight.reading.matching import TableKeys
-from ltr.flight.reading.table import Epoch, Table, read_table
-from ltr.flight.reading.values import Fault, suggestion
-from ltr.kit.errors import InputError, Place, Report
+from ltr.flight.reading.values import Fault
+from ltr.kit.errors import InputError, Place, Report, suggestion
+from ltr.kit.tables.dates import split_date
 from ltr.kit.tables.header import Column
+from ltr.kit.tables.matching import TableKeys
+from ltr.kit.tables.table import Epoch, Table, open_table
 
 _MOST_ROWS = 50  # of a table with a σ for each
 
@@ -56,7 +56,7 @@ class Reading:
             if any(character < " " for character in given["file"]):
                 raise InputError(f"the file's name holds a control character; {BACKSLASH_HINT}", place("file"))
             keys = keys._replace(file=self.document.file(given["file"]))
-        table = read_table(keys, axes, others, self.report, self.epoch)
+        table = open_table(keys, axes, others, self.report, self.epoch)
         self.document.files += table.raw.files
         return table
 
@@ -194,11 +194,11 @@ class Section:
                 Quantity.of(values.number(one, key.low, key.high) * size_of(name)) for one in values.three(given)
             )
 
-        def open_table(keys: dict[str, Any], axes: list[Column], others: list[Column]) -> Table:
+        def opener(keys: dict[str, Any], axes: list[Column], others: list[Column]) -> Table:
             converted = {word: plain_value(word, TABLE_KEYS[word], value) for word, value in keys.items()}
             return self.reading.open_table(converted, lambda word: self.place(f"{name}.{word}"), axes, others)
 
-        quantity, falling = read_curve(name, key, given, open_table)
+        quantity, falling = read_curve(name, key, given, opener)
         if falling:
             self._falling.add(name)
         return quantity

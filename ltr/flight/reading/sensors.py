@@ -15,15 +15,15 @@ from ltr.flight.case.flight import Body, Entry
 from ltr.flight.case.instruments import Frame, Kind, Known, Noise, Record, Schedule, Sensor
 from ltr.flight.case.quantity import Quantity
 from ltr.flight.reading import geodesy, profiles, values
-from ltr.flight.reading.matching import names_in, refuse_unknown_units
 from ltr.flight.reading.records import ALTIMETER, span_of
 from ltr.flight.reading.section import Reading, Section
-from ltr.flight.reading.table import TIME, Table
-from ltr.flight.reading.values import Fault, suggestion
+from ltr.flight.reading.values import Fault
 from ltr.kit.arrays import Array
-from ltr.kit.errors import InputError
+from ltr.kit.errors import InputError, suggestion
 from ltr.kit.tables.header import Column
+from ltr.kit.tables.matching import names_in, refuse_unknown_units
 from ltr.kit.tables.sensors import PRESSURE_IN_PASCALS
+from ltr.kit.tables.table import TIME, Table
 
 UNITS = {Kind.ALTIMETER: "m", Kind.PRESSURE: "pa", Kind.TEMPERATURE: "k", Kind.RANGE_RATE: "m_s", Kind.POSITION: "m"}
 _CARTESIAN = [Column((axis,), profiles.LENGTH, axis) for axis in "xyz"]

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import difflib
 import re
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -16,14 +14,6 @@ _UNIT_LENGTH = 0.01  # by which a quaternion's length may miss 1, as one rounded
 
 class Fault(Exception):
     """What is wrong with one key's value."""
-
-
-def suggestion(name: str, choices: Iterable[str]) -> str:
-    """Name the choice that is meant, which may differ in its unit alone; or else all of them."""
-    choices, name = list(choices), name[:40].lower()
-    alike = difflib.get_close_matches(name, choices, n=1, cutoff=0.7)
-    alike = alike or [one for one in choices if one.split("_")[0] == name.split("_")[0]]
-    return f"did you mean {alike[0]}?" if alike else f"there are {', '.join(choices)}"
 
 
 def numbers(given: Any, low: float = -1e300, high: float = 1e300) -> Array:

@@ -6,9 +6,10 @@ import csv
 import math
 import re
 
-from ltr.kit.errors import InputError, Place
+from ltr.kit.errors import InputError, Place, Report
 
 BLANKS = " "  # as a separator, it stands for any run of blanks
+TABS = "\t\t"  # and this for any run of tabs
 # With Excel's #N/A in the languages that are written in Latin letters.
 MISSING = {"", "nan", "na", "n/a", "null", "none", "-", "#n/a", "#nv", "#n/d", "#n/b", "#i/t", "#saknas!", "#puuttuu!"}
 
@@ -23,6 +24,8 @@ def split_cells(line: str, separator: str) -> list[str]:
     """Return a line's cells, trimmed and unquoted, less the empty ones at its end."""
     if separator == BLANKS:
         cells = line.split()
+    elif separator == TABS:
+        cells = [cell for cell in line.split("\t") if cell.strip()]
     elif '"' in line:
         try:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
@@ -76,7 +79,7 @@ class NumberReader:
             if re.fullmatch(r"[+-]?\d[\d., ']*", cell):
                 fault += "; leave out the thousands separators"
             elif _SPREADSHEET_ERROR.fullmatch(cell):
-                fault += ", but a spreadsheet's error or a column too narrow; mend the cell there, or leave it blank"
+                fault += ", but a spreadsheet's error or a column too narrow; correct the cell there, or leave it blank"
             raise InputError(fault, cell_place(line, cell))
         value = float(f"{match[1]}e{match[2] or match[3] or 0}")
         if "." in text:
@@ -95,3 +98,13 @@ class NumberReader:
             self._first, first = {}, self._first
             fault = f"line {first[',']} has a comma in a number and line {first['.']} a point"
             raise InputError(f"{fault}; use one decimal mark and no thousands separators", cell_place(line, cell))
+
+
+def check_decimal_marks(number: NumberReader, separator: str, report: Report) -> None:
+    if number.ambiguous:
+        cell, place = number.ambiguous
+        readings = f"{cell} may be {cell.replace(',', '.')} or {cell.replace(',', '').replace('.', '')}"
+        if "," in cell:
+            report.error(f"{readings}, and no number settles it; save with points and no thousands separators", place)
+        elif separator == ";":
+            report.warn(f"{readings}, and no number settles it; the point is taken as a decimal point", place)

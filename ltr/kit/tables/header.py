@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from ltr.kit.errors import InputError, Place, Report
-from ltr.kit.tables.cells import BLANKS, cell_place, split_cells
+from ltr.kit.errors import InputError, Place
+from ltr.kit.tables.cells import BLANKS, split_cells
 
 _MOST_TITLE_LINES = 200
 _LONGEST_HEADER = 100_000
@@ -98,36 +97,3 @@ def find_header(lines: list[str], name: str, columns: Sequence[Column]) -> Heade
         wanted = f"{columns[0].heading} and a column such as {columns[1].heading}"
         raise InputError(f"there is no header line with {wanted}", Place(name))
     return best[1]
-
-
-def match_columns(
-    header: Header, columns: Sequence[Column], report: Report, name_others: bool
-) -> dict[int, tuple[Column, float]]:
-    """Return, by position, each column that is read and the size of its unit."""
-    headings, names = headings_of(columns), [normalised(cell) for cell in header.cells]
-    named = {headings[name][0].channel for name in names if name in headings}
-    found: dict[int, tuple[Column, float]] = {}
-    for position, (cell, name) in enumerate(zip(header.cells, names, strict=True)):
-        place = cell_place(header.place, cell if len(header.lines) == 1 else cell.rpartition(" ")[0])
-        if name in headings:
-            if any(column.channel == headings[name][0].channel for column, _ in found.values()):
-                report.error(f"{cell} repeats an earlier column; keep one of them", place)
-            found[position] = headings[name]
-        elif name:
-            stems = [
-                (stem, one) for one in columns for stem in one.names if f"{name}_".startswith(f"{normalised(stem)}_")
-            ]
-            stem, meant = max(stems, key=lambda pair: len(pair[0]), default=("", None))
-            if meant and meant.channel not in named and any(meant.units):
-                choices = " or ".join(f"{stem}_{unit}" for unit in meant.units)
-                report.error(f"the column {cell[:40]} has no unit that LTR knows; name it {choices}", place)
-            elif name_others:
-                alike = difflib.get_close_matches(name[:40], headings, n=1, cutoff=0.8)
-                report.warn(
-                    f"the column {cell[:40]} is not read" + "".join(f"; did you mean {k}?" for k in alike), place
-                )
-    lacking = [column.heading for column in columns if column.required and column.channel not in named]
-    if not report.errors and (lacking or len(named) < 2):
-        wanted = ", ".join(lacking) or f"at least one column such as {columns[1].heading}"
-        report.error(f"the header must name {wanted}", header.place)
-    return found

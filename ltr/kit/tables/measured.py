@@ -1,9 +1,7 @@
-"""Tables of measured data: columns of numbers with their units, in which a blank cell is no sample."""
+"""A table of text, read whole: columns of numbers with their units, in which a blank cell is no sample."""
 
 from __future__ import annotations
 
-import math
-from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -11,14 +9,12 @@ import numpy as np
 
 from ltr.kit.arrays import Array, first_row
 from ltr.kit.errors import InputError, Place, Report
-from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines, reading
-from ltr.kit.tables.cells import BLANKS, MISSING, NumberReader, is_comment, split_cells
-from ltr.kit.tables.header import Column, Header, find_header, match_columns
-
-MOST_BYTES = 200 * MEGABYTE
-_MOST_FAULTS = 20
-
-Finder = Callable[[list[str], str, Sequence[Column]], Header]
+from ltr.kit.files import PathLike, reading
+from ltr.kit.tables.cells import MISSING
+from ltr.kit.tables.header import Column
+from ltr.kit.tables.matching import TableKeys, match_columns, name_unread, refuse_unknown_units
+from ltr.kit.tables.table import MOST_FAULTS, Table, first_occurrences, not_ascending, note_repeats
+from ltr.kit.tables.text import read_text
 
 
 @dataclass
@@ -26,101 +22,66 @@ class Measured:
     """The columns that a file has, by channel, in the program's units. A missing number is NaN."""
 
     name: str
-    lines: list[str]
-    line_numbers: np.ndarray
+    rows: np.ndarray  # of the file's table, without those that are left out
     columns: dict[str, np.ndarray]
+    place_in_file: Callable[[int], Place]
 
     def place(self, row: int) -> Place:
-        number = int(self.line_numbers[row])
-        return Place(self.name, number, self.lines[number - 1])
+        return self.place_in_file(int(self.rows[row]))
+
+    def keep(self, kept: np.ndarray) -> None:
+        self.rows = self.rows[kept]
+        self.columns = {channel: values[kept] for channel, values in self.columns.items()}
 
     def drop_repeats(self, report: Report) -> None:
         """Leave out each row that repeats an earlier one exactly, as where two files were joined."""
-        first: dict[str, int] = {}
-        rows = zip(*(values.tolist() for values in self.columns.values()), strict=True)
-        kept = np.array([first.setdefault(repr(row), k) == k for k, row in enumerate(rows)])
-        if not kept.all():
-            more = f", as are {count - 1} later repeats" if (count := int((~kept).sum())) > 1 else ""
-            report.note(f"this line repeats an earlier one, and is left out{more}", self.place(int(kept.argmin())))
-            self.line_numbers = self.line_numbers[kept]
-            self.columns = {channel: values[kept] for channel, values in self.columns.items()}
+        kept = first_occurrences(list(self.columns.values()))
+        note_repeats(kept, self.place, report)
+        self.keep(kept)
 
     def check_ascending(self, times: Array, rows: np.ndarray, report: Report) -> None:
         """Check that the times of some rows ascend."""
         if (k := first_row(np.diff(times[rows]) <= 0)) is not None:
-            fault = f"the times must ascend, but this one does not come after that of line {self.line_numbers[rows[k]]}"
-            report.error(fault, self.place(rows[k + 1]))
+            report.extend([not_ascending(self.place(rows[k]), self.place(rows[k + 1]))])
 
 
-def _cells(line: Place, header: Header) -> list[str]:
-    cells, width = split_cells(line.text, header.separator), len(header.cells)
-    if len(cells) > width or (header.separator == BLANKS and 0 < len(cells) < width):
-        hint = "; with decimal commas, separate the columns by semicolons" if header.separator == "," else ""
-        raise InputError(f"this line has {len(cells)} values, and the header {width}{hint}", line)
-    return cells + [""] * (width - len(cells))
-
-
-def check_decimal_marks(number: NumberReader, separator: str, report: Report) -> None:
-    if number.ambiguous:
-        cell, place = number.ambiguous
-        readings = f"{cell} may be {cell.replace(',', '.')} or {cell.replace(',', '').replace('.', '')}"
-        if "," in cell:
-            report.error(f"{readings}, and no number settles it; save with points and no thousands separators", place)
-        elif separator == ";":
-            report.warn(f"{readings}, and no number settles it; the point is taken as a decimal point", place)
-
-
-def _read(
-    name: str, lines: list[str], columns: Sequence[Column], report: Report, name_others: bool, find: Finder
-) -> Measured:
-    header = find(lines, name, columns)
-    found = match_columns(header, columns, report, name_others)
+def _check_header(table: Table, columns: Sequence[Column], report: Report) -> None:
+    lacking = [column.heading for column in columns if column.required and column.channel not in table]
+    if lacking or len(table.matches) < 2:
+        wanted = ", ".join(lacking) or f"at least one column such as {columns[1].heading}"
+        report.error(f"the header must name {wanted}", table.raw.header)
     report.raise_errors()
-    numeric = [k for k, (column, _) in found.items() if column.units]
-    texts: dict[int, list[str]] = {k: [] for k in found if k not in numeric}
-    required = [k for k, (column, _) in found.items() if column.required]
-    number = NumberReader()
-    values = array("d")
-    faults = 0
-    first = header.place.card + len(header.lines)
-    for k, text in enumerate(lines[first - 1 :], first):
-        if is_comment(text) or text in header.lines:
-            continue
-        line = Place(name, k, text)
-        try:
-            cells = _cells(line, header)
-            if all(cell.lower() in MISSING for cell in cells):
-                continue
-            row = [math.nan if cells[j].lower() in MISSING else number(cells[j], line) for j in numeric]
-            for j in required:
-                if not cells[j] or (j in numeric and cells[j].lower() in MISSING):
-                    raise InputError(f"this line has no {found[j][0].names[0]}", line)
-        except InputError as error:
-            report.extend(error.messages)
-            if (faults := faults + 1) == _MOST_FAULTS:
-                break
-            continue
-        values.extend((k, *row))
-        for j, column_texts in texts.items():
-            column_texts.append(cells[j])
-    report.raise_errors()
-    if not values:
-        raise InputError("the file has a header but no data", Place(name))
-    check_decimal_marks(number, header.separator, report)
-    line_numbers, *numbers = np.array(values).reshape(-1, 1 + len(numeric)).T
-    with np.errstate(over="ignore"):
-        read = {found[j][0].channel: column * found[j][1] for j, column in zip(numeric, numbers, strict=True)}
-    table = Measured(name, lines, line_numbers.astype(int), read)
-    if (row_number := first_row(np.isinf(list(read.values())).any(axis=0))) is not None:
-        report.error("a number on this line is too large", table.place(row_number))
-    report.raise_errors()
-    table.columns |= {found[j][0].channel: np.array(cells, dtype=object) for j, cells in texts.items()}
-    return table
 
 
-def read_table(
-    path: PathLike, columns: Sequence[Column], report: Report, name_others: bool = True, find: Finder = find_header
-) -> Measured:
-    """Read the columns that a file has of some, of which the first marks the header. Errors are raised, all at once."""
+def _read_whole(table: Table, report: Report) -> Measured:
+    columns: dict[str, np.ndarray] = table.whole([name for name, match in table.matches.items() if match.column.units])
+    has_value = {channel: np.isfinite(values) for channel, values in columns.items()}
+    is_row = np.any(list(has_value.values()), axis=0)
+    for channel in [channel for channel in table.matches if channel not in columns]:
+        texts = [str(cell).strip() for cell in table.matches[channel].raw.cells()]
+        columns[channel] = np.array(texts, dtype=object)
+        has_value[channel] = columns[channel] != ""
+        is_row |= [text.lower() not in MISSING for text in texts]
+    for channel, match in table.matches.items():
+        if match.column.required:
+            for row in np.flatnonzero(is_row & ~has_value[channel])[:MOST_FAULTS].tolist():
+                report.error(f"this line has no {match.column.names[0]}", table.raw.place(row))
+    report.raise_errors()
+    if not is_row.any():
+        raise InputError("the file has a header but no data", table.place)
+    measured = Measured(table.raw.name, np.arange(len(is_row)), columns, table.raw.place)
+    measured.keep(is_row)
+    return measured
+
+
+def read_table(path: PathLike, columns: Sequence[Column], report: Report, name_others: bool = True) -> Measured:
+    """Read the columns that a file has of some, of which the first marks the header."""
     with reading(path):
-        return _read(display_name(path), read_lines(path, MOST_BYTES), columns, report, name_others, find)
+        raw = read_text(path, columns[:1], columns[1:], positions=())
+        keys = TableKeys(lambda _: raw.header, exist=False)
+        table = Table(raw, match_columns(raw, keys, columns, report), keys, report, epoch=None)
+        refuse_unknown_units(raw, table.matches, columns, mappable=False)
+        if name_others:
+            name_unread(raw, table.matches, columns, report)
+        _check_header(table, columns, report)
+        return _read_whole(table, report)

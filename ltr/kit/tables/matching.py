@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ltr.flight.reading.raw import RawColumn, RawTable, plain_unit
-from ltr.flight.reading.values import suggestion
 from ltr.kit.arrays import Array
-from ltr.kit.errors import InputError, Place, Report, listed
+from ltr.kit.errors import InputError, Place, Report, listed, suggestion
 from ltr.kit.tables.cells import cell_place
 from ltr.kit.tables.header import Column, headings_of, normalised
+from ltr.kit.tables.raw import RawColumn, RawTable, plain_unit
 
 _NO_FILLS = np.zeros(0)
 _OF_DATES = {"utc", "date", "time", "datetime", "timestamp"}  # headings and units under which dates may stand
@@ -30,6 +29,7 @@ class TableKeys(NamedTuple):
     epoch: tuple[int, float] | None = None
     fill: Array = _NO_FILLS
     overrule: bool | Sequence[str] = False
+    exist: bool = True  # false for a program that has no such keys, and so takes no dates either
 
 
 class Match(NamedTuple):
@@ -86,11 +86,11 @@ def _check_unit(match: Match, heading: str, keys: TableKeys, report: Report) -> 
     stated = plain_unit(raw.unit)
     if overruled or not stated or not any(column.units) or stated in _OF_DATES or _stated_size(raw, column) == size:
         return
-    report.warn(
-        f"the file gives {raw.name[:60]} in {raw.unit[:40]}, but it is read as {heading}; "
-        f'mend the one that is wrong, or if the file is, say so by overrule = ["{raw.name[:60]}"]',
-        keys.place(f"columns.{heading}"),
-    )
+    advice = "correct the one that is wrong"
+    if keys.exist:
+        advice += f', or if the file is, say so by overrule = ["{raw.name[:60]}"]'
+    fault = f"the file gives {raw.name[:60]} in {raw.unit[:40]}, but it is read as {heading}"
+    report.warn(f"{fault}; {advice}", keys.place(f"columns.{heading}"))
 
 
 def _by_mapping(table: RawTable, keys: TableKeys, wanted: Sequence[Column], report: Report) -> list[Match]:
@@ -121,6 +121,8 @@ def _by_mapping(table: RawTable, keys: TableKeys, wanted: Sequence[Column], repo
 
 
 def _has_dates(raw: RawColumn) -> bool:
+    if raw.plain_numbers() is not None:
+        return False
     cells = raw.cells()
     return isinstance(cells, list) and any(":" in cell and "-" in cell for cell in cells[:10])
 
@@ -161,16 +163,21 @@ def unread_columns(table: RawTable, matches: Mapping[str, Match]) -> list[RawCol
     return [raw for raw in table.columns if raw.name and not any(raw is match.raw for match in matches.values())]
 
 
-def refuse_unknown_units(table: RawTable, matches: Mapping[str, Match], needed: Sequence[Column]) -> None:
+def refuse_unknown_units(
+    table: RawTable, matches: Mapping[str, Match], needed: Sequence[Column], mappable: bool = True
+) -> None:
     """Refuse a column that has the name of one that is needed, and no unit of it."""
     for raw in unread_columns(table, matches):
-        for column in (column for column in needed if column.channel not in matches and any(column.units)):
-            if stem := next((one for one in column.names if f"{normalised(raw.name)}_".startswith(f"{one}_")), None):
-                choices = " or ".join(f"{stem}_{unit}" for unit in column.units)
-                fault = (
-                    f"the column {raw.name[:40]} has no unit that LTR knows; name it {choices}, or map it in columns"
-                )
-                raise InputError(fault, cell_place(table.header, raw.name))
+        heading = f"{normalised(raw.name)}_"
+        stems = [(stem, one) for one in needed for stem in one.names if heading.startswith(f"{normalised(stem)}_")]
+        if not stems:
+            continue
+        stem, meant = max(stems, key=lambda pair: len(pair[0]))
+        if meant.channel not in matches and any(meant.units):
+            choices = " or ".join(f"{stem}_{unit}" for unit in meant.units)
+            advice = f"name it {choices}, or map it in columns" if mappable else f"name it {choices}"
+            fault = f"the column {raw.name[:40]} has no unit that LTR knows; {advice}"
+            raise InputError(fault, cell_place(table.header, raw.name))
 
 
 def name_unread(table: RawTable, matches: Mapping[str, Match], wanted: Sequence[Column], report: Report) -> None:

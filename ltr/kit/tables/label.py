@@ -16,18 +16,18 @@ from typing import Any
 
 import numpy as np
 
-from ltr.flight.reading.raw import RawColumn, RawTable
-from ltr.flight.reading.values import suggestion
 from ltr.kit.arrays import Array
-from ltr.kit.errors import InputError, Place
+from ltr.kit.errors import InputError, Place, suggestion
 from ltr.kit.files import reading
 from ltr.kit.tables.header import normalised
+from ltr.kit.tables.raw import RawColumn, RawTable
 
 _SUFFIXES = (".lbl", ".xml", ".lblx")
 _ATTACHED = re.compile(rb"\s*(CCSD\w+[^\n]*\n\s*)?(PDS_VERSION_ID|ODL_VERSION_ID|PDS3)\b")
 _SPECIAL = re.compile(r".*_(constant|saturation)|missing|null")
 _WITH_RADIX = re.compile(r"(2|8|16)#([\dA-F]+)#|0X([\dA-F]+)", re.IGNORECASE)
-_SINGLE_PRECISION = 1e-7
+_SINGLE_PRECISION, _DOUBLE_PRECISION = 1e-7, 1e-13
+_MOST_INVALID = 0.5  # of a column
 _NO_VALUE = {"UNK", "UNKNOWN"}  # PDS3's own words, beside N/A and NULL
 
 Description = Mapping[str, Any]  # what a label says of one column, under keys in lower case
@@ -40,11 +40,11 @@ def is_label(path: Path) -> bool:
 
 
 def _load_unscaled(product: Any, name: str, path: Path) -> bool:
-    """Load a PDS3 table of text without its scales, which pdr cannot apply beside a cell such as N/A. Tell if so."""
+    """Load a PDS3 table without its scales, which pdr cannot apply beside an N/A in a cell or a scale. Tell if so."""
     from pdr.loaders.queries import parse_table_structure
 
     block = product.metablock_(name)
-    if not (isinstance(block, Mapping) and block.get("INTERCHANGE_FORMAT") == "ASCII" and "ROWS" in block):
+    if not (isinstance(block, Mapping) and "ROWS" in block):
         return False
     structure, binary_type = parse_table_structure(name, block, str(path), product, product.identifiers)
     scales = [key for key in ("SCALING_FACTOR", "OFFSET") if key in structure]
@@ -111,22 +111,40 @@ def _constants(said: Description) -> list[Any]:
     return [constant for key, constant in said.items() if _SPECIAL.fullmatch(key)]
 
 
-def _decoded(said: Description, values: Array) -> Array:
-    """Return a column in its unit, with NaN for each special constant and outside the valid range."""
-    scale = float(said.get("scaling_factor", 1)) or 1.0
-    offset = float(said.get("offset", said.get("value_offset", 0)))
-    if not said.get("is_scaled"):
-        values = values * scale + offset
-    is_real = not re.search(r"INTEGER|SIGNED", str(said.get("data_type", "")), re.IGNORECASE)
-    special = np.zeros(len(values), dtype=bool)
+def _scaling(said: Description) -> tuple[float, float]:
+    """Return a column's scale and offset. A label may give either as N/A."""
+    scale = next(_numbers_meant(said.get("scaling_factor"), is_real=True), 1.0)
+    offset = next(_numbers_meant(said.get("offset", said.get("value_offset")), is_real=True), 0.0)
+    return scale or 1.0, offset
+
+
+def _is_special(said: Description, stored: Array, values: Array, is_real: bool) -> np.ndarray:
+    """Tell which samples are special constants, or outside the valid range. Both are given as they are stored.
+
+    Some labels give them scaled all the same. That shows in a fraction for a column of integers, or in a limit that
+    would make most samples invalid.
+    """
+    special = np.zeros(len(stored), dtype=bool)
     for number in (number for constant in _constants(said) for number in _numbers_meant(constant, is_real)):
-        for form in (number, number * scale + offset):
-            special |= np.isclose(values, form, rtol=_SINGLE_PRECISION * is_real or 1e-13, atol=0)
-    stored = (values - offset) / scale
+        compared = stored if is_real or number.is_integer() else values
+        special |= np.isclose(compared, number, rtol=_SINGLE_PRECISION if is_real else _DOUBLE_PRECISION, atol=0)
     for key, beyond in (("valid_minimum", np.less), ("valid_maximum", np.greater)):
         if (limit := next(_numbers_meant(said.get(key), is_real), None)) is not None:
-            special |= beyond(stored, limit) & beyond(values, limit)  # labels give it before or after scaling
-    return np.where(special, np.nan, values)
+            is_scaled = beyond(values, limit).mean() < _MOST_INVALID < beyond(stored, limit).mean()
+            special |= beyond(values if is_scaled else stored, limit)
+    return special
+
+
+def _decoded(said: Description, read: Array) -> Array:
+    """Return a column in its unit, with NaN for each special constant and outside the valid range."""
+    scale, offset = _scaling(said)
+    is_real = not re.search(r"INTEGER|SIGNED", str(said.get("data_type", "")), re.IGNORECASE)
+    if said.get("is_scaled"):
+        values, stored = read, (read - offset) / scale
+        stored = stored if is_real else stored.round()
+    else:
+        values, stored = read * scale + offset, read
+    return np.where(_is_special(said, stored, values, is_real), np.nan, values)
 
 
 def _cells(series: Any, said: Description) -> list[str] | Array:
@@ -167,8 +185,11 @@ def read_label(path: Path, wanted: str | None, place: Callable[[str], Place]) ->
     """Read a table by its name, or else the first."""
     try:
         import pdr  # noqa: F401
-    except ImportError:
-        raise InputError("a PDS label needs pdr; install LTR with its extra `pds`", place("file")) from None
+    except Exception as error:  # a broken installation may raise anything
+        if isinstance(error, ModuleNotFoundError) and error.name == "pdr":
+            raise InputError("a PDS label needs pdr; install LTR with its extra `pds`", place("file")) from None
+        fault = f"a PDS label needs pdr, which is installed but fails to import: {type(error).__name__}: {error}"
+        raise InputError(fault[:400], place("file")) from None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:

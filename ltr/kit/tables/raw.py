@@ -16,6 +16,7 @@ NO_UNITS = {"", "n_a", "na", "none", "unk", "null", "unitless", "dimensionless",
 _SPELLINGS = {
     r"milli(seconds?|secs?)|msecs?": "ms",
     r"micro(seconds?|secs?)|usecs?": "us",
+    r"nano(seconds?|secs?)|nsecs?": "ns",
     r"seconds?|secs?": "s",
     r"kilomet(er|re)s?": "km",
     r"centimet(er|re)s?": "cm",
@@ -47,6 +48,7 @@ class RawColumn(NamedTuple):
     unit: str
     cells: Callable[[], list[str] | Array]  # text, or numbers where the format has them
     decoded: Callable[[Array], Array] = lambda values: values  # applies a label's scale and special constants
+    plain_numbers: Callable[[], Array | None] = lambda: None  # a quick way, for text that has nothing else
 
 
 @dataclass

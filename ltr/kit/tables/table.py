@@ -6,30 +6,30 @@ Only the columns and the rows that are used are judged.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ltr.flight.reading import matching
-from ltr.flight.reading.dates import DATE, seconds_between, split_date
-from ltr.flight.reading.label import is_label, read_label
-from ltr.flight.reading.matching import Match, TableKeys
-from ltr.flight.reading.raw import RawColumn, RawTable
-from ltr.flight.reading.text import NoHeader, read_text
-from ltr.kit.arrays import Array
+from ltr.kit.arrays import Array, first_row
 from ltr.kit.errors import InputError, Message, Place, Report
 from ltr.kit.files import reading
-from ltr.kit.tables.cells import MISSING, NumberReader, cell_place
+from ltr.kit.tables import matching
+from ltr.kit.tables.cells import MISSING, NumberReader, cell_place, check_decimal_marks
+from ltr.kit.tables.dates import DATE, seconds_between, split_date
 from ltr.kit.tables.header import PLAIN, Column, normalised
-from ltr.kit.tables.measured import check_decimal_marks
+from ltr.kit.tables.label import is_label, read_label
+from ltr.kit.tables.matching import Match, TableKeys
+from ltr.kit.tables.raw import RawColumn, RawTable
+from ltr.kit.tables.text import NoHeader, read_text
 
-TIME = Column(("time",), {"s": 1.0, "ms": 1e-3, "us": 1e-6}, "time")
+TIME = Column(("time",), {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}, "time")
 ALWAYS = (-math.inf, math.inf)
-_MOST_FAULTS = 20
+MOST_FAULTS = 20
 _TRIAD = 3
 _SAME_TIME = 1e-9
 
@@ -54,6 +54,25 @@ def _plain_numbers(cells: list[str]) -> Array | None:
     with suppress(ValueError):
         return np.array(["nan" if cell.strip().lower() in MISSING else cell for cell in cells], dtype=float)
     return None
+
+
+def first_occurrences(columns: Sequence[np.ndarray]) -> np.ndarray:
+    """Tell which rows repeat no earlier one. Two missing values count as equal."""
+    codes = np.column_stack([np.unique(values, return_inverse=True)[1] for values in columns])
+    is_first = np.zeros(len(codes), dtype=bool)
+    is_first[np.unique(codes, axis=0, return_index=True)[1]] = True
+    return is_first
+
+
+def note_repeats(kept: np.ndarray, place: Callable[[int], Place], report: Report) -> None:
+    if left_out := int((~kept).sum()):
+        more = f", as are {left_out - 1} later repeats" if left_out > 1 else ""
+        report.note(f"this line repeats an earlier one, and is left out{more}", place(int(kept.argmin())))
+
+
+def not_ascending(before: Place, place: Place) -> Message:
+    earlier_row = f"line {before.card}" if before.card else "the row before"
+    return Message(f"the times must ascend, but this one does not come after that of {earlier_row}", place)
 
 
 @dataclass
@@ -95,9 +114,14 @@ class Table:
     @np.errstate(all="ignore")
     def _cells(self, channel: str) -> Cells:
         raw, _, size = self.matches[channel]
-        cells, faults, dates = raw.cells(), dict[int, Message](), False
+        cells: list[str] | Array | None = raw.plain_numbers()
+        faults: dict[int, Message] = {}
+        dates = False
+        if cells is None:
+            cells = raw.cells()
         if isinstance(cells, list):
-            dates = channel == "time" and any(DATE.fullmatch(cell.strip()) and ":" in cell for cell in cells[:50])
+            may_be_dates = channel == "time" and self.keys.exist
+            dates = may_be_dates and any(DATE.fullmatch(cell.strip()) and ":" in cell for cell in cells[:50])
             quick = None if dates or self.raw.separator == ";" else _plain_numbers(cells)
             cells, faults = self._one_by_one(cells, dates) if quick is None else (quick, faults)
         if channel == "time" and self.keys.epoch and not dates:
@@ -121,7 +145,7 @@ class Table:
         """Raise the faults of some channels in the rows that are used."""
         faults = {row: fault for channel in channels for row, fault in self.cells(channel).faults.items()}
         faults |= self.raw.faults
-        self.report.extend([faults[row] for row in sorted(faults) if used[row]][:_MOST_FAULTS])
+        self.report.extend([faults[row] for row in sorted(faults) if used[row]][:MOST_FAULTS])
         self.report.raise_errors()
         check_decimal_marks(self._number, self.raw.separator, self.report)
         self.report.raise_errors()
@@ -143,23 +167,31 @@ class Table:
         within: np.ndarray = (later >= span[0] - _SAME_TIME) & (earlier <= span[1])
         return within
 
-    def _without_repeats(self, rows: np.ndarray, samples: Array) -> np.ndarray:
-        """Leave out a row that repeats another, or that is zeros where another has its time."""
-        times = samples[:, 0]
-        _, inverse = np.unique(times, return_inverse=True)
+    def _is_padding(self, rows: np.ndarray, times: Array, channels: int) -> np.ndarray:
+        """Tell which rows a recorder has filled with zeros: beside a full row of the same time, or with the time 0."""
         # A partial row has zeros from some column on, so the columns that were read before count too.
-        is_zero = np.array([cells.values[rows] == 0 for channel, cells in self._read.items() if channel != "time"])
-        is_zero_filled = is_zero.sum(axis=0) >= min(_TRIAD, samples.shape[1] - 1)
-        has_better = np.bincount(inverse, ~is_zero_filled)[inverse] > 0
-        out_of_order = (times == 0) & (np.maximum.accumulate(times) > 0)
-        whole = np.flatnonzero(~(is_zero_filled & (has_better | out_of_order)))
-        kept = np.zeros(len(rows), dtype=bool)
-        kept[whole[np.unique(np.nan_to_num(samples[whole], nan=np.inf), axis=0, return_index=True)[1]]] = True
-        if left_out := int((~kept).sum()):
-            more = f", as are {left_out - 1} later repeats" if left_out > 1 else ""
-            place = self.raw.place(int(rows[kept.argmin()]))
-            self.report.note(f"this line repeats an earlier one, and is left out{more}", place)
-        return kept
+        zeros = sum(cells.values[rows] == 0 for channel, cells in self._read.items() if channel != "time")
+        has_zeros = zeros >= min(_TRIAD, channels)
+        has_full_twin = np.isin(times, times[~has_zeros])
+        has_lost_its_time = (times == 0) & (np.maximum.accumulate(times) > 0)
+        is_padding: np.ndarray = has_zeros & (has_full_twin | has_lost_its_time)
+        return is_padding
+
+    def _without_repeats(self, rows: np.ndarray, channels: Sequence[str]) -> np.ndarray:
+        """Return some rows without padding, and without those that repeat an earlier one."""
+        columns = [self.cells(channel).values[rows] for channel in ("time", *channels)]
+        kept = first_occurrences(columns) & ~self._is_padding(rows, columns[0], len(channels))
+        note_repeats(kept, lambda k: self.raw.place(int(rows[k])), self.report)
+        return np.compress(kept, rows)
+
+    def empty_columns(self, channels: Sequence[str]) -> list[str]:
+        """Return the file's names for those of some channels that have no value in any row."""
+        empty = [one for one in channels if not (np.isfinite(self.cells(one).values).any() or self.cells(one).faults)]
+        return [self.matches[channel].raw.name or channel for channel in empty]
+
+    def count(self, channel: str, span: tuple[float, float]) -> int:
+        """Return how many samples one channel has within a span, without reading the others."""
+        return int((self._rows_within(span) & np.isfinite(self.cells(channel).values)).sum())
 
     def series(self, channels: Sequence[str], span: tuple[float, float], lead: bool = False) -> tuple[Array, Array]:
         """Return the times within a span at which some channels all have a sample, and those by time and channel.
@@ -176,15 +208,11 @@ class Table:
         if lead and len(rows) and times[rows[0]] > span[0] + _SAME_TIME:
             earlier = np.flatnonzero(present[: rows[0]] & (times[: rows[0]] < span[0]))
             rows = np.concatenate((earlier[-1:], rows))
-        samples = np.column_stack([times[rows], *(one.values[rows] for one in columns)])
-        if (np.diff(samples[:, 0]) <= 0).any():
-            kept = self._without_repeats(rows, samples)
-            rows, samples = rows[kept], samples[kept]
-        if (falls := np.diff(samples[:, 0]) <= 0).any():
-            before, place = (self.raw.place(int(row)) for row in rows[falls.argmax() :][:2])
-            earlier_row = f"line {before.card}" if before.card else "the row before"
-            raise InputError(f"the times must ascend, but this one does not come after that of {earlier_row}", place)
-        return samples[:, 0], samples[:, 1:]
+        if (np.diff(times[rows]) <= 0).any():
+            rows = self._without_repeats(rows, channels)
+        if (k := first_row(np.diff(times[rows]) <= 0)) is not None:
+            raise InputError([not_ascending(self.raw.place(int(rows[k])), self.raw.place(int(rows[k + 1])))])
+        return times[rows], np.column_stack([one.values[rows] for one in columns])
 
     def before(self, channels: Sequence[str], time: float) -> tuple[Array, Array]:
         """Return what can be read of the samples before a time, in order. None of them is judged."""
@@ -212,8 +240,7 @@ def _in_memory(keys: TableKeys) -> RawTable:
     return RawTable(place.file, columns, lambda row: Place(f"{place.file}, row {row + 1}"), place)
 
 
-def _from_text(keys: TableKeys, axes: Sequence[Column], others: Sequence[Column]) -> RawTable:
-    assert keys.file
+def _from_text(path: Path, keys: TableKeys, axes: Sequence[Column], others: Sequence[Column]) -> RawTable:
     mapped = matching.mapped_columns(keys, [*axes, *others])
     of_axes = {axis.channel for axis in axes}
     named = [
@@ -226,14 +253,14 @@ def _from_text(keys: TableKeys, axes: Sequence[Column], others: Sequence[Column]
     if TIME in axes:
         markers.append(Column(("utc", "date", "datetime", "timestamp"), PLAIN, "time"))
     try:
-        return read_text(keys.file, [*markers, *named], [*named, *others], positions)
+        return read_text(path, [*markers, *named], [*named, *others], positions)
     except NoHeader as error:
         example = f'columns = {{ {axes[0].heading} = "t", {others[0].heading} = 2 }}'
         advice = Message(f"the file's own names, or its columns' numbers, go in {example}", keys.place("columns"))
         raise InputError([*error.messages, advice]) from None
 
 
-def read_table(
+def open_table(
     keys: TableKeys, axes: Sequence[Column], others: Sequence[Column], report: Report, epoch: Epoch | None = None
 ) -> Table:
     """Open a table that has one of the axes. Dates count from its own epoch, or else this one, or else its first."""
@@ -245,7 +272,7 @@ def read_table(
         if keys.table is not None:
             report.warn("table is not used, since the file is no PDS label", keys.place("table"))
         with reading(keys.file):
-            raw = _from_text(keys, axes, others)
+            raw = _from_text(keys.file, keys, axes, others)
     matches = matching.match_columns(raw, keys, [*axes, *others], report)
     if not any(axis.channel in matches for axis in axes):
         matching.refuse_unknown_units(raw, matches, axes)
