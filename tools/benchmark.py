@@ -1,9 +1,11 @@
-"""Measures the speed and memory of each program, and LTR's beside AMAT's. It needs Linux, and the extra `fast`.
+"""Measures the speed and memory of each program, and LTR's beside AMAT's and pyins's.
 
     python -m venv amat-env && amat-env/bin/pip install AMAT
-    python tools/benchmark.py --amat amat-env/bin/python [PART ...]
+    python -m venv pyins-env && pyins-env/bin/pip install python-ins
+    python tools/benchmark.py --amat amat-env/bin/python --pyins pyins-env/bin/python [PART ...]
 
-Every time is the least of several runs, taken in turn so that a busy machine slows all alike.
+It needs Linux, and the extra `fast`. Every time is the least of several runs, taken in turn so that a busy machine
+slows all alike.
 """
 
 from __future__ import annotations
@@ -17,8 +19,9 @@ import timeit
 from functools import partial
 from pathlib import Path
 
+import benchmark_companions
+import benchmark_flight
 import numpy as np
-from benchmark_companions import PARTS
 from timing import LTR, ROUNDS, process
 
 import ltr
@@ -185,7 +188,8 @@ def regression(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--amat", metavar="PYTHON", help="the Python of an environment that has AMAT")
-    others = {"diff": listings, "regress": regression, **PARTS}
+    parser.add_argument("--pyins", metavar="PYTHON", help="likewise for pyins, which adds to the part imu")
+    others = {"diff": listings, "regress": regression, **benchmark_companions.PARTS, **benchmark_flight.PARTS}
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"lander, {', '.join(others)}; by default all")
     options = parser.parse_args()
     parts = options.parts or ["lander", *others]
@@ -201,6 +205,8 @@ def main() -> None:
             growth(Path(name))
         for part in (part for part in parts if part in others):
             others[part](Path(name))
+        if "imu" in parts and options.pyins:
+            benchmark_flight.beside_pyins(options.pyins, Path(name))
 
 
 if __name__ == "__main__":

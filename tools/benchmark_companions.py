@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -62,43 +61,4 @@ def secor(folder: Path) -> None:
         print(f"  {count:3} passes{seconds:7.2f} s{memory:6.0f} MB")
 
 
-def flight(folder: Path) -> None:
-    print("Flight: the sample's reconstruction, with CSV and without plots")
-    forward, case = (sample_path(f"flight_{name}.toml").read_text("utf-8") for name in ("forward", "mars"))
-    for duration, rate in ((200, 32), (200, 128), (800, 32)):
-        text = forward.replace("rate_hz = 10", f"rate_hz = {rate}").replace("end_s = 170", f"end_s = {duration}")
-        # A parachute keeps the long flight aloft.
-        slowed = ("area_m2 = 5.5", "area_m2 = { time_s = [200, 220], value = [5.5, 3000] }")
-        (folder / "forward.toml").write_text(text.replace(*slowed), "utf-8")
-        (folder / "mars.toml").write_text(case.replace(*slowed), "utf-8")
-        write_csv(folder / "flight_accel.csv", data := ltr.run_flight(folder / "forward.toml").tables["simulated"])
-        seconds, memory = least("flight", folder / "mars.toml", "--out", folder / "flight", "--no-plots")
-        print(f"  {data['time_s'][-1]:5.0f} s at {rate:3} Hz{seconds:7.2f} s{memory:6.0f} MB")
-
-
-def imu(folder: Path) -> None:
-    print("Flight: from an IMU at 200 Hz with 30 uncertain inputs, with CSV and without plots")
-    planned = tomllib.loads(sample_path("flight_planned.toml").read_text("utf-8"))
-    sensors = {kind: planned.pop(kind) for kind in ("pressure", "temperature", "altimeter", "range_rate", "position")}
-    planned["imu"]["sigma"] |= {"gyro_scale": 1e-4, "gyro_misalignment_deg": 0.01}
-    planned["vehicle"]["sigma"] |= {"mass_kg": 5, "diameter_m": 0.01}
-    for duration, more in ((400, {}), (400, sensors), (4000, {})):
-        area = 5000 if duration == 400 else 600_000  # so large that it stays aloft
-        chute = {"time_s": 215.0025, "area_m2": {"time_s": [215, 300], "value": [16, area]}, "cd": 0.6}
-        record = planned["record"] | {"rate_hz": 200, "end_s": duration}
-        flown = ltr.run_flight(planned | more | {"phase": chute, "record": record})
-        records = folder / f"flown{duration}{len(more)}"
-        flown.write(records, plots=False)
-        assert flown.tables["profile"]["time_s"][-1] == duration, "it has landed"
-        seconds, memory = least(
-            "flight",
-            records / "reconstruct.toml",
-            "--out",
-            records / "result",
-            "--no-plots",
-            rounds=3 if duration == 400 else 1,
-        )
-        print(f"  {duration:5} s{', fitted to five sensors' if more else '':24}{seconds:7.2f} s{memory:6.0f} MB")
-
-
-PARTS = {part.__name__: part for part in (shuttle, sunblazer, secor, relative, flight, imu)}
+PARTS = {part.__name__: part for part in (shuttle, sunblazer, secor, relative)}

@@ -12,7 +12,7 @@ from ltr.analysis import tables
 from ltr.analysis.pages import profile_pages
 from ltr.kit.console import encoded
 from ltr.kit.errors import listed
-from ltr.kit.fitting import CONFIDENCE, WILD
+from ltr.kit.fitting import CONFIDENCE, OUTLIER
 from ltr.kit.page import Page, column_pages
 from ltr.kit.tables.writing import structured
 from ltr.lander.cautions.truth import faults_of
@@ -89,7 +89,7 @@ class Fitted:
         return _parameter_table(self.fit)
 
     def measurements(self) -> np.ndarray:
-        return tables.measurement_table(self.residuals, self.solution.set_aside)
+        return tables.measurement_table(self.residuals, self.solution.rejected)
 
     def tables(self) -> dict[str, np.ndarray]:
         profile = tables.profile_table(self.profile)
@@ -105,9 +105,9 @@ class Fitted:
 
     def warnings(self) -> Iterator[str]:
         solution = self.solution
-        if wild := [one for one, aside in zip(self.residuals, solution.set_aside, strict=True) if aside]:
+        if wild := [one for one, aside in zip(self.residuals, solution.rejected, strict=True) if aside]:
             named = listed([f"{one.name.replace('_', ' ')} at {one.time:.10g} s" for one in wild], _MOST_NAMED)
-            yield f"the fit set aside what lies beyond {WILD:g} sigma of all the other data: {named}"
+            yield f"the fit set aside what lies beyond {OUTLIER:g} sigma of all the other data: {named}"
         if not solution.converged:
             yield "the fit did not converge, so neither its estimate nor its error bars hold; check the initial state"
         if solution.contradicted:

@@ -6,26 +6,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltr.flight.air.flow import Air
+from ltr.flight.atmosphere.flow import Air
 from ltr.flight.case.columns import OF_POINT_MASS
-from ltr.flight.path.motion import Attitude
-from ltr.flight.path.planet import Track
+from ltr.flight.case.flight import Body
+from ltr.flight.case.geodesy import geodetic_coordinates, ground_range
+from ltr.flight.trajectory.attitude import Attitude
+from ltr.flight.trajectory.planet import Track
 from ltr.kit.arrays import Array
 
 SAME_TIME = 1e-6
 
 
 class Profile(NamedTuple):
+    body: Body
     times: Array  # from the entry
     track: Track
     air: Air
     attitude: Attitude | None = None
     settled: bool = True  # whether the density has settled against the table of CD
 
+    def quantity(self, name: str) -> Array:
+        """Return one of those that every flight has, as (time, variant)."""
+        values: Array = getattr(self.track if name in Track._fields else self.air, name)
+        return values
+
     def quantities(self) -> dict[str, Array]:
         """Return the columns of profile.csv by their names."""
-        fields = self.track._asdict() | self.air._asdict()
-        return {name: fields[name] for name in OF_POINT_MASS} | (self.attitude._asdict() if self.attitude else {})
+        longitude, latitude, height = geodetic_coordinates(self.body, self.track.position)
+        distance = ground_range(self.body, longitude, latitude)
+        found = {name: self.quantity(name) for name in OF_POINT_MASS}
+        found |= {"geodetic_latitude": latitude, "geodetic_height": height, "range": distance}
+        return found | (self.attitude._asdict() if self.attitude else {})
 
 
 def merged(*times: Array) -> Array:

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ltr.flight.case.flight import Flight
+from ltr.flight.case.flight import AccelerometerFlight, ForwardFlight, ImuFlight
 from ltr.flight.output.comparison import Comparison, compare
 from ltr.flight.output.guide import GUIDE
 from ltr.flight.output.summary import summary
 from ltr.flight.output.tables import tables_of
 from ltr.flight.reading.document import Document, document_of, read_document
 from ltr.flight.reading.flight import read_flight
+from ltr.flight.reconstruction.preparation import prepare_accelerometers, prepare_imu
 from ltr.flight.reconstruction.reconstruct import reconstruct
 from ltr.flight.result import Result
 from ltr.kit.album import Canvas
@@ -27,9 +28,9 @@ from ltr.kit.products import Products
 from ltr.kit.progress import Progress
 
 FILES = (
-    r"index\.html|listing\.txt|reconstruct\.toml|(profile|budget|bridged|known|residuals|inputs|attitude)\.csv"
+    r"index\.html|listing\.txt|reconstruct\.toml|(profile|budget|bridged|known|residuals|inputs|attitude|drag)\.csv"
     r"|simulated(_(imu|altimeter|pressure|temperature|range_rate|position)(_\d+)?)?\.csv"
-    r"|(trajectory|atmosphere|ground_track|accelerometer|attitude|residuals|differences)\.png"
+    r"|(trajectory|atmosphere|ground_track|accelerometer|attitude|residuals|differences|drag)\.png"
 )
 
 
@@ -46,14 +47,18 @@ def _with_reference(document: Document, reference: PathLike | None, by: str | No
     document.content["reference"] = keys | ({"by": by} if by else {})
 
 
-def _result(flight: Flight, report: Report, progress: Progress) -> Result:
+def _result(flight: ForwardFlight | AccelerometerFlight | ImuFlight, report: Report, progress: Progress) -> Result:
     """If the flight fails, the warnings so far may name the cause."""
     try:
-        if flight.atmosphere:
-            from ltr.flight.forward.forward import fly_forward
+        if isinstance(flight, ForwardFlight):
+            from ltr.flight.forward.forward import fly_forward  # SciPy's integrators take time to import
 
             return fly_forward(flight, report, progress)
-        return reconstruct(flight, report, progress)
+        progress("reconstructing", 0.2)
+        prepared = (
+            prepare_imu(flight, report) if isinstance(flight, ImuFlight) else prepare_accelerometers(flight, report)
+        )
+        return reconstruct(prepared, report, progress)
     except (InputError, RunError) as error:
         warnings = [message for message in report.messages if message.severity == "warning"]
         if isinstance(error, RunError):
@@ -84,7 +89,7 @@ def run(
     flight = read_flight(document, report)
     result = _result(flight, report, progress)
     if not flight.phases[0].nose_radius and np.isfinite(result.values["heat_flux"]).any():
-        result.remarks.append("The heating assumes a nose radius of a quarter of the diameter")
+        result.remarks.append("The convective heating assumes a nose radius of a quarter of the diameter")
     comparison = compare(flight.reference, result, report) if flight.reference else None
 
     text = summary(result, comparison)

@@ -19,8 +19,8 @@ from scipy.special import chdtri
 from ltr.kit.arrays import Array
 from ltr.kit.errors import RunError
 
-WILD = 5.0  # σ from what the prior and all other measurements predict
-MOST_WILD = 0.2  # of the measurements: beyond that, the model is at fault
+OUTLIER = 5.0  # σ from what the prior and all other measurements predict
+MOST_OUTLIERS = 0.2  # of the measurements: beyond that, the model is at fault
 CONFIDENCE = 0.999
 
 # Limits on the decrease of the cost that a step predicts. A decrease of 1 is a move of 1 σ.
@@ -37,6 +37,11 @@ _LEAST_REDUNDANCY = 1e-14  # keeps (4) finite for a measurement that no other ca
 _PENALTY_IF_UNCONVERGED = 2  # a factor on the cost, when solutions are compared
 
 Mask = NDArray[np.bool_]
+
+
+def chi_square_bound(freedom: int) -> float:
+    """Return the value below which χ² lies with the probability CONFIDENCE."""
+    return float(chdtri(max(freedom, 1), 1 - CONFIDENCE))
 
 
 class Linear(NamedTuple):
@@ -96,18 +101,18 @@ class _Step:
         return sizes
 
 
-def _without_wild(step: _Step) -> _Step:
+def _without_outliers(step: _Step) -> _Step:
     """Solve a step again without its wild measurements, the wildest first."""
     count = len(step.used)
-    allowance = max(1, int(MOST_WILD * count))
+    allowance = max(1, int(MOST_OUTLIERS * count))
     while allowance:
         sizes = step.studentised()
-        if not sizes.max(initial=0) > WILD:
+        if not sizes.max(initial=0) > OUTLIER:
             break
         at_once = min(allowance, 1 + count // _MEASUREMENTS_PER_REJECTION)
         worst = np.argsort(-sizes)[:at_once]
         # One far less wild than the wildest may only have been dragged along by it.
-        worst = worst[sizes[worst] >= max(WILD, sizes.max() / 2)]
+        worst = worst[sizes[worst] >= max(OUTLIER, sizes.max() / 2)]
         used = step.used.copy()
         used[worst] = False
         step = _Step(step.z, step.linear, used)
@@ -120,7 +125,7 @@ def _step_at(problem: Problem, z: Array, screening: bool) -> _Step:
     if not all(np.isfinite(part).all() for part in linear):
         raise RunError("the model has no value near the estimate")
     step = _Step(z, linear, np.ones(len(linear.residuals), bool))
-    return _without_wild(step) if screening else step
+    return _without_outliers(step) if screening else step
 
 
 def _best_near(problem: Problem, step: _Step, target: Array) -> Array | None:
@@ -167,7 +172,7 @@ class Solution(Generic[P]):
         return self._step.linear
 
     @property
-    def set_aside(self) -> Mask:
+    def rejected(self) -> Mask:
         return ~self._step.used
 
     @property
@@ -185,8 +190,7 @@ class Solution(Generic[P]):
 
     @property
     def bound(self) -> float:
-        """The value below which χ² lies with the probability CONFIDENCE."""
-        return float(chdtri(max(self.freedom, 1), 1 - CONFIDENCE))
+        return chi_square_bound(self.freedom)
 
     @property
     def contradicted(self) -> bool:
@@ -194,7 +198,7 @@ class Solution(Generic[P]):
 
     @property
     def is_sound(self) -> bool:
-        return self.converged and not self.contradicted and bool(self._step.studentised().max(initial=0) <= WILD)
+        return self.converged and not self.contradicted and bool(self._step.studentised().max(initial=0) <= OUTLIER)
 
     @property
     def root(self) -> Array:
@@ -243,7 +247,7 @@ def _follow(route: NextStage[P], size: int, careful: bool) -> Solution[P]:
 
 def _penalised_cost(solution: Solution[P]) -> float:
     """Each measurement that is set aside counts as if it lay on the limit."""
-    cost = solution.chi_square + WILD**2 * int(solution.set_aside.sum())
+    cost = solution.chi_square + OUTLIER**2 * int(solution.rejected.sum())
     return cost if solution.converged else _PENALTY_IF_UNCONVERGED * cost
 
 

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import ltr
-from ltr.flight.path.frames import _from_j2000
-from ltr.flight.path.increments import running_product
+from ltr.flight.trajectory.frames import _from_j2000
+from ltr.flight.trajectory.increments import running_product
 from ltr.kit.bundled import sample_path
 
 MER = ROOT.parent / "shared" / "flight" / "mer"

@@ -68,14 +68,14 @@ def test_wild_measurements_are_set_aside_whatever_their_size(size):
     measured = model([0.7, -0.4]) + 0.01 * np.random.default_rng(1).normal(size=30)
     measured[[4, 29]] += size
     solution = fitted(model, measured, 0.01, 2)
-    assert np.flatnonzero(solution.set_aside).tolist() == [4, 29]
+    assert np.flatnonzero(solution.rejected).tolist() == [4, 29]
     assert solution.z == pytest.approx([0.7, -0.4], abs=0.02) and not solution.contradicted
 
 
 def test_a_wrong_model_is_not_hidden_by_setting_data_aside():
     times = np.linspace(0, 1, 30)
     solution = fitted(lambda z: z[0] + z[1] * times, np.sin(9 * times), 0.01, 2)
-    assert solution.contradicted and solution.set_aside.sum() <= 6
+    assert solution.contradicted and solution.rejected.sum() <= 6
 
 
 def test_a_model_without_a_value_fails_plainly():

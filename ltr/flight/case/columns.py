@@ -26,6 +26,7 @@ OF_POINT_MASS = {
     "heat_load": "j_m2",
 }
 OF_ATTITUDE = {"angle_of_attack": "deg", "alpha": "deg", "sideslip": "deg", "bank": "deg", "roll_rate": "deg_s"}
+OF_ELLIPSOID = {"geodetic_latitude": "deg", "geodetic_height": "km", "range": "km"}
 KNOWABLE = list(OF_POINT_MASS)[: list(OF_POINT_MASS).index("temperature") + 1]
 
 
@@ -36,5 +37,5 @@ def size_of(name: str) -> float:
 
 def heading_of(quantity: str, kind: str = "") -> str:
     """Return a column's name, such as radius_km; or with the kind "sigma", radius_sigma_km."""
-    unit = (OF_POINT_MASS | OF_ATTITUDE)[quantity]
+    unit = (OF_POINT_MASS | OF_ATTITUDE | OF_ELLIPSOID)[quantity]
     return "_".join(part for part in (quantity, kind, unit) if part)

@@ -1,4 +1,4 @@
-"""The body, the entry, the vehicle, and the flight that they make up."""
+"""The body, the entry, the vehicle, and the three kinds of flight that they make up."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ltr.flight.case.instruments import Accelerometers, Imu, Known, Sensor
-from ltr.flight.case.quantity import Quantity, with_moves
+from ltr.flight.case.instruments import Accelerometers, Imu, ImuRecords, Known, Record, Rest, Schedule, Sensor
+from ltr.flight.case.quantity import NOMINAL, Quantity, Variants, with_moves
 from ltr.kit.arrays import Array, Reals
 from ltr.kit.errors import Place
 
@@ -40,21 +40,33 @@ class Body:
         return self.datum.value / np.sqrt(1 + second_eccentricity_squared * latitude_sine**2)
 
 
+class Date(NamedTuple):
+    """Seconds from J2000, or NaN where no date is given."""
+
+    tt: float = math.nan
+    utc: float = math.nan  # without its leap seconds
+
+
 @dataclass(frozen=True)
 class Entry:
     time: float  # on the data's clock
-    date: tuple[float, float] | None  # in seconds from J2000: of TT, and of UTC without its leap seconds
-    inertial: bool  # whether speed and angles are, or are relative to the body
-    radius: Quantity | None
-    altitude: Quantity | None
+    date: Date
+    height: Quantity
+    height_is_radius: bool  # or else the altitude
     latitude: Quantity  # planetocentric
     longitude: Quantity  # east
-    speed: Quantity
+    deflection: float  # the geodetic latitude less the planetocentric one
+    speed: Quantity  # zero for a start at rest
     flight_path: Quantity
     heading: Quantity
+    inertial: bool  # whether speed and angles are, or are relative to the body
+    geodetic_horizon: bool  # whether the angles count from that, or from the plane normal to the radius
     temperature: Quantity | None
     pressure: Quantity | None
-    vertical_latitude: float  # of north-east-down: the geodetic one, where that was given
+
+    @property
+    def at_rest(self) -> bool:
+        return not self.speed.nominal
 
 
 @dataclass(frozen=True)
@@ -73,6 +85,7 @@ class Vehicle:
     lift_to_drag: Quantity | None = None
     trim: Quantity | None = None
     bank: Quantity = field(default_factory=lambda: Quantity.of(0))
+    thrust: bool = False
 
 
 @dataclass(frozen=True)
@@ -83,12 +96,12 @@ class Wind:
 
 @dataclass(frozen=True)
 class AtmosphereTable:
-    """The air of a forward flight, by rising altitude. It has a density, or a temperature and a pressure."""
+    """A known atmosphere, by rising altitude. It has a density, or a temperature and a pressure."""
 
     altitudes: Array
-    temperatures: Array | None
-    densities: Array | None
-    pressures: Array | None  # one value alone is the lowest row's
+    temperatures: Array  # empty where they are not given, like the next two
+    densities: Array
+    pressures: Array  # one value alone is the lowest row's
     level: bool
     density_factor: Quantity
 
@@ -122,9 +135,9 @@ class Source(NamedTuple):
     files: list[Path]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Flight:
-    """It has accelerometers or an IMU's records to reconstruct from, or else an atmosphere to fly through."""
+    """What every kind of flight has."""
 
     title: str
     source: Source
@@ -133,22 +146,43 @@ class Flight:
     phases: tuple[Vehicle, ...]
     wind: Wind | None
     uncertain: Sequence[str]  # the name of every σ
-    accelerometers: Accelerometers | None = None
-    imu: Imu | None = None
     sensors: tuple[Sensor, ...] = ()
-    known: Sequence[Known] = ()
-    pressure_over_radius: bool = False
-    atmosphere: AtmosphereTable | None = None
-    recording: Recording | None = None
     reference: Reference | None = None
-    variants: int = 1
-    moves: Mapping[str, Array] = field(default_factory=dict)
+    variants: Variants = NOMINAL
 
-    def varied(self, names: Sequence[str], z: Array) -> Flight:
-        """Return variants of this flight. Each row of z holds by how many σ each named unknown is moved."""
-        moves = dict(zip(names, z.T, strict=True))
-        return replace(with_moves(self, moves), variants=len(z), moves=moves)
+    def varied(self, variants: Variants) -> Self:
+        """Return the flight with a value of each uncertain input for each variant."""
+        return replace(with_moves(self, variants.moves), variants=variants)
 
-    def move(self, name: str) -> Array:
-        """Return by how many σ each variant moves an unknown."""
-        return self.moves.get(name, np.zeros(self.variants))
+
+@dataclass(frozen=True, kw_only=True)
+class ForwardFlight(Flight):
+    """It is flown through a known atmosphere, and records what its instruments would."""
+
+    atmosphere: AtmosphereTable
+    recording: Recording
+    imu: Imu | None
+    schedules: Sequence[Schedule]  # one for each sensor
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecordedFlight(Flight):
+    """It is reconstructed from its records. Its drag gives the atmosphere; or where that is known, the CD."""
+
+    atmosphere: AtmosphereTable | None
+    samples: Sequence[Record]  # one for each sensor
+    known: Sequence[Known]
+    pressure_over_radius: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class AccelerometerFlight(RecordedFlight):
+    accelerometers: Accelerometers
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImuFlight(RecordedFlight):
+    imu: Imu
+    records: ImuRecords
+    first_attitude: Array  # x, y, z, w, from the vehicle's axes to the IMU's frame. Recorded quaternions overrule it
+    rest: Rest | None  # from which that attitude is still to be found

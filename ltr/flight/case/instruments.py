@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class Record(NamedTuple):
     """Samples of one instrument. Its times count from the entry."""
 
     times: Array
-    values: Array  # by time, and by component if there are several. NaN where a fill value stands
+    values: Array  # (time,), or (time, component). NaN where a fill value stands
     file: Place
 
 
@@ -26,10 +26,7 @@ class Conditioning(NamedTuple):
 
     noise: float | None  # σ of a sample, unless it is to be found from their scatter
     longest_window: float
-    mend: bool
-
-
-_AS_RECORDED = Conditioning(None, 0.0, mend=False)
+    correct: bool  # whether spikes and stuck samples are corrected
 
 
 @dataclass(frozen=True)
@@ -45,18 +42,27 @@ class Accelerometers:
     conditioning: Conditioning
 
 
-class Frame(Enum):
+class Axes(Enum):
+    """docs/flight-imu.md defines each."""
+
     J2000 = "j2000"
     PLANET = "planet"
     NED = "ned"
+    ENU = "enu"
+    LOCAL_NED = "local_ned"
+    LOCAL_ENU = "local_enu"
 
 
-class Triad(NamedTuple):
-    """The record of three accelerometers or gyros, in their own axes."""
+class Frame(NamedTuple):
+    axes: Axes
+    geodetic: bool = False  # whether its vertical is the ellipsoid's normal, or the radius
 
-    record: Record
-    increments: bool  # each over the span that ends at its time; or else rates
-    mounting: Array  # the matrix from its axes to the vehicle's
+    @property
+    def follows_vehicle(self) -> bool:
+        return self.axes in (Axes.LOCAL_NED, Axes.LOCAL_ENU)
+
+
+_OF_PLANET = Frame(Axes.PLANET)
 
 
 @dataclass(frozen=True)
@@ -67,27 +73,52 @@ class TriadErrors:
     scale: Triple
     misalignment: Triple
     noise: float | None  # σ of a sample's rate
+    bias_walk: Array  # (3,): σ of the bias's change in one second
 
 
 @dataclass(frozen=True)
 class Imu:
-    """An inertial measurement unit. A forward flight has it without records."""
+    """An inertial measurement unit."""
 
     frame: Frame
     axes: Array  # rows: the nose, the right side and the belly, in the vehicle's axes
     position: Triple  # from the centre of mass
-    mounting: Array
-    first_attitude: Array | None  # x, y, z, w
+    mounting: Array  # the matrix from the unit's axes to the vehicle's
     attitude_error: Triple
     accelerometer_errors: TriadErrors
     gyro_errors: TriadErrors
-    bias_from_record: bool
     rows_per_second: float
-    accelerometers: Triad | None = None
-    gyros: Triad | None = None
-    quaternions: Record | None = None  # x, y, z, w
-    before_entry: Record | None = None  # accelerations
-    conditioning: Conditioning = _AS_RECORDED
+
+
+class Triad(NamedTuple):
+    """The record of three accelerometers or gyros, in their own axes."""
+
+    record: Record
+    increments: bool  # each over the span that ends at its time; or else rates
+    mounting: Array  # the matrix from its axes to the vehicle's
+    before_entry: Record  # as rates, in the vehicle's axes
+
+
+class Quaternions(NamedTuple):
+    record: Record  # x, y, z, w, from the unit's axes to the frame
+    mounting: Array
+
+
+class ImuRecords(NamedTuple):
+    accelerometers: Triad
+    attitude: Triad | Quaternions
+    conditioning: Conditioning
+    bias_from_record: bool
+
+
+@dataclass(frozen=True)
+class Rest:
+    """The IMU's samples before a start at rest, which give all of the first attitude but its azimuth."""
+
+    accelerations: Record
+    turn_rates: Record
+    azimuth: Quantity
+    axis: Array | None  # of the vehicle, which points that way. Where the azimuth is unknown, any will do
 
 
 class Kind(Enum):
@@ -116,23 +147,31 @@ class Schedule(NamedTuple):
     end: float
 
 
+class Drift(NamedTuple):
+    """An error of a sensor that is correlated in time: a Gauss-Markov process of the first order (33)."""
+
+    sizes: tuple[Noise, ...]  # by component
+    correlation_time: float
+    name: str  # in the budget
+
+
 @dataclass(frozen=True)
 class Sensor:
-    """An instrument beside the accelerometers. A position has three components: east, north and up."""
+    """An instrument beside the accelerometers. A position has the components east, north, and perhaps up."""
 
     name: str
     kind: Kind
     noise: tuple[Noise, ...]  # by component
     bias: tuple[Quantity, ...]
-    scale: Quantity
-    clock_offset: Quantity  # added to its times, to give the data's
-    record: Record | None = None  # of a position: longitude, latitude and radius
-    schedule: Schedule | None = None
-    terrain: Quantity | None = None
+    scale: Quantity = field(default_factory=lambda: Quantity.of(1))
+    clock_offset: Quantity = field(default_factory=lambda: Quantity.of(0))  # added to its times, to give the data's
+    drift: Drift | None = None
+    terrain: Quantity = field(default_factory=lambda: Quantity.of(0))
     stagnation: bool = False
     density_ratio: Quantity | None = None
-    direction: Array | None = None  # towards the station
-    frame: Frame = Frame.PLANET
+    direction: Array = field(default_factory=lambda: np.zeros(3))  # towards the station
+    frame: Frame = _OF_PLANET
+    geodetic_latitude: bool = False  # as it stays in a fix without a height
     in_data: bool = False  # a column of the accelerometers' own file
 
 

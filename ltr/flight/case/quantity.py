@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from enum import Enum
 from typing import Any, NamedTuple, TypeVar
@@ -79,6 +79,11 @@ class Quantity:
         return self.at(Conditions(math.nan))
 
     @property
+    def sigma(self) -> float:
+        """The σ of a number."""
+        return math.hypot(*(one.size * (self.nominal if one.relative else 1.0) for one in self.sigmas))
+
+    @property
     def depends_on_air(self) -> bool:
         return Axis.MACH in self.axes or Axis.KNUDSEN in self.axes
 
@@ -111,19 +116,52 @@ Triple = tuple[Quantity, ...]  # along three axes
 
 
 def nominal_of(triple: Triple) -> Array:
+    """Return the three numbers as they were given."""
     return np.array([part.nominal for part in triple])
 
 
-def errors_of(triple: Triple, variants: int) -> Array:
-    """Return by how much each variant departs from the nominal, by axis and variant."""
-    return np.array([np.broadcast_to(part.value - part.nominal, variants) for part in triple])
+def values_of(triple: Triple, count: int) -> Array:
+    """Return the three numbers of some variants, as (variant, 3)."""
+    return np.column_stack([np.broadcast_to(part.value, count) for part in triple])
+
+
+def errors_of(triple: Triple, count: int) -> Array:
+    """Return by how much some variants depart from the nominal, as (variant, 3)."""
+    return values_of(triple, count) - nominal_of(triple)
+
+
+def sigmas_of(triple: Triple) -> Array:
+    return np.array([part.sigma for part in triple])
+
+
+class Variants(NamedTuple):
+    """By how many σ each of some variants moves each unknown."""
+
+    moves: Mapping[str, Array] = {}  # (variant,) by the unknown's name
+    number: int = 1
+
+    @classmethod
+    def of(cls, unknowns: Sequence[str], z: Array) -> Variants:
+        """Make a variant of each row of z, which is (variant, unknown)."""
+        return cls(dict(zip(unknowns, z.T, strict=True)), len(z))
+
+    def move(self, name: str) -> Array:
+        return self.moves.get(name, np.zeros(self.number))
+
+    @property
+    def is_nominal(self) -> bool:
+        return self.number == 1 and not any(move.any() for move in self.moves.values())
+
+
+NOMINAL = Variants()
 
 
 def with_moves(thing: T, moves: Mapping[str, Array]) -> T:
     """Return a copy of some inputs in which every σ has its moves."""
     copy: Any = thing
     if isinstance(thing, Quantity):
-        copy = replace(thing, moves=tuple(moves.get(sigma.name, 0.0) for sigma in thing.sigmas))
+        if thing.sigmas:
+            copy = replace(thing, moves=tuple(moves.get(sigma.name, 0.0) for sigma in thing.sigmas))
     elif is_dataclass(thing) and not isinstance(thing, type):
         copy = replace(thing, **{one.name: with_moves(getattr(thing, one.name), moves) for one in fields(thing)})
     elif type(thing) is tuple:

@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 
 from ltr.flight.case.columns import size_of
-from ltr.flight.case.flight import MOST_SAMPLES, Flight
-from ltr.flight.case.instruments import Kind, Sensor
+from ltr.flight.case.flight import MOST_SAMPLES, Flight, ForwardFlight
+from ltr.flight.case.instruments import Kind, Schedule, Sensor
 from ltr.flight.forward.flying import Flown
-from ltr.flight.path.aerodynamics import turned
-from ltr.flight.uncertainty.readings import metres_per_unit, readings
+from ltr.flight.profile import Profile
+from ltr.flight.trajectory.aerodynamics import body_axis_forces
+from ltr.flight.trajectory.states import GaussMarkov
+from ltr.flight.uncertainty.readings import metres_per_unit, reading
 from ltr.flight.uncertainty.series import HEADINGS
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError
@@ -24,37 +26,40 @@ _NOT_RECONSTRUCTED = ("atmosphere", "record", "reference")
 _MEASURED_BY_IMU = ("lift_to_drag", "trim_deg", "bank_deg")
 
 
-def accelerometer_record(flown: Flown, times: Array) -> dict[str, Array]:
-    recording = flown.flight.recording
-    assert recording
+def accelerometer_record(flight: ForwardFlight, flown: Flown, times: Array) -> dict[str, Array]:
+    recording = flight.recording
     loads = flown.loads(times[:, None], flown.states(times))
-    axial, normal = turned(loads.trim, loads.drag, loads.lift)
+    axial, normal = body_axis_forces(loads.trim, loads.drag, loads.lift)
     random = np.random.RandomState(recording.seed)  # whose stream NumPy keeps for ever
-    record = {"time_s": (flown.flight.entry.time + times).round(9)}
+    record = {"time_s": (flight.entry.time + times).round(9)}
     record["axial_decel_m_s2"] = axial[:, 0] + recording.noise * random.standard_normal(len(times))
-    if any(phase.trim and (phase.lift_to_drag or phase.cn) for phase in flown.flight.phases):
+    if any(phase.trim and (phase.lift_to_drag or phase.cn) for phase in flight.phases):
         record["normal_accel_m_s2"] = normal[:, 0] + recording.noise * random.standard_normal(len(times))
     return record
 
 
-def sensor_record(
-    flown: Flown, drawn: Flight, sensor: Sensor, last: float, random: np.random.Generator
-) -> dict[str, Array]:
-    """Return a sensor's file, on its own clock. `drawn` is the flight with its instruments' errors."""
-    schedule = sensor.schedule
-    assert schedule
-    start, place = drawn.entry.time, drawn.source.place(sensor.kind.value)
-    first, last = schedule.start - start, min(schedule.end - start, last)
+def sensor_times(flight: Flight, sensor: Sensor, schedule: Schedule, duration: float) -> Array:
+    start = flight.entry.time
+    first, last = schedule.start - start, min(schedule.end - start, duration)
     count = int((last - first) * schedule.rate + 1e-9) + 1
     if not 1 < count <= MOST_SAMPLES:
         fault = f"the {sensor.name} would have {max(count, 0):,} samples in a flight that ends at {start + last:.6g} s"
-        raise InputError(f"{fault}; check its rate_hz, start_s and end_s", place)
-    times = first + np.arange(count) / schedule.rate
-    values = [component[:, 0] for component in readings(drawn, sensor, flown.profile(times))]
-    metres = metres_per_unit(values[1], values[2]) if sensor.kind is Kind.POSITION else [1.0]
-    record = {"time_s": (start + times - sensor.clock_offset.value).round(9)}
-    for heading, truth, noise, unit in zip(HEADINGS[sensor.kind], values, sensor.noise, metres, strict=True):
-        record[heading] = random.normal(truth, noise.sigma(truth) / unit) / size_of(heading)
+        raise InputError(f"{fault}; check its rate_hz, start_s and end_s", flight.source.place(sensor.kind.value))
+    return first + np.arange(count) / schedule.rate
+
+
+def sensor_record(drawn: Flight, sensor: Sensor, profile: Profile, random: np.random.Generator) -> dict[str, Array]:
+    """Return a sensor's file, on its own clock. `drawn` is the flight with its instruments' errors."""
+    truths = [reading(drawn, sensor, component, profile)[:, 0] for component in range(len(sensor.noise))]
+    metres = metres_per_unit(truths[1], profile.track.radius[:, 0]) if sensor.kind is Kind.POSITION else [1.0]
+    record = {"time_s": (drawn.entry.time + profile.times - sensor.clock_offset.value).round(9)}
+    for component, truth in enumerate(truths):
+        values = random.normal(truth, sensor.noise[component].sigma(truth) / metres[component])
+        if drift := sensor.drift:
+            history = GaussMarkov(drift.name, drift.correlation_time).drawn(profile.times, random)
+            values += history * drift.sizes[component].sigma(truth) / metres[component]
+        heading = HEADINGS[sensor.kind][component]
+        record[heading] = values / size_of(heading)
     return record
 
 
@@ -68,7 +73,7 @@ def _with_whole_paths(value: Any, folder: Path) -> Any:
     return (folder / value).absolute().as_posix() if is_file else value
 
 
-def sequel(flight: Flight, first_attitude: Array | None) -> str:
+def sequel(flight: ForwardFlight, first_attitude: Array | None) -> str:
     """Return the flight's own TOML, changed to read what it has recorded."""
     import tomli_w
 
@@ -93,7 +98,7 @@ def sequel(flight: Flight, first_attitude: Array | None) -> str:
             for name in _MEASURED_BY_IMU:
                 section.pop(name, None)
                 section.get("sigma", {}).pop(name, None)
-    if flight.imu and flight.recording and first_attitude is not None:
+    if first_attitude is not None:
         if flight.recording.imu_form == "quaternions":
             for name in ("gyro_bias_rad_s", "gyro_scale", "gyro_misalignment_deg"):
                 content["imu"].pop(name, None)

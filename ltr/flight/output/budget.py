@@ -11,7 +11,9 @@ _NEGLIGIBLE = 1e-6  # of the total
 
 def budgeted(result: Result) -> list[str]:
     names = ["altitude", "relative_speed", "density", "temperature"]
-    return [*names, "angle_of_attack"] if "angle_of_attack" in result.spread.values else names
+    if "angle_of_attack" in result.error_bars.partials:
+        names.append("angle_of_attack")
+    return [*names, "cd"] if result.drag else names
 
 
 def budget(result: Result, row: int) -> dict[str, dict[str, float]]:
@@ -19,7 +21,7 @@ def budget(result: Result, row: int) -> dict[str, dict[str, float]]:
     sigmas: dict[str, dict[str, float]] = {}
     names = budgeted(result)
     for name in names:
-        variances = result.spread.variances(name, result.times[row] - result.flight.entry.time)
+        variances = result.error_bars.variances(name, result.times[row] - result.flight.entry.time)
         for source, own in result.own_noise.items():
             variances[source] = variances.get(source, 0.0) + (own[name][row] ** 2 if name in own else 0.0)
         for source, variance in (variances | {"total": sum(variances.values())}).items():

@@ -46,6 +46,15 @@ def _choose_time(reference: Reference, result: Result, altitudes: Array | None, 
     return False
 
 
+def _legs(altitudes: Array) -> list[np.ndarray]:
+    """Return rows by rising altitude: the first way down to each, the first way up, and the way down from the top."""
+    down = np.flatnonzero(altitudes <= np.minimum.accumulate(altitudes))
+    up = np.flatnonzero(altitudes >= np.maximum.accumulate(altitudes))
+    top = up[-1]
+    down_from_top = top + np.flatnonzero(altitudes[top:] <= np.minimum.accumulate(altitudes[top:]))
+    return [down[::-1], up, down_from_top[::-1]]
+
+
 def compare(reference: Reference, result: Result, report: Report) -> Comparison:
     theirs, ours, times = dict(reference.columns), result.values, result.times
     datums = ours["radius"] - ours["altitude"]
@@ -57,19 +66,20 @@ def compare(reference: Reference, result: Result, report: Report) -> Comparison:
         theirs["altitude"] = altitudes
 
     if by_time:
-        rows, axis, places = np.arange(len(times)), times, theirs["time"]
-    else:  # on the first way down to each altitude
-        rows = np.flatnonzero(ours["altitude"] <= np.minimum.accumulate(ours["altitude"]))
-        axis, places = -ours["altitude"][rows], -theirs["altitude"]
+        legs, axis, points = [np.arange(len(times))], times, theirs["time"]
+    else:
+        legs, axis, points = _legs(ours["altitude"]), ours["altitude"], theirs["altitude"]
     differences = {}
     for name in (name for name in COMPARED[0 if by_time else 1 :] if name in theirs):
         own, other = (np.log(ours[name]), np.log(theirs[name])) if name in IN_PERCENT else (ours[name], theirs[name])
-        apart = np.interp(places, axis, own[rows], np.nan, np.nan) - other
+        apart = np.full(len(points), np.nan)
+        for rows in legs:
+            apart = np.where(np.isnan(apart), np.interp(points, axis[rows], own[rows], np.nan, np.nan) - other, apart)
         differences[name] = 100 * np.expm1(apart) if name in IN_PERCENT else apart
     if not any(np.isfinite(apart).any() for apart in differences.values()):
-        size, unit = (1.0, "s") if by_time else (-KILOMETRE, "km")
+        size, unit = (1.0, "s") if by_time else (KILOMETRE, "km")
         spans = [
-            f"{np.nanmin(values / size):.12g} to {np.nanmax(values / size):.10g} {unit}" for values in (places, axis)
+            f"{np.nanmin(values / size):.12g} to {np.nanmax(values / size):.10g} {unit}" for values in (points, axis)
         ]
         report.warn(
             f"nothing is compared: it runs from {spans[0]}, and the flight from {spans[1]}", Place(reference.name)

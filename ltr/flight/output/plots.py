@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
@@ -11,6 +13,7 @@ from ltr.flight.output.comparison import IN_PERCENT, Comparison
 from ltr.flight.output.summary import SHOWN
 from ltr.flight.output.tables import residual_table
 from ltr.flight.result import Result
+from ltr.flight.signal.signal import Signal
 from ltr.kit.album import Canvas
 from ltr.kit.arrays import Array
 from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, factor_band, figure
@@ -21,6 +24,7 @@ _OF_TRAJECTORY = ("relative_speed", "deceleration", "mach", "dynamic_pressure", 
 _OF_ATMOSPHERE = ("density", "pressure", "temperature")
 _TRACK_MARKS, _MOST_MARKERS = 6, 100
 _MOSTLY_NOISE = 0.6  # of a value, for its 3σ: such rows must not set the scale
+_WIDE = 10.0  # a ratio of values from which their axis is logarithmic
 _LONG_CLOCK = 1e5  # s: beyond it, the ticks of a time axis would be unreadable
 
 
@@ -76,9 +80,10 @@ def _against_altitude(panel: Axes, result: Result, comparison: Comparison | None
 
 
 def _landing_ellipse(panel: Axes, result: Result, east: float, north: float) -> None:
-    partials = np.array([result.spread.partials[name][-1] / DEGREE for name in ("longitude", "latitude")])
-    if partials.any() and np.isfinite(partials).all():
-        variances, axes = np.linalg.eigh(partials @ result.spread.covariance @ partials.T)
+    names = ("longitude", "latitude")
+    covariance = np.array([[result.error_bars.covariance(one, other)[-1] for one in names] for other in names])
+    if covariance.any() and np.isfinite(covariance).all():
+        variances, axes = np.linalg.eigh(covariance / DEGREE**2)
         turn = np.linspace(0, 2 * np.pi, 100)
         x, y = 3 * axes * np.sqrt(np.maximum(variances, 0)) @ np.array([np.cos(turn), np.sin(turn)])
         panel.fill(east + x, north + y, color=BAND, edgecolor=ESTIMATE, linewidth=0.5, label="3σ at the end")
@@ -105,16 +110,32 @@ def _ground_track(panel: Axes, result: Result, comparison: Comparison | None) ->
     panel.set_aspect(1 / max(np.cos(north.mean() * DEGREE), 0.1), adjustable="datalim")
 
 
-def _record(panel: Axes, result: Result) -> None:
-    signal = result.signal
-    assert signal
+def _drag(panel: Axes, columns: Mapping[str, Array]) -> None:
+    for phase in np.unique(columns["phase"]).tolist():
+        mach, cd, sigma, given = (
+            columns[name][columns["phase"] == phase] for name in ("mach", "cd", "cd_sigma", "given_cd")
+        )
+        label = f"measured in phase {phase}, ±3σ" if columns["phase"].any() else "measured, ±3σ"
+        panel.errorbar(mach, cd, 3 * sigma, fmt="o", markersize=3, linewidth=0.8, label=label)
+        if np.isfinite(given).any():
+            panel.plot(mach, given, "--", color=TRUTH, linewidth=0.9, label="given")
+    is_wide = columns["cd"].max() > _WIDE * columns["cd"].min()
+    panel.set(xlabel=_axis("mach"), ylabel="Drag coefficient", yscale="log" if is_wide else "linear")
+
+
+def _record(panel: Axes, result: Result, signal: Signal) -> None:
     origin, label = _clock(result)
-    start, bridged = result.flight.entry.time - origin, signal.mended.bridged
+    start, interpolated = result.flight.entry.time - origin, signal.corrected.interpolated
     panel.plot(start + signal.raw.times, signal.raw.values, ".", color="#999999", markersize=2.5, label="samples")
     panel.plot(start + signal.times, signal.values, color=ESTIMATE, linewidth=1, label="as used")
-    if bridged.any():
+    if interpolated.any():
         panel.plot(
-            start + signal.times[bridged], signal.values[bridged], "o", color=ALARM, markersize=3, label="bridged"
+            start + signal.times[interpolated],
+            signal.values[interpolated],
+            "o",
+            color=ALARM,
+            markersize=3,
+            label="interpolated",
         )
     first_noise = np.median(signal.noise[signal.near(signal.times[0])])
     top = signal.values.max()
@@ -144,11 +165,11 @@ def _residuals(panel: Axes, result: Result, rows: np.ndarray) -> None:
     origin, label = _clock(result)
     times = rows["time_s"] - origin
     ratios = rows["residual"] / rows["sigma"]
-    aside = rows["set_aside"] > 0
+    rejected = rows["set_aside"] > 0
     panel.axhspan(-3, 3, color=BAND, linewidth=0, label="±3σ")
-    panel.plot(times[~aside], ratios[~aside], ".", color=ESTIMATE, markersize=4, label="profile − sample")
-    if aside.any():
-        panel.plot(times[aside], ratios[aside], "x", color=ALARM, label="set aside")
+    panel.plot(times[~rejected], ratios[~rejected], ".", color=ESTIMATE, markersize=4, label="profile − sample")
+    if rejected.any():
+        panel.plot(times[rejected], ratios[rejected], "x", color=ALARM, label="rejected")
     panel.set(xlabel=label, ylabel="Residual (σ)")
     panel.set_title(f"{rows['source'][0]}: {rows['quantity'][0]}", fontsize=10)
 
@@ -173,7 +194,7 @@ def _difference(panel: Axes, result: Result, comparison: Comparison, name: str) 
 
 def _draw_profiles(folder: Canvas, result: Result, comparison: Comparison | None) -> None:
     for heading, panels, height in (("Trajectory", _OF_TRAJECTORY, 3.6), ("Atmosphere", _OF_ATMOSPHERE, 5.0)):
-        names = [name for name in panels if not result.flight.imu or np.isfinite(result.values[name]).any()]
+        names = [name for name in panels if np.isfinite(result.values[name]).any()]
         if names:
             with figure(folder / f"{heading.lower()}.png", heading, result.flight.title, len(names), 3, height) as axes:
                 for panel, name in zip(axes, names, strict=True):
@@ -189,13 +210,16 @@ def draw(folder: Canvas, result: Result, comparison: Comparison | None) -> None:
         _ground_track(panel, result, comparison)
     if result.signal:
         with figure(folder / "accelerometer.png", "The accelerometer's record", title, 1, height=4.5) as (panel,):
-            _record(panel, result)
+            _record(panel, result, result.signal)
+    if result.drag:
+        with figure(folder / "drag.png", "Drag coefficient by Mach number", title, 1, height=4.5) as (panel,):
+            _drag(panel, result.drag)
     if result.quaternions is not None:
         with figure(folder / "attitude.png", "Attitude", title, len(OF_ATTITUDE)) as axes:
             for panel, name in zip(axes, OF_ATTITUDE, strict=True):
                 _angle(panel, result, name)
     if result.fit:
-        table = residual_table(result)
+        table = residual_table(result, result.fit)
         kinds = dict.fromkeys(table[["source", "quantity"]].tolist())
         with figure(folder / "residuals.png", "Residuals of the fit", title, len(kinds)) as axes:
             for panel, (source, quantity) in zip(axes, kinds, strict=True):

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ltr.flight.case.columns import OF_ATTITUDE, OF_POINT_MASS, heading_of, size_of
+from ltr.flight.case.columns import OF_ATTITUDE, OF_ELLIPSOID, OF_POINT_MASS, heading_of, size_of
 from ltr.flight.output.budget import budget, budgeted
 from ltr.flight.result import Result, highest_row
-from ltr.flight.uncertainty.series import LATER_KNOWLEDGE
+from ltr.flight.uncertainty.fit import Fit
+from ltr.flight.uncertainty.series import KNOWN
 from ltr.kit.arrays import Array
 from ltr.kit.tables.writing import structured
 
@@ -18,7 +19,7 @@ _TURN = 2 * np.pi
 
 
 def as_shown(result: Result, name: str) -> Array:
-    """Return a quantity with its turns taken off. A longitude has the range that the entry's was given in."""
+    """Return a quantity within one revolution. A longitude has the range that the entry's was given in."""
     values = result.values[name]
     if name == "longitude":
         lowest = -np.pi if result.flight.entry.longitude.nominal < 0 else 0.0
@@ -37,10 +38,10 @@ def _columns(result: Result, names: Iterable[str]) -> dict[str, Array]:
 
 
 def _profile(result: Result) -> np.ndarray:
-    bridged = {} if result.bridged is None else {"bridged": result.bridged.astype(int)}
-    return structured(
-        {"time_s": result.times.round(9), **_columns(result, OF_POINT_MASS), **bridged, **_columns(result, OF_ATTITUDE)}
-    )
+    columns = {"time_s": result.times.round(9)} | _columns(result, OF_POINT_MASS)
+    if result.interpolated is not None:
+        columns["bridged"] = result.interpolated.astype(int)
+    return structured(columns | _columns(result, OF_ATTITUDE) | _columns(result, OF_ELLIPSOID))
 
 
 def _budget(result: Result) -> np.ndarray:
@@ -52,52 +53,52 @@ def _budget(result: Result) -> np.ndarray:
     return structured(columns)
 
 
-def _bridged(result: Result) -> np.ndarray:
+def _corrections(result: Result) -> np.ndarray:
     headings = ("channel", "cause", "from_s", "to_s", "samples_replaced", "delta_v_m_s")
-    columns = zip(*((channel, *bridge) for channel, bridge in result.bridges), strict=True)
+    columns = zip(*((channel, *one) for channel, one in result.corrections), strict=True)
     return structured(dict(zip(headings, columns, strict=True)))
 
 
-def residual_table(result: Result) -> np.ndarray:
+def residual_table(result: Result, fit: Fit) -> np.ndarray:
     """Return every fitted sample. A residual is the profile's value less the sample."""
-    fit = result.fit
-    assert fit
-    counts = [len(one.times) for one in fit.series]
-    sizes = np.repeat([size_of(one.heading) for one in fit.series], counts)
+    series = [one.series for one in fit.fitted]
+    counts = [len(one.times) for one in series]
+    sizes = np.repeat([size_of(one.heading) for one in series], counts)
     return structured(
         {
-            "time_s": result.flight.entry.time + np.concatenate([one.times for one in fit.series]),
-            "quantity": np.repeat([one.heading for one in fit.series], counts),
-            "known": fit.solution.problem.values / sizes,
-            "residual": fit.solution.linear.residuals / sizes,
-            "sigma": fit.solution.linear.sigmas / sizes,
-            "set_aside": fit.solution.set_aside.astype(int),
-            "source": np.repeat([one.source for one in fit.series], counts),
+            "time_s": result.flight.entry.time + np.concatenate([one.times for one in series]),
+            "quantity": np.repeat([one.heading for one in series], counts),
+            "known": np.concatenate([one.values for one in series]) / sizes,
+            "residual": np.concatenate([one.residuals for one in fit.fitted]) / sizes,
+            "sigma": np.concatenate([one.sigmas for one in series]) / sizes,
+            "set_aside": np.concatenate([one.rejected for one in fit.fitted]).astype(int),
+            "source": np.repeat([one.source for one in series], counts),
         }
     )
 
 
-def _of_fit(result: Result) -> dict[str, np.ndarray]:
-    assert result.fit
-    residuals = residual_table(result)
-    solution = result.fit.solution
-    names = result.flight.uncertain
-    is_known, tables = residuals["source"] == LATER_KNOWLEDGE, {}
+def _of_fit(result: Result, fit: Fit) -> dict[str, np.ndarray]:
+    residuals = residual_table(result, fit)
+    is_known, tables = residuals["source"] == KNOWN, {}
     if is_known.any():
         tables["known"] = structured({name: residuals[name][is_known] for name in (residuals.dtype.names or ())[:-1]})
     if not is_known.all():
         tables["residuals"] = residuals
-    moved = {"input": np.array(names, str), "moved_in_sigmas": solution.z[: len(names)]}
-    tables["inputs"] = structured(moved | {"share_of_sigma_left": np.linalg.norm(solution.root[: len(names)], axis=1)})
+    names = result.flight.uncertain
+    moved = {"input": np.array(names, str), "moved_in_sigmas": fit.estimate.z[: len(names)]}
+    shares = np.linalg.norm(fit.solution.root[: len(names)], axis=1)
+    tables["inputs"] = structured(moved | {"share_of_sigma_left": shares})
     return tables
 
 
 def tables_of(result: Result) -> dict[str, np.ndarray]:
     tables = {"profile": _profile(result), "budget": _budget(result)}
     if result.fit:
-        tables |= _of_fit(result)
-    if result.bridges:
-        tables["bridged"] = _bridged(result)
+        tables |= _of_fit(result, result.fit)
+    if result.drag:
+        tables["drag"] = structured(result.drag)
+    if result.corrections:
+        tables["bridged"] = _corrections(result)
     if result.quaternions is not None:
         parts = {f"quaternion_{part}": values for part, values in zip("xyzw", result.quaternions.T, strict=True)}
         tables["attitude"] = structured({"time_s": result.times.round(9)} | parts)

@@ -11,6 +11,7 @@ from ltr.flight.case.columns import size_of
 from ltr.flight.case.quantity import Quantity
 from ltr.flight.reading.keys import AXES, TABLE_KEYS, Key
 from ltr.flight.reading.values import Fault, number, numbers, rising_order
+from ltr.kit.arrays import Array
 from ltr.kit.errors import suggestion
 from ltr.kit.tables.header import PLAIN, Column
 from ltr.kit.tables.table import TIME, Table
@@ -20,6 +21,8 @@ from ltr.kit.units import DEGREE, KILOMETRE
 Opener = Callable[[dict[str, Any], list[Column], list[Column]], Table]
 
 _FILE_ENDINGS = (".csv", ".txt", ".dat", ".tab", ".lbl", ".xml", ".lblx")
+_SHORT_AXES = {"time": "time_s", "altitude": "altitude_km", "angle": "angle_of_attack_deg"}  # as the docs call them
+_SHORT_AXES["angle_of_attack"] = "angle_of_attack_deg"
 _BOTH_AXES = ["mach", "angle_of_attack_deg"]
 # Columns in the units of the keys, since the values are checked in those.
 _AXIS_COLUMNS = {
@@ -56,12 +59,29 @@ def _as_grid(machs: np.ndarray, angles: np.ndarray, values: np.ndarray) -> dict[
     return {"mach": mach_points.tolist(), "angle_of_attack_deg": angle_points.tolist(), "value": grid.tolist()}
 
 
-def _from_file(name: str, key: Key, given: dict[str, Any], open_table: Opener) -> dict[str, Any]:
+def _in_order(axis: str, points: Array, values: Array, note: Callable[[str], None]) -> dict[str, Any]:
+    """Sort a file's rows if they neither rise nor fall. In time, disorder is more likely a fault than a habit."""
+    try:
+        rising_order(axis, points, steps_allowed=True)
+    except Fault:
+        if axis == "time_s":
+            raise
+        sorted_points, rows, counts = np.unique(points, return_inverse=True, return_counts=True)
+        averaged = f", and {int((counts > 1).sum())} repeated value(s) of it have their rows averaged"
+        note(f"is sorted by {axis}{averaged if counts.max() > 1 else ''}")
+        points, values = sorted_points, np.bincount(rows, values) / counts
+    return {axis: points.tolist(), "value": values.tolist()}
+
+
+def _from_file(
+    name: str, key: Key, given: dict[str, Any], open_table: Opener, note: Callable[[str], None]
+) -> dict[str, Any]:
     """Return a table in a file as if it stood in place."""
     allowed = (*TABLE_KEYS, "by", "column")
     if unknown := [word for word in given if word not in allowed]:
         raise Fault(f"has no key {unknown[0][:40]}; with a file, {suggestion(unknown[0], allowed)}")
     by = given.get("by")
+    by = _SHORT_AXES.get(by, by) if isinstance(by, str) else by
     if by is not None and by not in key.by:
         raise Fault(f"cannot be a table by {by!s:.40}; {suggestion(str(by), key.by)}")
     keys = {word: value for word, value in given.items() if word in TABLE_KEYS}
@@ -81,7 +101,7 @@ def _from_file(name: str, key: Key, given: dict[str, Any], open_table: Opener) -
         place = table.raw.place(int(lacking.argmax()))
         raise Fault(f"has no {found[0]} for the value at {place.file}{f':{place.card}' if place.card else ''}")
     columns = [column[np.isfinite(columns).all(axis=0)] for column in columns]
-    return _as_grid(*columns) if len(found) > 1 else {found[0]: columns[0].tolist(), "value": columns[1].tolist()}
+    return _as_grid(*columns) if len(found) > 1 else _in_order(found[0], columns[0], columns[1], note)
 
 
 def _by_two_axes(key: Key, table: dict[str, Any]) -> Quantity:
@@ -96,7 +116,9 @@ def _by_two_axes(key: Key, table: dict[str, Any]) -> Quantity:
     return Quantity(values[by_mach, by_angle], axes, (machs[by_mach], angles[by_angle] * DEGREE))
 
 
-def read_curve(name: str, key: Key, given: Any, open_table: Opener) -> tuple[Quantity, bool]:
+def read_curve(
+    name: str, key: Key, given: Any, open_table: Opener, note: Callable[[str], None]
+) -> tuple[Quantity, bool]:
     """Return a key's quantity, and whether its rows were given in falling order."""
     if key.by and isinstance(given, str) and given.lower().endswith(_FILE_ENDINGS):
         given = {"file": given}
@@ -104,7 +126,7 @@ def read_curve(name: str, key: Key, given: Any, open_table: Opener) -> tuple[Qua
         raise Fault(f"takes a number, or a table such as {{ {key.by[0]} = [0, 10], value = [1.5, 1.6] }}")
     if not (key.by and isinstance(given, dict)):
         return Quantity.of(number(given, key.low, key.high) * size_of(name)), False
-    table = _from_file(name, key, given, open_table) if "file" in given else given
+    table = _from_file(name, key, given, open_table, note) if "file" in given else given
     if unknown := [word for word in table if word not in (*key.by, "value")]:
         raise Fault(f"has no key {unknown[0][:40]}; {suggestion(unknown[0], (*key.by, 'value', 'file'))}")
     axes = [axis for axis in key.by if axis in table]

@@ -17,7 +17,7 @@ AXES = {
 BY_FLOW = ("time_s", "mach", "knudsen")
 BY_ATTITUDE = (*BY_FLOW, "angle_of_attack_deg")
 BY_HEIGHT = ("altitude_km", "time_s")
-BEFORE_ENTRY = "before entry"
+BEFORE_ENTRY, UNKNOWN = "before entry", "unknown"
 _TINY = 1e-12
 
 
@@ -29,6 +29,7 @@ class Form(Enum):
     NUMBER = auto()
     NOISE = auto()  # a number, or a percentage
     NUMBERS = auto()
+    PER_AXIS = auto()  # one number for all axes, or one for each
     DIRECTION = auto()
     QUATERNION = auto()
     TEXT = auto()
@@ -61,6 +62,10 @@ def _triple(meaning: str, low: float, high: float, default: float) -> Key:
     return Key(meaning, low, high, default, form=Form.TRIPLE)
 
 
+def _per_axis(meaning: str, low: float, default: float | None = None) -> Key:
+    return Key(meaning, low, default=default, form=Form.PER_AXIS)
+
+
 def _choice(meaning: str, *choices: str, default: str | None = None) -> Key:
     return Key(meaning, default=default, form=Form.CHOICE, choices=choices)
 
@@ -80,10 +85,13 @@ SENSOR_KEYS = {
     "end_s": _number("later samples are left out"),
     "rate_hz": _number("samples a second, in a forward flight", 1e-4, 1e3, 1),
     "clock_offset_s": Key("added to the file's times, to give the data's", default=0),
+    "drift_time_s": _number("the correlation time of its drift; required with one", 1e-3),
 }
 _SCALE = Key("it reads this times the truth", 1e-9, 1e9, 1)
-_FRAMES = ("J2000", "planet", "ned")
-_MOUNTING = _other("turns the unit's own axes into the vehicle's; by default they are the same", Form.QUATERNION)
+_FIXED_FRAMES = ("J2000", "planet", "ned", "enu")
+_VERTICALS = ("planetocentric", "geodetic")
+_VERTICAL = _choice("the vertical of a local frame; by default that of the entry's latitude key", *_VERTICALS)
+_MOUNTING = _other("rotates the unit's own axes into the vehicle's; by default they are the same", Form.QUATERNION)
 _TERRAIN = Key("altitude of the ground under the altimeter", -1e3, 1e3, 0, ("time_s",))
 _PROBE = _choice("what it reads", "static", "stagnation")
 _VEHICLE = {
@@ -97,13 +105,17 @@ _VEHICLE = {
     "lift_to_drag": Key("lift over drag", -10, 10, by=BY_FLOW),
     "trim_deg": Key("trim angle of attack; a capsule lifts upward at a negative one", -60, 60, by=BY_FLOW),
     "bank_deg": Key("bank angle, which turns the lift from upward to the right", -1e4, 1e4, 0, BY_FLOW),
-    "nose_radius_m": Key("nose radius for the heating; by default a quarter of the diameter", _TINY, by=BY_FLOW),
+    "nose_radius_m": Key(
+        "nose radius for the convective heating; by default a quarter of the diameter", _TINY, by=BY_FLOW
+    ),
+    "thrust": _other("true: an engine runs, so the force is not the drag", Form.FLAG),
 }
 
 
 def _sensor(unit: str, **own: Key) -> dict[str, Key]:
     noise = Key("σ of a sample, or a percentage of it; required", _TINY, form=Form.NOISE)
     errors = {f"noise_{unit}": noise, "scale": _SCALE, f"bias_{unit}": Key("it reads this much too much", default=0)}
+    errors[f"drift_{unit}"] = Key("σ of an error that is correlated in time, or a percentage", _TINY, form=Form.NOISE)
     return own | errors | SENSOR_KEYS | TABLE_KEYS
 
 
@@ -124,7 +136,8 @@ SECTIONS: dict[str, dict[str, Key]] = {
     "entry": {
         "time_s": _number("the time of this state, on the data's clock; earlier samples are left out"),
         "utc": _other("the date of that time; needed for J2000", Form.DATE),
-        "frame": _choice("whether the speed and its angles are relative to the turning body", "relative", "inertial"),
+        "at_rest": _other("true: the vehicle rests until then, so no frame, speed or angle is given", Form.FLAG),
+        "frame": _choice("whether the speed and its angles are relative to the rotating body", "relative", "inertial"),
         "radius_km": Key("distance from the centre", 1, 1e7),
         "altitude_km": Key("height above the datum, in place of `radius_km`", -1e3, 1e6),
         "latitude_deg": Key("planetocentric latitude", -90, 90),
@@ -132,8 +145,9 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "longitude_deg": Key("east longitude", -360, 360),
         "west_longitude_deg": Key("west longitude, in place of `longitude_deg`", -360, 360),
         "speed_km_s": Key("speed", 1e-3, 200),
-        "flight_path_deg": Key("flight path angle: negative in descent, from the plane normal to the radius", -90, 90),
+        "flight_path_deg": Key("flight path angle: negative in descent", -90, 90),
         "heading_deg": Key("heading, from north through east", -360, 360),
+        "horizon": _choice("from which those two angles count", *_VERTICALS, default="planetocentric"),
         "temperature_k": Key("the air's temperature here; by default it is found from the first scale height", 1, 1e4),
         "pressure_pa": Key("the air's pressure here, in place of `temperature_k`", 0),
     },
@@ -160,23 +174,33 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "terrain_km": _TERRAIN,
     },
     "imu": {
-        "frame": _choice("the frame that quaternions turn into, which is required", *_FRAMES),
+        "frame": _choice("the frame that quaternions rotate into", *_FIXED_FRAMES, "local_ned", "local_enu"),
+        "vertical": _VERTICAL,
         "nose": _other("the vehicle's axis that faces the wind, as [x, y, z]; required", Form.DIRECTION),
         "belly": _other("the axis towards which α is positive; by default z, or x if the nose is z", Form.DIRECTION),
-        "position_m": _triple("the unit's place, from the centre of mass", -100, 100, 0),
+        "position_m": _triple("the unit's position, from the centre of mass", -100, 100, 0),
         "mounting": _MOUNTING,
         "quaternion": _other("the vehicle's attitude at the entry, where the data have gyros", Form.QUATERNION),
-        "attitude_deg": _triple("a small turn of the first attitude, about the vehicle's axes", -30, 30, 0),
+        "azimuth_deg": Key(
+            "at rest and without `quaternion`: where the nose points, from north through east",
+            -360,
+            360,
+            choices=(UNKNOWN,),
+        ),
+        "azimuth_axis": _other("the axis that has this azimuth, in place of the nose", Form.DIRECTION),
+        "attitude_deg": _triple("a small rotation of the first attitude, about the vehicle's axes", -30, 30, 0),
         "accel_bias_m_s2": _triple("the accelerometers read this much too much", -1e3, 1e3, 0)._replace(
             choices=(BEFORE_ENTRY,)
         ),
         "accel_scale": _triple("they read this times the truth", 1e-9, 1e9, 1),
-        "accel_misalignment_deg": _triple("they see the force turned by these small angles", -10, 10, 0),
+        "accel_misalignment_deg": _triple("they see the force rotated by these small angles", -10, 10, 0),
         "accel_noise_m_s2": _number("σ of one of their samples, as a rate; by default from the scatter", 0),
+        "accel_bias_walk_m_s2": _per_axis("σ of their bias's change in one second", 0, 0),
         "gyro_bias_rad_s": _triple("the gyros read this much too much", -1, 1, 0),
         "gyro_scale": _triple("they read this times the truth", 1e-9, 1e9, 1),
-        "gyro_misalignment_deg": _triple("they see the rate turned by these small angles", -10, 10, 0),
+        "gyro_misalignment_deg": _triple("they see the rate rotated by these small angles", -10, 10, 0),
         "gyro_noise_rad_s": _number("σ of one of their samples, as a rate; by default from the scatter", 0),
+        "gyro_bias_walk_rad_s": _per_axis("σ of their bias's change in one second", 0, 0),
         "profile_hz": _number("the most rows a second of the profile; every sample is integrated", 0.1, 1e4, 50),
     },
     "gyros": {
@@ -199,11 +223,13 @@ SECTIONS: dict[str, dict[str, Key]] = {
     "range_rate": _sensor(
         "m_s",
         direction=_other("from the vehicle towards the distant station, as [x, y, z]; required", Form.DIRECTION),
-        frame=_choice("the frame of that direction, in which the station rests", *_FRAMES),
+        frame=_choice("the frame of that direction, in which the station rests", *_FIXED_FRAMES),
+        vertical=_VERTICAL,
     ),
     "position": {
-        "noise_m": Key("σ of a fix, or of its east, north and up; required", _TINY, form=Form.NUMBERS),
+        "noise_m": _per_axis("σ of a fix, or of its east, north and up; required", _TINY),
         "bias_m": _triple("it lies so far east, north and up of the truth", -1e6, 1e6, 0),
+        "drift_m": _per_axis("σ of an error that is correlated in time, for all axes or for each", _TINY),
         **SENSOR_KEYS,
         **TABLE_KEYS,
     },
@@ -223,7 +249,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "end_s": _number("when that flight ends, unless it leaves the table first"),
         "noise_m_s2": _number("σ of the noise added to its accelerometers", 0, default=0),
         "seed": _number("seed of all its noise, and of its instruments' errors", 0, 2**32 - 1, 1),
-        "roll_rate_deg_s": _number("a spin about the nose, which its IMU feels", -1e3, 1e3, 0),
+        "roll_rate_deg_s": _number("a spin about the nose, which its IMU measures", -1e3, 1e3, 0),
         "imu": _choice("what its IMU writes", "increments", "rates", "quaternions", default="increments"),
     },
     "reference": {

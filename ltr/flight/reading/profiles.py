@@ -1,4 +1,4 @@
-"""Tables of the air or of a whole flight: the atmosphere of a forward flight, and a reference."""
+"""Tables of the air or of a whole flight: a known atmosphere, and a reference."""
 
 from __future__ import annotations
 
@@ -28,6 +28,7 @@ _AIR = {
     "temperature_k": Column(("temperature", "temp"), {"k": 1.0}, "temperature"),
     "pressure_pa": Column(("pressure", "pres", "press"), PRESSURE_IN_PASCALS, "pressure"),
 }
+_WINDS = [Column((towards,), SPEED, towards) for towards in ("east", "north")]  # [wind] reads these
 _OF_FLIGHT = [
     LATITUDE,
     LONGITUDE,
@@ -38,16 +39,19 @@ _OF_FLIGHT = [
 ]
 
 
-def _atmosphere_columns(section: Section) -> dict[str, Array]:
+def _atmosphere_columns(section: Section, has_wind: bool) -> dict[str, Array]:
     """Return the columns by their keys, from the section itself and from its file."""
     columns = {"altitude_km": ALTITUDE} | _AIR
     found = {key: section[key] for key in columns if key in section}
     if not section.has_table:
         return found
-    table = section.table([ALTITUDE], list(_AIR.values()))
+    table = section.table([ALTITUDE], [*_AIR.values(), *_WINDS])
     if "columns" not in section:
         refuse_unknown_units(table.raw, table.matches, list(_AIR.values()))
         name_unread(table.raw, table.matches, list(columns.values()), section.reading.report)
+    if not has_wind and any(column.channel in table for column in _WINDS):
+        advice = 'name the file in [wind] too, as in east_m_s = "FILE"'
+        section.reading.report.warn(f"its winds are not read; {advice}", table.place)
     read = table.whole([column.channel for column in columns.values()])
     has_altitude = np.isfinite(read["altitude"])
     complete = np.isfinite(list(read.values())).all(axis=0)
@@ -62,8 +66,8 @@ def _atmosphere_columns(section: Section) -> dict[str, Array]:
     return found
 
 
-def _checked_atmosphere(section: Section) -> AtmosphereTable:
-    columns = _atmosphere_columns(section)
+def _checked_atmosphere(section: Section, has_wind: bool) -> AtmosphereTable:
+    columns = _atmosphere_columns(section, has_wind)
     count = len(columns.get("altitude_km", ()))
     if count < 2 or not ("density_kg_m3" in columns or len(columns) > 2):
         raise Fault("needs two rows or more of altitude_km, and density_kg_m3 or both temperature_k and pressure_pa")
@@ -74,16 +78,16 @@ def _checked_atmosphere(section: Section) -> AtmosphereTable:
             raise Fault(f"has {count} of altitude_km and {len(values)} of {key}")
         if key != "altitude_km" and not (values > 0).all():
             raise Fault(f"needs {key} above 0 in every row")
-    densities, temperatures, pressures = (columns[key][order] if key in columns else None for key in _AIR)
+    densities, temperatures, pressures = (columns.get(key, np.zeros(0))[order] for key in _AIR)
     level = bool(section["level"])
     return AtmosphereTable(
         columns["altitude_km"][order], temperatures, densities, pressures, level, section["density_factor"]
     )
 
 
-def read_atmosphere(section: Section) -> AtmosphereTable:
+def read_atmosphere(section: Section, has_wind: bool) -> AtmosphereTable:
     try:
-        return _checked_atmosphere(section)
+        return _checked_atmosphere(section, has_wind)
     except Fault as fault:
         raise InputError(f"[atmosphere] {fault}", section.place()) from None
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -34,7 +34,6 @@ class Reading:
 
     document: Document
     report: Report
-    uncertain: list[str] = field(default_factory=list)  # the names of the σ so far
     epoch: Epoch | None = None  # the date at which the data's clock reads zero
 
     @contextmanager
@@ -88,6 +87,10 @@ def plain_value(name: str, key: Key, given: Any) -> Any:
             return values.number(given, key.low, key.high) * size_of(name)
         case Form.NUMBERS:
             return values.numbers(given, key.low if key.low > 0 else -1e300) * size_of(name)
+        case Form.PER_AXIS:
+            if len(numbers := values.numbers(given, key.low, key.high)) > 3:
+                raise Fault("takes one number for all axes, or one for each")
+            return numbers * size_of(name)
         case Form.NOISE:
             if not (noise := Noise(*values.amount_or_share(given, size_of(name)))).size:
                 raise Fault("must be above 0")
@@ -116,6 +119,7 @@ class Section:
         self.kind = kind
         self.label = f"{kind}_{occurrence + 1}" if occurrence else kind
         self.words: dict[str, str] = {}  # that stand for a number, such as "before entry"
+        self.uncertain: list[str] = []  # the names of its σ
         self._occurrence = occurrence
         self._keys = SECTIONS[kind]
         self._values: dict[str, Any] = {}
@@ -140,6 +144,10 @@ class Section:
     def __contains__(self, name: str) -> bool:
         return name in self._given
 
+    def given(self, name: str) -> Any:
+        """Return a key's value as it was written, or None."""
+        return self._given.get(name)
+
     def place(self, name: str = "") -> Place:
         return self.reading.document.place(f"{self.kind}.{name}".rstrip("."), self._occurrence)
 
@@ -159,6 +167,11 @@ class Section:
         for name in names:
             if name in self or name in self._mapping("sigma", self._given.get("sigma", {})):
                 self.error(name, f"has no use {reason}")
+
+    def warn_unused(self, names: Sequence[str], reason: str) -> None:
+        for name in names:
+            if name in self:
+                self.reading.report.warn(f"{self.kind}.{name} has no use {reason}", self.place(name))
 
     @property
     def has_table(self) -> bool:
@@ -188,7 +201,7 @@ class Section:
             return plain_value(name, key, given)
         if isinstance(given, str) and given.lower() in key.choices:
             self.words[name] = given.lower()
-            given = key.default
+            given = key.default or 0
         if key.form is Form.TRIPLE:
             return tuple(
                 Quantity.of(values.number(one, key.low, key.high) * size_of(name)) for one in values.three(given)
@@ -198,7 +211,10 @@ class Section:
             converted = {word: plain_value(word, TABLE_KEYS[word], value) for word, value in keys.items()}
             return self.reading.open_table(converted, lambda word: self.place(f"{name}.{word}"), axes, others)
 
-        quantity, falling = read_curve(name, key, given, opener)
+        def note(text: str) -> None:
+            self.reading.report.note(f"{self.kind}.{name} {text}", self.place(name))
+
+        quantity, falling = read_curve(name, key, given, opener, note)
         if falling:
             self._falling.add(name)
         return quantity
@@ -210,7 +226,7 @@ class Section:
             size, relative = values.amount_or_share(given, size_of(name), self._keys[name].high)
             if size:
                 sigmas.append(Sigma(f"{self.label}.{name}{suffix}", size, relative, row))
-        self.reading.uncertain += [sigma.name for sigma in sigmas]
+        self.uncertain += [sigma.name for sigma in sigmas]
         return replace(quantity, sigmas=tuple(sigmas))
 
     def _add_sigma(self, name: str, given: Any) -> None:

@@ -1,128 +1,130 @@
-"""A reconstruction, from a flight's records to its error bars."""
+"""A reconstruction, from a flight's trajectory to its error bars."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 
-from ltr.flight.case.flight import Flight
+from ltr.flight.atmosphere.known import KnownAtmosphere
+from ltr.flight.atmosphere.retrieval import Retrieval
+from ltr.flight.atmosphere.table import checked_atmosphere
+from ltr.flight.case.flight import ImuFlight
+from ltr.flight.model import Model
 from ltr.flight.profile import merged, rows_of
 from ltr.flight.reconstruction.checks import judge
-from ltr.flight.reconstruction.model import Reconstruction
-from ltr.flight.reconstruction.signals import prepare
+from ltr.flight.reconstruction.drag import drag_by_mach
+from ltr.flight.reconstruction.fit_checks import judge_fit
+from ltr.flight.reconstruction.preparation import Prepared
+from ltr.flight.reconstruction.row_noise import row_noise, with_row_noise
 from ltr.flight.result import Result, peaks_of
-from ltr.flight.signal.mending import Bridge
+from ltr.flight.signal.correction import Correction
+from ltr.flight.trajectory.strapdown import StrapdownTrajectory
+from ltr.flight.uncertainty.error_bars import ErrorBars
+from ltr.flight.uncertainty.estimate import Estimate
+from ltr.flight.uncertainty.fit import fit
+from ltr.flight.uncertainty.iteration import first_estimate
 from ltr.flight.uncertainty.series import Series, series_of
-from ltr.flight.uncertainty.spread import Spread
 from ltr.kit.arrays import Array
-from ltr.kit.errors import InputError, Report, RunError
+from ltr.kit.errors import Place, Report
 from ltr.kit.progress import Progress
 
-if TYPE_CHECKING:
-    from ltr.flight.uncertainty.fit import Fit
-
-# The power of a sample's deceleration that each quantity goes by.
-_POWERS = {"density": 1, "temperature": 1, "knudsen": 1, "dynamic_pressure": 1, "mach": 0.5, "heat_flux": 0.5}
-_OF_METHOD = 1e-4  # of the density: what steps and interpolation leave in a simulated flight without noise
+_AZIMUTHS = np.radians([0, 90, -90, 180])  # from one of which an unknown azimuth is at most 45° away
+_OF_VELOCITY, _OF_AIRSPEED = ("flight_path", "heading"), ("angle_of_attack", "alpha", "sideslip", "bank")
 
 
-def _noise_shares(model: Reconstruction, times: Array) -> Array:
-    """Return the σ of the smoothed deceleration as a share of it; zero where it gives no air."""
-    signal_times, shares = model.path.axial.times, model.retrieval.noise_shares
-    known = np.isfinite(shares)
-    return np.interp(times, signal_times[known], shares[known]) if known.any() else np.zeros_like(times)
-
-
-def _own_noise(model: Reconstruction, values: Mapping[str, Array]) -> dict[str, dict[str, Array]]:
-    """Return the σ that belongs to each row alone, and to no unknown (27)."""
-    path, rows = model.path, model.rows
-    shares = np.hypot(_noise_shares(model, rows), _OF_METHOD)
-    of_accelerometer = {name: power * values[name] * shares for name, power in _POWERS.items()}
-    of_accelerometer["deceleration"] = np.interp(rows, path.axial.times, path.sensed(model.flight)[1])
-    if not model.flight.imu:
-        return {"accelerometer noise": of_accelerometer}
-    velocity, attitude, turn_rate = path.unresolved(rows)
-    direction = velocity / values["relative_speed"]
-    of_accelerometer |= dict.fromkeys(("relative_speed", "airspeed"), velocity)
-    of_accelerometer |= {"flight_path": direction, "heading": direction / np.cos(values["flight_path"])}
-    of_gyros = dict.fromkeys(("angle_of_attack", "alpha", "sideslip", "bank"), attitude) | {"roll_rate": turn_rate}
-    return {"accelerometer noise": of_accelerometer, "gyro noise": of_gyros}
-
-
-def _fit(model: Reconstruction, report: Report, progress: Progress) -> Fit | None:
+def _starts(model: Model) -> list[Array]:
+    """Return the unknowns from which a first estimate may set out."""
     flight = model.flight
-    if not (series := list(series_of(flight, (model.rows[0], model.rows[-1]), report))):
-        return None
-    from ltr.flight.uncertainty.fit import fit
-
-    def own_noise(one: Series) -> Array:
-        if one.heading == "range_rate_m_s":
-            return model.path.unresolved(one.times)[0]
-        return _noise_shares(model, one.times) * np.abs(one.values) * one.follows_drag
-
-    try:
-        return fit(model, series, own_noise, report, progress)
-    except RunError:
-        raise InputError("the profile has no value where one is known", flight.source.place("known")) from None
+    if not (isinstance(flight, ImuFlight) and flight.rest and flight.rest.axis is None):
+        return [np.zeros(len(model.unknowns))]
+    (sigma,) = flight.rest.azimuth.sigmas
+    is_azimuth = np.array(model.unknowns) == sigma.name
+    return [np.where(is_azimuth, azimuth / sigma.size, 0.0) for azimuth in _AZIMUTHS]
 
 
-def _within_bridges(times: Array, bridges: list[tuple[str, Bridge]]) -> np.ndarray:
+def _first_estimate(model: Model, series: Sequence[Series]) -> Estimate:
+    """The model has no retrieved atmosphere yet, since that needs a trajectory."""
+    if not (series and model.trajectory.processes):
+        return Estimate.without_measurements(model)
+    usable = [one for one in series if model.atmosphere or not one.reads_air]
+    estimate, _ = min((first_estimate(model, usable, z) for z in _starts(model)), key=lambda found: found[1])
+    return estimate
+
+
+def _model_and_estimate(prepared: Prepared, series: Sequence[Series], report: Report) -> tuple[Model, Estimate]:
+    flight, trajectory = prepared.flight, prepared.trajectory
+    if flight.atmosphere:
+        known = KnownAtmosphere(checked_atmosphere(flight, flight.atmosphere, report), trajectory)
+        model = Model(flight, trajectory, known)
+        return model, _first_estimate(model, series)
+    without_air = Model(flight, trajectory, atmosphere=None)
+    estimate = _first_estimate(without_air, series)
+    track = without_air.profile(*estimate.as_variant, trajectory.nodes).track
+    model = Model(flight, trajectory, Retrieval(flight, trajectory, track))
+    return model, estimate.with_unknowns(len(model.unknowns))
+
+
+def _blank_undefined_angles(values: dict[str, Array], sigmas: dict[str, Array]) -> None:
+    """A vehicle at rest has no direction of flight, and nor has one whose speed is within its own error."""
+    for names, speed in ((_OF_VELOCITY, "relative_speed"), (_OF_AIRSPEED, "airspeed")):
+        is_undefined = values[speed] <= sigmas[speed] + 1e-6
+        for name in values.keys() & names:
+            values[name], sigmas[name] = (np.where(is_undefined, np.nan, one[name]) for one in (values, sigmas))
+
+
+def _within(times: Array, corrections: list[tuple[str, Correction]]) -> np.ndarray:
     inside = np.zeros(len(times), dtype=bool)
-    for _, bridge in bridges:
-        inside |= (times > bridge.first) & (times < bridge.last)
+    for _, correction in corrections:
+        inside |= (times > correction.first) & (times < correction.last)
     return inside
 
 
-def _quaternions(model: Reconstruction, z: Array) -> Array | None:
-    if not model.flight.imu:
-        return None
-    from ltr.flight.path.strapdown import StrapdownPath
+def reconstruct(prepared: Prepared, report: Report, progress: Progress) -> Result:
+    flight, trajectory, rows = prepared.flight, prepared.trajectory, prepared.trajectory.rows
+    series = [*prepared.series, *series_of(flight, (rows[0], rows[-1]), report)]
+    model, estimate = _model_and_estimate(prepared, series, report)
+    found = fit(model, [with_row_noise(model, one) for one in series], estimate, report, progress)
+    remarks = list(prepared.remarks)
+    if found.fitted:
+        outcome = f"chi-square {found.chi_square:.1f} after {found.iterations} iterations"
+        remarks.append(f"Fitted to {found.freedom} known values: {outcome}")
 
-    assert isinstance(model.path, StrapdownPath)
-    return model.path.quaternions(model.flight.varied(model.unknowns, z[None]), model.rows)
-
-
-def reconstruct(flight: Flight, report: Report, progress: Progress) -> Result:
-    progress("reconstructing", 0.2)
-    flight, path, bridges, remarks = prepare(flight, report)
-    model = Reconstruction(flight, path)
-    fit = _fit(model, report, progress)
-    z = fit.solution.z if fit else np.zeros(len(model.unknowns))
     progress("reconstructing", 0.6)
-    spread = Spread.around(z, model.profile, model.unknowns)
-    if fit:
-        solution = fit.solution
-        spread = spread._replace(covariance=solution.root @ solution.root.T, measured=fit.jacobians())
-        outcome = f"chi-square {solution.chi_square:.1f} after {solution.iterations} iterations"
-        remarks.append(f"Fitted to {solution.freedom} known values: {outcome}")
+    error_bars = ErrorBars.of_fit(model, found)
+    z, states = found.estimate.as_variant
+    profile = model.profile(z, states, merged(rows, model.times))
+    if not profile.settled:
+        fault = "the density does not settle against the table of CD, which is too steep somewhere"
+        report.warn(fault, Place(flight.source.name))
+    values = {name: column[rows_of(profile.times, rows), 0] for name, column in profile.quantities().items()}
+    of_model = {name: error_bars.sigma(name, rows, values) for name in values}
+    own_noise = row_noise(model, values)
+    sigmas = {
+        name: np.sqrt(of_model[name] ** 2 + sum(parts[name] ** 2 for parts in own_noise.values() if name in parts))
+        for name in values
+    }
+    _blank_undefined_angles(values, sigmas)
 
-    progress("reconstructing", 0.8)
-    profile = model.profile(z[None], merged(model.rows, model.times))
-    rows = rows_of(profile.times, model.rows)
-    values = {name: column[rows, 0] for name, column in profile.quantities().items()}
-    own_noise = _own_noise(model, values)
-    sigmas = {}
-    for name in values:
-        own_variance = sum(parts[name] ** 2 for parts in own_noise.values() if name in parts)
-        sigmas[name] = np.sqrt(spread.sigma(name, model.rows, values) ** 2 + own_variance)
-
-    times = flight.entry.time + model.rows
+    times = flight.entry.time + rows
     result = Result(
         flight=flight,
         times=times,
         values=values,
         sigmas=sigmas,
-        spread=spread,
+        error_bars=error_bars,
         peaks=peaks_of(times, values, sigmas),
         remarks=remarks,
         own_noise=own_noise,
-        signal=path.axial,
-        bridges=bridges,
-        bridged=_within_bridges(times, bridges) if flight.imu else path.axial.mended.bridged,
-        fit=fit,
-        quaternions=_quaternions(model, z),
+        signal=trajectory.axial,
+        corrections=prepared.corrections,
+        interpolated=trajectory.axial.corrected.interpolated,
+        fit=found if found.fitted else None,
+        drag=drag_by_mach(model, values, of_model["cd"], report) if flight.atmosphere else None,
     )
-    judge(result, profile.settled, report)
+    if isinstance(trajectory, StrapdownTrajectory):
+        result.interpolated = _within(times, prepared.corrections)
+        result.quaternions = trajectory.quaternions(model.variants(z), states, rows)
+    judge(flight, result, report)
+    judge_fit(model, found, report)
     return result

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter, median_filter
 
+from ltr.flight.case.quantity import midpoints
 from ltr.kit.arrays import Array
 from ltr.kit.tables.screening import misses_of_cubic
 from ltr.kit.tables.sensors import Samples
@@ -43,6 +44,21 @@ def step_sigma(values: Array) -> Array:
     return np.where(is_step, sizes / np.sqrt(12), 0.0)
 
 
+def integral_sigmas(nodes: Array, times: Array, noise: Array, interpolation_sigmas: Array) -> Array:
+    """Return the σ of a signal's integral from each node to the next (32), given its samples' times and σ.
+
+    The errors along one interpolation add up, so each of its samples has a share in the square of their sum.
+    """
+    edges = np.concatenate((times[:1], midpoints(times), times[-1:]))
+    spans = np.diff(edges)
+    errors = interpolation_sigmas * spans
+    interpolation = np.cumsum(errors == 0)
+    variances = (noise * spans) ** 2 + errors * np.bincount(interpolation, errors)[interpolation]
+    sums = np.interp(nodes, edges, np.concatenate(([0.0], variances.cumsum())))
+    sigmas: Array = np.sqrt(np.diff(sums).clip(0))
+    return sigmas
+
+
 class RandomWalk(NamedTuple):
     """The integral of an instrument's noise, as an error that is steady within each of some stretches (27)."""
 
@@ -50,33 +66,26 @@ class RandomWalk(NamedTuple):
     sigmas: Array  # of the integral over each
 
     @classmethod
-    def of(cls, times: Array, noise: Array, bridge_sigmas: Array, stretches: int) -> RandomWalk:
-        """The noise of the samples is independent, and the errors along a bridge are one and the same."""
+    def of(cls, times: Array, noise: Array, interpolation_sigmas: Array, stretches: int) -> RandomWalk:
+        """The noise of the samples is independent, and the errors of an interpolation are one and the same."""
         ends = np.linspace(times[0], times[-1], stretches + 1)
         spans, stretch = np.gradient(times), ends[1:-1].searchsorted(times)
         of_noise = np.bincount(stretch, (noise * spans) ** 2, stretches)
-        of_bridges = np.bincount(stretch, bridge_sigmas * spans, stretches) ** 2
-        return cls(ends, np.sqrt(of_noise + of_bridges))
+        of_interpolation = np.bincount(stretch, interpolation_sigmas * spans, stretches) ** 2
+        return cls(ends, np.sqrt(of_noise + of_interpolation))
 
     @property
     def length(self) -> float:
         return float(self.ends[1] - self.ends[0])
 
     def levels(self, moves: Array) -> Array:
-        """Return the error in each stretch, given by how many σ each variant moves it."""
+        """Return the error in each stretch, given by how many σ each variant moves it. Both are (stretch, variant)."""
         return moves * self.sigmas[:, None] / self.length
 
     def at(self, levels: Array, times: Array) -> Array:
-        return levels[..., self.ends[1:-1].searchsorted(times), :]
+        return levels[self.ends[1:-1].searchsorted(times)]
 
     def integral(self, levels: Array, times: Array) -> Array:
         spent = (times[:, None] - self.ends[:-1]).clip(0, self.length)
         integral: Array = spent @ levels
         return integral
-
-    def unresolved(self, times: Array) -> Array:
-        """Return the σ of what steady errors leave out: a Brownian bridge within each stretch."""
-        stretch = self.ends[1:-1].searchsorted(times)
-        part = ((times - self.ends[stretch]) / self.length).clip(0, 1)
-        sigmas: Array = self.sigmas[stretch] * np.sqrt(part * (1 - part))
-        return sigmas

@@ -14,7 +14,7 @@ from ltr.kit.arrays import Array
 
 _LONGEST = 1000.0  # s before the entry; an offset drifts with the temperature
 _FEWEST, _BLOCKS = 24, 8
-_WILD = 5.0  # σ
+_OUTLIER = 5.0  # σ
 _LARGEST = 0.1  # m/s²: more is a force, such as the weight on a launch pad
 _STEADY = 0.25  # of the offset, within which the blocks must agree; or else within their noise
 _SIGNIFICANT = 5.0  # σ
@@ -27,8 +27,7 @@ class Offset(NamedTuple):
 
     def is_missed_by(self, bias: Quantity) -> bool:
         """Tell whether a bias and its σ leave a real part of this offset."""
-        allowed = np.linalg.norm([one.size * (abs(bias.nominal) if one.relative else 1) for one in bias.sigmas])
-        return bool(abs(self.value - bias.nominal) > max(_SIGNIFICANT * self.sigma, 2 * allowed))
+        return abs(self.value - bias.nominal) > max(_SIGNIFICANT * self.sigma, 2 * bias.sigma)
 
     def as_bias(self, given: Quantity, name: str) -> Quantity:
         """Return the offset with its σ, unless the user gave another."""
@@ -38,7 +37,7 @@ class Offset(NamedTuple):
 def _offset(times: Array, values: Array) -> Offset | None:
     median = np.median(values)
     spread = np.median(np.abs(values - median)) / ndtri(0.75)
-    kept = values[np.abs(values - median) <= _WILD * spread] if spread else values
+    kept = values[np.abs(values - median) <= _OUTLIER * spread] if spread else values
     means = np.array([block.mean() for block in np.array_split(kept, _BLOCKS)])
     mean, of_noise = float(kept.mean()), float(kept.std() / np.sqrt(len(kept) / _BLOCKS))
     within_block = np.diff(kept).std() / np.sqrt(2 * len(kept) / _BLOCKS)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ltr.flight.case.instruments import Conditioning
-from ltr.flight.signal.mending import faults_of, mend
+from ltr.flight.signal.correction import correct, faults_of
 from ltr.flight.signal.noise import quantisation_sigma, scatter_sigma, step_sigma
 from ltr.flight.signal.smoothing import smoothed
 from ltr.kit.arrays import Array
@@ -18,26 +18,26 @@ _END_SECONDS = 5.0  # over which the noise at the top of the atmosphere is taken
 
 
 class Signal:
-    """`values` are mended and smoothed, and have `sigmas`. `noise` is the σ of a sample before smoothing."""
+    """`values` are corrected and smoothed, and have `sigmas`. `noise` is the σ of a sample before smoothing."""
 
     def __init__(self, raw: Samples, conditioning: Conditioning) -> None:
         self.raw = raw
-        self.mended = mended = mend(raw, faults_of(raw, conditioning.mend, conditioning.mend))
-        self.times = mended.times
-        good = mended.good
+        self.corrected = corrected = correct(raw, faults_of(raw, find_spikes=conditioning.correct))
+        self.times = corrected.times
+        good = corrected.good
         scatter = scatter_sigma(good)
         if conditioning.noise is None:
             self.noise = np.interp(self.times, good.times, scatter)
         else:
             self.noise = np.full(len(self.times), conditioning.noise)
-        self.systematic_sigmas = mended.sigmas.copy()
-        self.systematic_sigmas[~mended.bridged] = quantisation_sigma(good.values, scatter)
+        self.systematic_sigmas = corrected.sigmas.copy()
+        self.systematic_sigmas[~corrected.interpolated] = quantisation_sigma(good.values, scatter)
 
         spacing = float(np.median(np.diff(good.times)))
-        self.values, of_noise = smoothed(mended.values, self.noise, conditioning.longest_window / 2 / spacing)
+        self.values, of_noise = smoothed(corrected.values, self.noise, conditioning.longest_window / 2 / spacing)
         self.sigmas = np.hypot(of_noise, self.systematic_sigmas)
         # When a step came is a doubt of the integral alone, and of no sample's value.
-        self.systematic_sigmas += step_sigma(mended.values)
+        self.systematic_sigmas += step_sigma(corrected.values)
 
     @cached_property
     def _smooth(self) -> Any:
@@ -45,7 +45,7 @@ class Signal:
 
     @cached_property
     def _integrals(self) -> tuple[Any, Any]:
-        once = curve_through(Samples(self.times, self.mended.values)).antiderivative()
+        once = curve_through(Samples(self.times, self.corrected.values)).antiderivative()
         return once, once.antiderivative()
 
     def near(self, time: float) -> np.ndarray:
@@ -59,7 +59,7 @@ class Signal:
         return values
 
     def integrals(self, times: Array) -> tuple[Array, Array]:
-        """Return the first and the second integral of the samples as mended. Outside them the signal is zero."""
+        """Return the first and the second integral of the samples as corrected. Outside them the signal is zero."""
         within = times.clip(self.times[0], self.times[-1])
         once, twice = (integral(within) for integral in self._integrals)
         return once, twice + once * (times - within)

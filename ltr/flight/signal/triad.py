@@ -1,4 +1,4 @@
-"""Three accelerometers or gyros: mended, calibrated, and turned into the vehicle's axes."""
+"""Three accelerometers or gyros: corrected, calibrated, and rotated into the vehicle's axes."""
 
 from __future__ import annotations
 
@@ -7,51 +7,52 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
 from ltr.flight.case.instruments import Triad, TriadErrors
 from ltr.flight.case.quantity import midpoints, nominal_of
-from ltr.flight.signal.mending import GOOD, LONG_GAP, Bridge, Mended, faults_of, mend, usual_spacings
+from ltr.flight.signal.correction import GOOD, LONG_GAP, Corrected, Correction, correct, faults_of, usual_spacings
 from ltr.flight.signal.noise import scatter_sigma, step_sigma
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError
 from ltr.kit.tables.sensors import Samples, curve_through
 from ltr.kit.units import DEGREE
 
-_LOST_ROW = 1.5  # times the usual spacing: a single lost increment already counts
+LOST_ROW = 1.5  # times the usual spacing: a single lost increment already counts
 _FAR_FROM_ZERO = 10.0  # times the least reading, which may be the quantum
 _FEWEST_GOOD = 5
-_STEADY_SAMPLES = 101  # over which the jitter of time stamps averages out
 
 
-class Credible(NamedTuple):
-    """Where the faults of a triad end, and what it may truly feel begins."""
+class FaultLimits(NamedTuple):
+    """Where the faults of a triad end, and what it may truly measure begins."""
 
     shock: float  # a spike with a smaller integral is flight
     dropout: float  # so many rows of zeros, between readings far from zero, are still a fault
 
 
-# An IMU feels every thruster, and may coast between two. The mortars of MER gave 0.4 m/s.
-OF_ACCELEROMETERS = Credible(shock=0.5, dropout=3)
+# An IMU measures every thruster, and may coast between two. The mortars of MER gave 0.4 m/s.
+OF_ACCELEROMETERS = FaultLimits(shock=0.5, dropout=3)
 # No vehicle stops turning at once, and starts again.
-OF_GYROS = Credible(shock=0.1 * DEGREE, dropout=np.inf)
+OF_GYROS = FaultLimits(shock=0.1 * DEGREE, dropout=np.inf)
 
 
 class Rates(NamedTuple):
-    """A triad's rates by sample and axis. That of an increment is its mean, and stands at the middle of its span."""
+    """A triad's rates, as (sample, 3). That of an increment is its mean, and stands at the middle of its span."""
 
     times: Array
     values: Array
     edges: Array | None  # of the increments' spans
     noise: Array  # σ of a sample, the same in each axis
-    bridge_sigmas: Array
-    bridges: list[tuple[str, Bridge]]  # with the axis of each
+    interpolation_sigmas: Array
+    corrections: list[tuple[str, Correction]]  # with the axis of each
+
+    @property
+    def recorded_times(self) -> Array:
+        return self.times if self.edges is None else self.edges
 
     @property
     def span(self) -> tuple[float, float]:
-        ends = self.times if self.edges is None else self.edges
-        return float(ends[0]), float(ends[-1])
+        return float(self.recorded_times[0]), float(self.recorded_times[-1])
 
     def integral(self) -> Callable[[Array], Array]:
         """Return the integral as a function of time, by time and axis."""
@@ -86,7 +87,7 @@ def _mean_rates(times: Array, increments: Array) -> Array:
     """After a gap an increment may cover all of it, or its usual span alone. The rates around it tell which."""
     spans, usual = np.diff(times), usual_spacings(times)
     rates: Array = increments / spans[:, None]
-    for k in gaps_in(times, _LOST_ROW).tolist():
+    for k in gaps_in(times, LOST_ROW).tolist():
         nearby = np.nanmean(rates[[max(k - 1, 0), min(k + 1, len(rates) - 1)]], axis=0)
         if_rows_are_lost = increments[k] / usual[k]
         if np.linalg.norm(if_rows_are_lost - nearby) < np.linalg.norm(rates[k] - nearby):
@@ -94,71 +95,61 @@ def _mean_rates(times: Array, increments: Array) -> Array:
     return rates
 
 
-def _mended(axis: Samples, credible: Credible, find_faults: bool) -> Mended:
-    faults = faults_of(axis, find_spikes=find_faults, find_stuck=find_faults)
-    mended = mend(axis, faults, fill_gaps=False)
-    shocks = [one for one in mended.bridges if one.cause in ("spike", "stuck") and abs(one.change) < credible.shock]
+def _corrected(axis: Samples, limits: FaultLimits, find_faults: bool) -> Corrected:
+    faults = faults_of(axis, find_faults)
+    corrected = correct(axis, faults, fill_gaps=False)
+    shocks = [
+        one for one in corrected.corrections if one.cause in ("spike", "stuck") and abs(one.change) < limits.shock
+    ]
     if not shocks:
-        return mended
+        return corrected
     for shock in shocks:
         faults[(axis.times > shock.first) & (axis.times < shock.last)] = GOOD
-    return mend(axis, faults, fill_gaps=False)
+    return correct(axis, faults, fill_gaps=False)
 
 
 def _calibrated(readings: Array, mounting: Array, errors: TriadErrors) -> Array:
     """Undo (23)."""
     unbiased = (readings @ mounting.T - nominal_of(errors.bias)) / nominal_of(errors.scale)
-    turned: Array = unbiased @ Rotation.from_rotvec(nominal_of(errors.misalignment)).as_matrix()
-    return turned
+    aligned: Array = unbiased @ Rotation.from_rotvec(nominal_of(errors.misalignment)).as_matrix()
+    return aligned
 
 
-def _noise(times: Array, rates: Array, edges: Array | None) -> Array:
+def _noise(times: Array, rates: Array) -> Array:
     """Return the σ of a sample (6), as the RMS over the axes."""
-
-    def scatter(times: Array, values: Array) -> Array:
-        return np.asarray(np.sqrt(np.mean([scatter_sigma(Samples(times, axis)) ** 2 for axis in values.T], axis=0)))
-
-    noise = scatter(times, rates)
-    if edges is None:
-        return noise
-    # Jitter in the time stamps scatters the rates, but not the increments, whose sum is what counts.
-    spans = np.diff(edges)
-    steady_spans = uniform_filter1d(spans, _STEADY_SAMPLES)
-    if np.allclose(spans, steady_spans, rtol=1e-7, atol=0):
-        return noise
-    return np.minimum(noise, scatter(steady_spans.cumsum(), rates * (spans / steady_spans)[:, None]))
+    return np.asarray(np.sqrt(np.mean([scatter_sigma(Samples(times, axis)) ** 2 for axis in rates.T], axis=0)))
 
 
-def rates_of(triad: Triad, errors: TriadErrors, credible: Credible, find_faults: bool) -> Rates:
-    """Mend a triad's record (8), and calibrate it (23)."""
+def rates_of(triad: Triad, errors: TriadErrors, limits: FaultLimits, find_faults: bool) -> Rates:
+    """Correct a triad's record (8), and calibrate it (23)."""
     times, readings, file = triad.record
-    readings = np.where(zero_filled(readings, credible.dropout)[:, None], np.nan, readings)
+    readings = np.where(zero_filled(readings, limits.dropout)[:, None], np.nan, readings)
     edges = times if triad.increments else None
     if edges is not None:
         times, readings = midpoints(edges), _mean_rates(edges, readings[1:])
     if np.isfinite(readings).sum(axis=0).min() < _FEWEST_GOOD:
         raise InputError("an axis of the IMU has fewer than five samples", file)
     axes = [Samples(times, values) for values in readings.T]
-    mended = [_mended(axis, credible, find_faults) for axis in axes]
+    corrected = [_corrected(axis, limits, find_faults) for axis in axes]
     rows = np.flatnonzero(
-        (times >= max(one.times[0] for one in mended)) & (times <= min(one.times[-1] for one in mended))
+        (times >= max(one.times[0] for one in corrected)) & (times <= min(one.times[-1] for one in corrected))
     )
     times, edges = times[rows], None if edges is None else edges[rows[0] : rows[-1] + 2]
-    values: Array = np.column_stack([np.interp(times, one.times, one.values) for one in mended])
-    sigmas = np.max([np.interp(times, one.times, one.sigmas) for one in mended], axis=0)
-    bridges = [(axis, bridge) for axis, one in zip("xyz", mended, strict=True) for bridge in one.bridges]
+    values: Array = np.column_stack([np.interp(times, one.times, one.values) for one in corrected])
+    sigmas = np.max([np.interp(times, one.times, one.sigmas) for one in corrected], axis=0)
+    corrections = [(axis, each) for axis, one in zip("xyz", corrected, strict=True) for each in one.corrections]
 
     ends = times if edges is None else edges
-    for k in gaps_in(ends, LONG_GAP if edges is None else _LOST_ROW).tolist():
+    for k in gaps_in(ends, LONG_GAP if edges is None else LOST_ROW).tolist():
         nearby = values[max(k - 2, 0) : k + 3]
         sigmas[k] = np.ptp(nearby, axis=0).max() / 2
         change = float(np.linalg.norm(nearby.mean(axis=0)) * (ends[k + 1] - ends[k]))
-        # The rate that stands for a gap may have been mended as a spike, which is no second fault.
+        # The rate that stands for a gap may have been corrected as a spike, which is no second fault.
         if edges is not None:
-            bridges = [(axis, one) for axis, one in bridges if not one.first < times[k] < one.last]
-        bridges.append(("", Bridge("gap", ends[k], ends[k + 1], 0, change)))
+            corrections = [(axis, one) for axis, one in corrections if not one.first < times[k] < one.last]
+        corrections.append(("", Correction("gap", ends[k], ends[k + 1], 0, change)))
     if edges is None:  # an increment holds a step exactly
         sigmas = np.max([sigmas, *map(step_sigma, values.T)], axis=0)
     values = _calibrated(values, triad.mounting, errors)
-    noise = _noise(times, values, edges) if errors.noise is None else np.full(len(times), errors.noise)
-    return Rates(times, values, edges, noise, sigmas, bridges)
+    noise = _noise(times, values) if errors.noise is None else np.full(len(times), errors.noise)
+    return Rates(times, values, edges, noise, sigmas, corrections)

@@ -5,10 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ltr.flight.case.flight import Flight
-from ltr.flight.case.instruments import Frame, Kind, Sensor
+from ltr.flight.case.geodesy import geodetic_coordinates
+from ltr.flight.case.instruments import Axes, Kind, Sensor
 from ltr.flight.case.quantity import Conditions
-from ltr.flight.path.planet import Planet, about_pole, dot
 from ltr.flight.profile import Profile
+from ltr.flight.trajectory import frames
+from ltr.flight.trajectory.planet import Planet
+from ltr.flight.trajectory.vectors import about_pole, dot
 from ltr.kit import gas
 from ltr.kit.arrays import Array, Reals
 
@@ -23,13 +26,13 @@ def _stagnation_pressure(sensor: Sensor, profile: Profile, conditions: Condition
 
 
 def _range_rate(flight: Flight, sensor: Sensor, profile: Profile) -> Reals:
-    from ltr.flight.path import frames
-
     direction = frames.at_entry(flight, sensor.frame).apply(sensor.direction)
     velocity = profile.track.velocity
-    if sensor.frame is Frame.J2000:
+    if sensor.frame.axes is Axes.J2000:
         planet = Planet(flight)
-        velocity = about_pole(velocity + planet.carried(profile.track.position), planet.spin * profile.times[:, None])
+        velocity = about_pole(
+            velocity + planet.spin_cross(profile.track.position), planet.spin * profile.times[:, None]
+        )
     return -dot(velocity, direction)
 
 
@@ -39,7 +42,6 @@ def _truth(flight: Flight, sensor: Sensor, profile: Profile) -> Reals:
     heat_ratio = flight.body.heat_ratio.at(conditions)
     match sensor.kind:
         case Kind.ALTIMETER:
-            assert sensor.terrain
             return profile.track.altitude - sensor.terrain.at(conditions)
         case Kind.PRESSURE:
             return _stagnation_pressure(sensor, profile, conditions, heat_ratio) if sensor.stagnation else air.pressure
@@ -50,18 +52,16 @@ def _truth(flight: Flight, sensor: Sensor, profile: Profile) -> Reals:
 
 def metres_per_unit(latitude: Reals, radius: Reals) -> list[Reals]:
     """Return the length of a unit of longitude, of latitude and of radius."""
-    return [radius * np.cos(latitude), radius, np.ones_like(radius)]
+    return [radius * np.cos(latitude), radius * np.ones_like(latitude), np.ones_like(latitude)]
 
 
-def readings(flight: Flight, sensor: Sensor, profile: Profile) -> list[Array]:
-    """Return each component by time and variant, without noise."""
+def reading(flight: Flight, sensor: Sensor, component: int, profile: Profile) -> Array:
+    """Return one component as (time, variant), without noise and drift."""
+    bias = sensor.bias[component].value
     if sensor.kind is not Kind.POSITION:
-        return [sensor.scale.value * _truth(flight, sensor, profile) + sensor.bias[0].value]
+        return np.array(sensor.scale.value * _truth(flight, sensor, profile) + bias)
     track = profile.track
-    parts = zip(
-        (track.longitude, track.latitude, track.radius),
-        sensor.bias,
-        metres_per_unit(track.latitude, track.radius),
-        strict=True,
-    )
-    return [truth + bias.value / metres for truth, bias, metres in parts]
+    truth = (track.longitude, track.latitude, track.radius)[component]
+    if component == 1 and sensor.geodetic_latitude:
+        _, truth, _ = geodetic_coordinates(flight.body, track.position)
+    return np.array(truth + bias / metres_per_unit(track.latitude, track.radius)[component])

@@ -17,7 +17,7 @@ _SHORT_DEGREE = 0.0174532924 / DEGREE
 
 
 # The manual cites JPL TR 32-1306 (1968) but does not print its values, so these are the IAU's, by NTP code.
-IAU_SPINS = {code: SPINS[elements.name.lower()] for code, elements in PLANETS.items() if code != EARTH}
+IAU_SPINS = {code: SPINS[elements.name.lower()].secular() for code, elements in PLANETS.items() if code != EARTH}
 
 
 def _unit(vector: Array) -> Array:
@@ -42,10 +42,7 @@ def _iau_axes(planet: int, date: float) -> Array:
     """Return the prime meridian, y axis and IAU north pole as columns, in the ecliptic of date."""
     days = date - _J2000
     t = days / CENTURY
-    ascension, declination, meridian = IAU_SPINS[planet]
-    axes = _body_axes(
-        ascension[0] + ascension[1] * t, declination[0] + declination[1] * t, meridian[0] + meridian[1] * days
-    )
+    axes = _body_axes(*IAU_SPINS[planet].angles(days))
     # The IAU 1976 precession from J2000.
     zeta, z, theta = (2306.2181 + 0.30188 * t) * t, (2306.2181 + 1.09468 * t) * t, (2004.3109 - 0.42665 * t) * t
     precession = rotation(2, -z * ARCSECOND) @ rotation(1, theta * ARCSECOND) @ rotation(2, -zeta * ARCSECOND)

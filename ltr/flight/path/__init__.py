@@ -1,1 +1,0 @@
-"""From the signals to the path and the attitude."""

@@ -1,0 +1,1 @@
+"""From the signals to the trajectory and the attitude."""
