@@ -39,6 +39,11 @@ A WELL TUNED ENTRY
 """
 
 
+def warned(outcome, severity="warning"):
+    """Return the words of a run's warnings, or of its notes."""
+    return " ".join(message.text for message in outcome.messages if message.severity == severity)
+
+
 def de421(centre, target, julian_date):
     """Return JPL's position (km) and velocity (km a day) of one body from another, by their NAIF numbers."""
     from jplephem.spk import SPK

@@ -3,7 +3,7 @@
     python tools/imu_montecarlo.py [CASES]
 
 Each case draws the errors of the entry state, CA, the first attitude, the unit's position, and of every instrument its
-bias, scale, misalignment, clock and noise. The truth is one flight, from which what the user is told departs.
+bias, scale, misalignment, clock, noise and drift. The truth is one flight, from which what the user is told departs.
 """
 
 from __future__ import annotations
@@ -25,8 +25,10 @@ ENTRY |= {"flight_path_deg": 0.02, "heading_deg": 0.02}
 IMU = {"accel_bias_m_s2": 1e-3, "accel_scale": 3e-4, "accel_misalignment_deg": 0.02, "gyro_bias_rad_s": 5e-6}
 IMU |= {"gyro_scale": 2e-4, "gyro_misalignment_deg": 0.02, "attitude_deg": 0.2, "position_m": 0.005}
 ACCEL_NOISE, GYRO_NOISE, CA_SIGMA, CLOCK_SIGMA = 0.01, 1e-4, 0.02, 0.02
+WALKS = {"accel": 3e-4, "gyro": 1e-5}  # of the biases, in one second
+DRIFT_SECONDS = 15.0  # of each other sensor's correlated error, which is as large as its noise
 JUDGED = {
-    "place": ["radius_km", "latitude_deg", "longitude_deg"],
+    "position": ["radius_km", "latitude_deg", "longitude_deg"],
     "velocity": ["relative_speed_km_s"],
     "attitude": ["angle_of_attack_deg", "alpha_deg", "sideslip_deg", "bank_deg"],
     "density": ["density_kg_m3"],
@@ -43,7 +45,14 @@ def sigma_column(name: str) -> str:
 def _read(random: np.random.Generator, increments: np.ndarray, kind: str, bias: float, noise: float) -> np.ndarray:
     turned = Rotation.from_rotvec(random.normal(0, IMU[f"{kind}_misalignment_deg"], 3), degrees=True).apply(increments)
     errors = random.normal(random.normal(0, bias, 3), noise, increments.shape) / RATE
+    errors += random.normal(0, WALKS[kind] / RATE**0.5, increments.shape).cumsum(axis=0) / RATE
     return random.normal(1, IMU[f"{kind}_scale"], 3) * turned + errors
+
+
+def _drift(random: np.random.Generator, times: np.ndarray) -> np.ndarray:
+    """Draw an error with a σ of 1 from its covariance matrix."""
+    covariance = np.exp(-np.abs(times[:, None] - times) / DRIFT_SECONDS)
+    return np.linalg.cholesky(covariance) @ random.standard_normal(len(times))
 
 
 def _sensors(random: np.random.Generator, flown: dict[str, Any]) -> dict[str, Any]:
@@ -56,8 +65,10 @@ def _sensors(random: np.random.Generator, flown: dict[str, Any]) -> dict[str, An
     ) -> Any:
         times, readings = sampled(values, first, 1.0, random.normal(0, CLOCK_SIGMA))
         readings = random.normal(random.normal(1, scale) * readings + random.normal(0, bias), noise)
+        readings += noise * _drift(random, times)
+        errors = {f"noise_{unit}": noise, f"drift_{unit}": noise, "drift_time_s": DRIFT_SECONDS}
         sigmas = {f"bias_{unit}": bias, "scale": scale, "clock_offset_s": CLOCK_SIGMA}
-        return {"columns": {"time_s": times, f"{column}_{unit}": readings}, f"noise_{unit}": noise, "sigma": sigmas}
+        return {"columns": {"time_s": times, f"{column}_{unit}": readings}, "sigma": sigmas} | errors
 
     heating = 1 + (HEAT_RATIO - 1) / 2 * flown["mach"] ** 2
     squared = flown["mach"] ** 2  # the capsule stays supersonic
@@ -72,6 +83,7 @@ def _sensors(random: np.random.Generator, flown: dict[str, Any]) -> dict[str, An
     fixes = {"time_s": sampled(heating, 170, 5.0, offset)[0]}
     for (name, size), bias in zip(metres.items(), biases, strict=True):
         fixes[name] = random.normal(sampled(flown[name], 170, 5.0, offset)[1] + bias / size, 50 / size)
+        fixes[name] += 50 / size * _drift(random, fixes["time_s"])
     return {
         "altimeter": sensor("altimeter", "m", 1e3 * flown["altitude_km"], 160, 10, 20, 1e-3),
         "pressure": [
@@ -82,7 +94,13 @@ def _sensors(random: np.random.Generator, flown: dict[str, Any]) -> dict[str, An
         | {"kind": "stagnation"},
         "range_rate": sensor("range_rate", "m_s", flown["range_rate_m_s"], 1, 0.1, 0.1, 1e-5)
         | {"direction": capsule.LINE_OF_SIGHT, "frame": "planet"},
-        "position": {"columns": fixes, "noise_m": 50, "sigma": {"bias_m": 30, "clock_offset_s": CLOCK_SIGMA}},
+        "position": {
+            "columns": fixes,
+            "noise_m": 50,
+            "drift_m": 50,
+            "drift_time_s": DRIFT_SECONDS,
+            "sigma": {"bias_m": 30, "clock_offset_s": CLOCK_SIGMA},
+        },
     }
 
 
@@ -103,6 +121,8 @@ def drawn_flight(seed: int) -> dict[str, Any]:
         "position_m": random.normal(capsule.ARM, IMU["position_m"]),
         "accel_noise_m_s2": ACCEL_NOISE,
         "gyro_noise_rad_s": GYRO_NOISE,
+        "accel_bias_walk_m_s2": WALKS["accel"],
+        "gyro_bias_walk_rad_s": WALKS["gyro"],
         "sigma": IMU,
     }
     return flight | _sensors(random, flown)
@@ -126,7 +146,7 @@ def main(cases: int) -> None:
         each = ", ".join(f"{value:.2f}" for value in np.sqrt(np.nanmean(ratios**2, axis=(0, 2))))
         inside = np.mean(np.abs(ratios[np.isfinite(ratios)]) < 3)
         print(f"{group:12} error/σ {np.sqrt(np.nanmean(ratios**2)):5.2f} ({each}), inside 3σ {inside:6.1%}")
-    print(f"{sum(bool(warnings) for _, warnings in found)} of {cases} cases draw a warning")
+    print(f"{sum(bool(warnings) for _, warnings in found)} of {cases} cases warn")
 
 
 if __name__ == "__main__":

@@ -107,6 +107,7 @@ def run_filter(folder: Path) -> None:
         inertial_sensor.EstimationModel(**GYRO),
         inertial_sensor.EstimationModel(**ACCEL),
         measurements=[measurements.Position(fixes, FIX_SIGMA)],
+        time_step=1,  # as in its own tests; its default of 0.1 s is slower
     )
     result.trajectory.iloc[:: RATE // 50].to_csv(folder / "pyins.csv", index_label="time")
 

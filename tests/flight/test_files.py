@@ -62,7 +62,8 @@ def radii(path):
         ("[data]", '[data]\ncolumns = { axial_accel_m_s2 = "axial_decel_m_s2" }', "the vehicle speeds up"),
         ("[data]", '[data]\ncolumns = { normal_accel_m_s2 = "ay" }', "has no column ay"),
         ("[data]", '[data]\ncolumns = { t = "time_s" }', "ours go on the left"),
-        ("[data]", "[atmosphere]\n[data]", "give either [data]"),
+        ('[data]\nfile = "accel.csv"', "", "give either [data]"),
+        ("6.8", "0", "at_rest = true"),
         ("[data]", "[[known]]\nradius_km = 3400\n[data]", "needs a σ above 0"),
         ("[data]", "[[known]]\ntime_s = 5\nradius_km = 3400\nsigma = { radius_km = 1 }\n[data]", "outside the data"),
         ('[data]\nfile = "accel.csv"', "[atmosphere]\naltitude_km = [0, 9]", "both temperature_k and pressure_pa"),
@@ -185,8 +186,8 @@ def test_the_data_are_not_overwritten(case, cli, tmp_path):
     assert (tmp_path / "profile.csv").read_bytes() == before
 
 
-def test_a_known_value_that_cannot_be_is_set_aside_aloud(case):
+def test_a_known_value_that_cannot_be_is_rejected_aloud(case):
     known = "[[known]]\nradius_km = 3300\nsigma = { radius_km = 0.1 }\n[data]"
     outcome = ltr.run_flight(case(("[data]", known)))
-    assert any("set aside" in message.text for message in outcome.messages)
+    assert any("rejected as an outlier" in message.text for message in outcome.messages)
     assert outcome.tables["known"]["set_aside"].tolist() == [1]

@@ -3,11 +3,13 @@
 import tomllib
 
 import capsule
+import compare_hedy
 import compare_mer
+import erfa
 import imu_montecarlo
 import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import ROOT, warned
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
@@ -32,10 +34,6 @@ def flight(flown):
     return capsule.flight(flown, *capsule.increments(flown, 25))
 
 
-def warnings(outcome):
-    return " ".join(message.text for message in outcome.messages if message.severity == "warning")
-
-
 def with_columns(flight, flown, **triads):
     flight["data"]["columns"] = {"time_s": flown["time_s"][ROWS]}
     for name, values in triads.items():
@@ -57,7 +55,7 @@ def assert_recovered(outcome, flown, metres=10, degrees=0.02):
     )
     assert max(error(f"{name}_deg").max() for name in ("angle_of_attack", "alpha", "sideslip", "bank")) < degrees
     assert np.nanmax((error("density_kg_m3") / ours["density_kg_m3"])[ours["deceleration_m_s2"] > 0.5]) < 0.005
-    assert not warnings(outcome)
+    assert not warned(outcome)
 
 
 def test_a_coning_capsule_from_raw_increments(flight, flown):
@@ -131,7 +129,7 @@ def with_gap(flight):
 )
 def test_a_mistake_of_convention_is_named(flight, mistake, said):
     mistake(flight)
-    assert said in warnings(ltr.run_flight(flight))
+    assert said in warned(ltr.run_flight(flight))
 
 
 def test_the_error_bars_with_every_sensor(flown):
@@ -150,7 +148,7 @@ def test_a_forward_flight_writes_what_gives_it_back(cli, tmp_path, form):
         outcome.tables["profile"],
         np.genfromtxt(tmp_path / "flown" / "profile.csv", delimiter=",", names=True),
     )
-    assert not warnings(outcome) and len(set(outcome.tables["residuals"]["source"])) == 5
+    assert not warned(outcome) and len(set(outcome.tables["residuals"]["source"])) == 5
     assert {"altimeter noise", "pressure.scale", "imu.attitude_deg"} <= set(outcome.tables["budget"]["source"])
     for name in ("radius_km", "relative_speed_km_s", "angle_of_attack_deg", "density_kg_m3", "temperature_k"):
         ratios = (ours[name] - truth[name]) / ours[imu_montecarlo.sigma_column(name)]
@@ -209,7 +207,7 @@ def test_a_fault_in_a_triad_is_named_and_no_convention_is_blamed(flight, flown, 
         samples[peak : peak + 10] = 0
     else:
         samples[peak - 400 : peak - 300] = samples[peak - 400]
-    found = warnings(
+    found = warned(
         ltr.run_flight(with_columns(flight, flown, accel_X_m_s2=records["felt"], rate_X_rad_s=records["turn"]))
     )
     assert (said in found, "Most likely" in found) == (True, False)
@@ -241,7 +239,165 @@ def test_a_planned_flight_that_loses_its_trim_under_a_parachute_comes_back(tmp_p
     flown = ltr.run_flight(planned)
     flown.write(tmp_path, plots=False)
     found = ltr.run_flight(tmp_path / "reconstruct.toml")
-    assert "spikes" not in warnings(found)
+    assert "spikes" not in warned(found)
     assert found.tables["profile"]["altitude_km"][-1] == pytest.approx(
         flown.tables["profile"]["altitude_km"][-1], abs=0.05
     )
+
+
+def with_quaternions(flight, flown, quaternions):
+    return with_columns(flight, flown, accel_X_m_s2=flown["felt"], quaternion_X=quaternions)
+
+
+def last_altitude(outcome):
+    return outcome.tables["profile"]["altitude_km"][-1]
+
+
+@pytest.mark.parametrize("fault", ["spikes at", "is frozen from"])
+def test_a_faulty_quaternion_is_interpolated_and_the_error_bars_allow_for_it(flight, flown, fault):
+    quaternions = flown["quaternion"].copy()
+    samples = quaternions[ROWS]
+    if fault == "spikes at":
+        samples[2000:2003] = (Rotation.from_quat(samples[2000:2003]) * Rotation.from_rotvec([0, 2, 0])).as_quat()
+    else:
+        samples[2000:2100] = samples[1999]
+    outcome = ltr.run_flight(with_quaternions(flight, flown, quaternions))
+    assert f"the quaternion {fault} 80 " in warned(outcome)
+    miss = abs(last_altitude(outcome) - flown["altitude_km"][-1])
+    assert miss < 0.01 + 3 * outcome.tables["profile"]["altitude_sigma_km"][-1]
+
+
+def test_an_attitude_that_is_reset_is_named(flight, flown):
+    quaternions = flown["quaternion"].copy()
+    later = flown["time_s"] > 150.01
+    quaternions[later] = (Rotation.from_rotvec([0.3, 0, 0]) * Rotation.from_quat(quaternions[later])).as_quat()
+    assert "the attitude jumps at 150.04 s" in warned(ltr.run_flight(with_quaternions(flight, flown, quaternions)))
+
+
+@pytest.mark.parametrize("lost_rows", [[], [1500]])
+def test_rounded_time_tags_leave_the_peak_as_it_is(flown, lost_rows):
+    times, delta_v, delta_angle = (np.delete(one, lost_rows, axis=0) for one in capsule.increments(flown, 16))
+    exact, rounded = (ltr.run_flight(capsule.flight(flown, t, delta_v, delta_angle)) for t in (times, times.round(2)))
+    assert "taken as 0.0625 s" in warned(rounded, "note")
+    peaks = [outcome.tables["profile"]["deceleration_m_s2"].max() for outcome in (exact, rounded)]
+    assert peaks[1] == pytest.approx(peaks[0], rel=1e-3)
+
+
+def local_level(flown, geodetic):
+    """Return the rotations from north, east and down under the capsule to the planet's axes."""
+    latitude = flown["latitude_deg"]
+    if geodetic:
+        position = 1e3 * flown["radius_km"][:, None] * erfa.s2c(0.0, np.radians(latitude))
+        latitude = np.degrees(erfa.gc2gde(3396190.0, 1 - 3376.2 / 3396.19, position)[1])
+    return Rotation.from_euler("ZY", np.column_stack((flown["longitude_deg"], -latitude - 90)), degrees=True)
+
+
+@pytest.mark.parametrize(
+    ("frame", "vertical"),
+    [("ned", "geodetic"), ("enu", "planetocentric"), ("local_ned", "geodetic"), ("local_enu", "planetocentric")],
+)
+def test_each_local_frame_and_its_vertical(flight, flown, frame, vertical):
+    axes = local_level(flown, vertical == "geodetic")
+    axes = axes if frame.startswith("local") else axes[0]
+    if frame.endswith("enu"):
+        axes = axes * Rotation.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]])
+    quaternions = (axes.inv() * Rotation.from_quat(flown["quaternion"])).as_quat(canonical=True)
+    with_quaternions(flight, flown, quaternions)["imu"] |= {"frame": frame, "vertical": vertical}
+    outcome = ltr.run_flight(flight)
+    assert_recovered(outcome, flown)
+    assert list(outcome.tables["attitude"][-1])[1:] == pytest.approx(quaternions[-1], abs=1e-5)
+
+
+def test_a_moving_frame_is_named_where_a_fixed_one_was_given(flight, flown):
+    quaternions = (local_level(flown, geodetic=False).inv() * Rotation.from_quat(flown["quaternion"])).as_quat()
+    with_quaternions(flight, flown, quaternions)["imu"]["frame"] = "ned"
+    outcome = ltr.run_flight(flight)
+    assert '"local_ned"' in warned(outcome)
+    assert "the vertical of this frame is the radius" in warned(outcome, "note")
+
+
+def fixes_of(flown, late=0.0):
+    rows = slice(140 * capsule.FINE_RATE, None, capsule.FINE_RATE)
+    columns = {name: flown[name][rows].copy() for name in ("longitude_deg", "latitude_deg", "radius_km")}
+    return columns | {"time_s": flown["time_s"][rows] + late}
+
+
+def with_fixes(flight, columns):
+    flight["entry"]["sigma"] = imu_montecarlo.ENTRY
+    return flight | {"position": {"columns": columns, "noise_m": 10}}
+
+
+def test_fixes_of_zeros_and_held_ones_are_left_out(flight, flown):
+    columns = fixes_of(flown)
+    for name in ("longitude_deg", "latitude_deg", "radius_km"):
+        columns[name][50:60] = columns[name][49]
+    columns["longitude_deg"][5:40] = columns["latitude_deg"][5:40] = 0
+    outcome = ltr.run_flight(with_fixes(flight, columns))
+    assert_recovered(outcome, flown, metres=30)
+    assert len(outcome.tables["residuals"]) == 3 * (81 - 45)
+
+
+def test_fixes_without_height_on_a_clock_in_nanoseconds(flight, flown):
+    columns = fixes_of(flown)
+    columns["time_ns"] = (1e9 * columns.pop("time_s")).astype(np.int64)
+    del columns["radius_km"]
+    flight["entry"]["longitude_deg"] += 0.02
+    ours = ltr.run_flight(with_fixes(flight, columns)).tables["profile"]
+    assert ours["longitude_deg"][-1] == pytest.approx(flown["longitude_deg"][-1], abs=2e-4)
+
+
+def test_a_clock_that_is_off_is_named_and_its_cure_works(flight, flown):
+    flight = with_fixes(flight, fixes_of(flown, late=18))
+    assert "try clock_offset_s = -18, with a σ" in warned(ltr.run_flight(flight))
+    flight["position"] |= {"clock_offset_s": -17.9, "sigma": {"clock_offset_s": 0.2}}
+    assert not warned(ltr.run_flight(flight))
+
+
+def test_an_input_that_the_fit_moves_far_is_named(flight, flown):
+    flight["entry"]["radius_km"] += 3
+    assert "the fit moves entry.radius_km by -5." in warned(ltr.run_flight(with_fixes(flight, fixes_of(flown))))
+
+
+def test_an_empty_column_and_too_many_samples_are_named(flight, flown):
+    flight["data"]["columns"]["delta_v_y_m_s"] = np.nan * flight["data"]["columns"]["time_s"]
+    with pytest.raises(ltr.InputError, match="the column delta_v_y_m_s is empty"):
+        ltr.run_flight(flight)
+    flight["data"]["columns"] = dict.fromkeys(flight["data"]["columns"], np.arange(2_000_001) / 1e3)
+    with pytest.raises(ltr.InputError, match="there are 2,000,001 samples"):
+        ltr.run_flight(flight)
+
+
+def test_the_top_s_temperature_has_no_use_where_the_drag_starts_later(flight):
+    flight["phase"] = {"time_s": 30, "ca": flight["vehicle"].pop("ca")}
+    flight["entry"]["temperature_k"] = 400
+    assert "entry.temperature_k has no use" in warned(ltr.run_flight(flight))
+
+
+def test_a_forward_flight_draws_the_drifts_and_the_budget_names_them(tmp_path):
+    planned = tomllib.loads(sample_path("flight_planned.toml").read_text("utf-8"))
+    for kind in ("pressure", "temperature", "altimeter", "range_rate"):
+        del planned[kind]
+    planned["position"] = {"noise_m": 3, "rate_hz": 5}
+    steady = ltr.run_flight(planned).tables
+    planned["imu"] |= {"accel_bias_walk_m_s2": 0.003, "gyro_bias_walk_rad_s": 1e-4}
+    planned["position"] |= {"drift_m": 20, "drift_time_s": 2}
+    flown = ltr.run_flight(planned)
+    walked = 25 * (flown.tables["simulated_imu"]["delta_v_x_m_s"] - steady["simulated_imu"]["delta_v_x_m_s"])
+    assert np.diff(walked[1::25]).std() == pytest.approx(0.003, rel=0.15)
+    drift = 1e3 * (flown.tables["simulated_position"]["radius_km"] - flown.tables["profile"]["radius_km"][::5])
+    assert drift.std() == pytest.approx(20, rel=0.25)
+    assert np.corrcoef(drift[10:], drift[:-10])[0, 1] == pytest.approx(np.exp(-1), abs=0.2)
+
+    flown.write(tmp_path, plots=False)
+    found = ltr.run_flight(tmp_path / "reconstruct.toml")
+    assert not warned(found)
+    budget = found.tables["budget"][found.tables["budget"]["time_s"] == 200]
+    assert {"imu.accel_bias_walk_m_s2", "imu.gyro_bias_walk_rad_s", "position.drift_m"} <= set(budget["source"])
+    assert budget["altitude_sigma_km"][-1] == pytest.approx(found.tables["profile"]["altitude_sigma_km"][-1], rel=1e-3)
+
+
+@real
+def test_hedy_with_its_fixes_held_out():
+    _, ratios, said = compare_hedy.held_out(MER.with_name("hedy"), compare_hedy.sample_flight(), start=140)
+    assert not said
+    assert ratios.max() < 2

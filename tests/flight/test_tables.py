@@ -2,6 +2,7 @@
 
 import contextlib
 import struct
+import sys
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -150,3 +151,46 @@ def test_a_scaled_column_with_a_cell_that_has_no_value(tmp_path):
     (tmp_path / "A.TAB").write_bytes(b"0.0,1.0\r\n0.5,UNK\r\n1.0,2.0\r\n")
     path = written(tmp_path, label('"A.TAB"', "ASCII", 9, columns), "A.LBL")
     assert read(path, columns=MAPPED) == ([0, 1], [3, 5], "")
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("T\tX\t\tACC\tY\n0\t\t7\t1\t9\n1\t7\t2\t9\n", MAPPED),
+        ("0\t\t7\t1\t9\n1\t7\t2\t9\n", {"time_s": 1, "axial_decel_m_s2": 3}),
+        ("T\tX\tACC\tY\n0\t\t1\t9\n1\t7\t2\t\n", MAPPED),
+    ],
+    ids=["aligned", "aligned without a header", "blank cells"],
+)
+def test_two_tabs_align_a_column_or_enclose_a_blank(tmp_path, text, columns):
+    assert read(written(tmp_path, text), columns=columns) == ([0, 1], [1, 2], "")
+
+
+@pytest.mark.parametrize(
+    ("keywords", "expected"),
+    [
+        ("SCALING_FACTOR = 0.001\nVALID_MAXIMUM = 500", [0.0, 0.2]),
+        ("OFFSET = -200\nMISSING_CONSTANT = 0", [0.0, 700.0]),
+        ('SCALING_FACTOR = "N/A"\nOFFSET = "N/A"', [0.0, 200.0, 900.0]),
+    ],
+)
+@pytest.mark.parametrize("form", ["ASCII", "BINARY"])
+def test_constants_count_as_they_are_stored(tmp_path, keywords, expected, form):
+    pytest.importorskip("pdr")
+    rows = list(enumerate([0, 200, 900]))
+    if form == "ASCII":
+        kind, data = "ASCII_INTEGER", b"".join(b"%4d%4d\r\n" % row for row in rows)
+    else:
+        kind, data = "MSB_INTEGER", b"".join(struct.pack(">2ixx", *row) for row in rows)
+    (tmp_path / "A.TAB").write_bytes(data)
+    columns = column("T", kind, 1, 4) + column("ACC", kind, 5, 4, keywords)
+    _, values, _ = read(written(tmp_path, label('"A.TAB"', form, 10, columns), "A.LBL"), columns=MAPPED)
+    assert values == pytest.approx(expected)
+
+
+def test_a_pdr_that_fails_to_import_is_not_called_missing(tmp_path, monkeypatch):
+    written(tmp_path, "raise AttributeError('numpy has no float_')", "pdr.py")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "pdr", raising=False)
+    with pytest.raises(ltr.InputError, match="installed but fails to import: AttributeError: numpy has no float_"):
+        read(written(tmp_path, "PDS_VERSION_ID = PDS3", "A.LBL"))

@@ -19,6 +19,7 @@ _FAR_MOVE = 4.0  # σ
 _COARSE_SHIFTS, _FINE_SHIFTS = 801, 41
 _FEWEST_SAMPLES = 5
 _MUCH_BETTER = 5.0  # times smaller: the misfit at a shift of the clock that explains it
+_SAME_SHAPE = 0.1  # of the samples' own variation, which is the most that such a shift may leave
 _NO_AZIMUTH = 30 * DEGREE  # a σ
 
 
@@ -48,7 +49,8 @@ def _clock_shift(series: Sequence[Series], predicted: Sequence[Array], times: Ar
     shift = best_of(best_of(coarse) + np.linspace(-step, step, _FINE_SHIFTS))
     shifted, unshifted = (_misfits(series, predicted, times, one) for one in (shift, 0.0))
     is_clear = all(_MUCH_BETTER * new < old < np.inf for new, old in zip(shifted, unshifted, strict=True))
-    return shift if is_clear else None
+    variation = np.linalg.norm([np.median(np.abs(one.values - np.median(one.values)) / one.sigmas) for one in series])
+    return shift if is_clear and shifted[1] < _SAME_SHAPE * variation else None
 
 
 def _wrong_clocks(model: Model, fit: Fit) -> Iterator[tuple[str, str]]:
@@ -85,9 +87,16 @@ def _warn_of_unknown_azimuth(model: Model, fit: Fit, report: Report) -> None:
     if not (isinstance(flight, ImuFlight) and flight.rest and flight.rest.axis is None):
         return
     (sigma,) = flight.rest.azimuth.sigmas
-    if sigma.size * np.linalg.norm(fit.solution.root[model.unknowns.index(sigma.name)]) > _NO_AZIMUTH:
+    left = sigma.size * np.linalg.norm(fit.solution.root[model.unknowns.index(sigma.name)])
+    if left <= _NO_AZIMUTH:
+        return
+    place = flight.source.place("imu.azimuth_deg")
+    if any(one.series.heading == "longitude_deg" for one in fit.fitted):
+        rough = "so the error bars of the ground track are rough until the first fix"
+        report.note(f"the fit finds the azimuth only to ±{left / DEGREE:.0f}°, {rough}", place)
+    else:
         fault = "no sensor gives the azimuth, so latitude, longitude, heading and the wind's effect are arbitrary"
-        report.warn(f"{fault}; height, range and speed hold", flight.source.place("imu.azimuth_deg"))
+        report.warn(f"{fault}; height, range and speed hold", place)
 
 
 def judge_fit(model: Model, fit: Fit, report: Report) -> None:

@@ -43,23 +43,30 @@ def _starts(model: Model) -> list[Array]:
     return [np.where(is_azimuth, azimuth / sigma.size, 0.0) for azimuth in _AZIMUTHS]
 
 
-def _first_estimate(model: Model, series: Sequence[Series]) -> Estimate:
-    """The model has no retrieved atmosphere yet, since that needs a trajectory."""
+def _first_estimate(model: Model, series: Sequence[Series], progress: Progress) -> Estimate:
+    """A retrieved atmosphere needs a trajectory, so the sensors that read it have to wait."""
     if not (series and model.trajectory.processes):
         return Estimate.without_measurements(model)
     usable = [one for one in series if model.atmosphere or not one.reads_air]
-    estimate, _ = min((first_estimate(model, usable, z) for z in _starts(model)), key=lambda found: found[1])
+    starts = _starts(model)
+    found: list[tuple[Estimate, float]] = []
+    for z in starts:
+        progress("filtering", len(found) / len(starts))
+        found.append(first_estimate(model, usable, z))
+    estimate, _ = min(found, key=lambda pair: pair[1])
     return estimate
 
 
-def _model_and_estimate(prepared: Prepared, series: Sequence[Series], report: Report) -> tuple[Model, Estimate]:
+def _model_and_estimate(
+    prepared: Prepared, series: Sequence[Series], report: Report, progress: Progress
+) -> tuple[Model, Estimate]:
     flight, trajectory = prepared.flight, prepared.trajectory
     if flight.atmosphere:
         known = KnownAtmosphere(checked_atmosphere(flight, flight.atmosphere, report), trajectory)
         model = Model(flight, trajectory, known)
-        return model, _first_estimate(model, series)
+        return model, _first_estimate(model, series, progress)
     without_air = Model(flight, trajectory, atmosphere=None)
-    estimate = _first_estimate(without_air, series)
+    estimate = _first_estimate(without_air, series, progress)
     track = without_air.profile(*estimate.as_variant, trajectory.nodes).track
     model = Model(flight, trajectory, Retrieval(flight, trajectory, track))
     return model, estimate.with_unknowns(len(model.unknowns))
@@ -83,7 +90,7 @@ def _within(times: Array, corrections: list[tuple[str, Correction]]) -> np.ndarr
 def reconstruct(prepared: Prepared, report: Report, progress: Progress) -> Result:
     flight, trajectory, rows = prepared.flight, prepared.trajectory, prepared.trajectory.rows
     series = [*prepared.series, *series_of(flight, (rows[0], rows[-1]), report)]
-    model, estimate = _model_and_estimate(prepared, series, report)
+    model, estimate = _model_and_estimate(prepared, series, report, progress)
     found = fit(model, [with_row_noise(model, one) for one in series], estimate, report, progress)
     remarks = list(prepared.remarks)
     if found.fitted:

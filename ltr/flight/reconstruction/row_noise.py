@@ -67,13 +67,16 @@ def row_noise(model: Model, values: Mapping[str, Array]) -> dict[str, dict[str, 
 
 
 def with_row_noise(model: Model, series: Series) -> Series:
-    """Return a series whose σ allow for the noise of the model's own values."""
+    """Return a series whose σ allow for the noise of the model's own values, and for that since the last node."""
+    last_nodes = model.nodes[(model.nodes.searchsorted(series.times + SAME_TIME) - 1).clip(0)]
+    variances = series.sigmas**2
     if series.heading == "range_rate_m_s":
-        last_nodes = model.nodes[(model.nodes.searchsorted(series.times + SAME_TIME) - 1).clip(0)]
-        variance = model.trajectory.velocity_variance
-        noise = np.sqrt(np.abs(variance(series.times) - variance(last_nodes)))
-    elif series.follows_drag and isinstance(model.atmosphere, Retrieval):
-        noise = _noise_shares(model, model.atmosphere, series.times) * np.abs(series.values)
-    else:
-        return series
-    return series._replace(sigmas=np.hypot(series.sigmas, noise))
+        of_velocity = model.trajectory.velocity_variance
+        variances += np.abs(of_velocity(series.times) - of_velocity(last_nodes))
+    if series.follows_drag and isinstance(model.atmosphere, Retrieval):
+        variances += (_noise_shares(model, model.atmosphere, series.times) * series.values) ** 2
+    if drift := series.drift:
+        decay = np.exp(-(series.times - last_nodes).clip(0) / drift.correlation_time)  # (33)
+        variances += drift.sigmas**2 * (1 - decay**2)
+        series = series._replace(drift=drift._replace(sigmas=decay * drift.sigmas))
+    return series._replace(sigmas=np.sqrt(variances))

@@ -81,7 +81,6 @@ def _warn_of_gaps(
 
 def _with_gyros(flight: ImuFlight, force: Rates, triad: Triad, report: Report) -> InertialRecord:
     start, file = flight.entry.time, triad.record.file
-    triad = with_even_spans(triad, "gyros", report)
     gyros = rates_of(triad, flight.imu.gyro_errors, OF_GYROS, flight.records.conditioning.correct)
     warn_of_clipping(triad, "gyro", start, report)
     if late := _first_time(gyros.recorded_times):
@@ -118,8 +117,8 @@ def _with_quaternions(flight: ImuFlight, force: Rates, recorded: Quaternions, re
 
 def inertial_record(flight: ImuFlight, report: Report) -> InertialRecord:
     """Correct and calibrate an IMU's records."""
-    records = flight.records
-    triad = with_even_spans(records.accelerometers, "accelerometers", report)
+    records = with_even_spans(flight.records, report)
+    triad = records.accelerometers
     force = rates_of(triad, flight.imu.accelerometer_errors, OF_ACCELEROMETERS, records.conditioning.correct)
     warn_of_clipping(triad, "accelerometer", flight.entry.time, report)
     if isinstance(records.attitude, Triad):

@@ -26,9 +26,8 @@ class Means(NamedTuple):
     seconds: float  # over which they are taken
 
     @property
-    def unsteadiness(self) -> float:
-        """The scatter of the force from one part of that time to another."""
-        return float(np.linalg.norm(self.force_sigmas) * np.sqrt(_BLOCKS))
+    def force_sigma(self) -> float:
+        return float(np.linalg.norm(self.force_sigmas))
 
 
 def _mean(record: Record, seconds: float, errors: TriadErrors) -> tuple[Array, Array]:
@@ -57,6 +56,11 @@ def means_at_rest(rest: Rest, imu: Imu, place: Place) -> Means:
     seconds = min(-float(rest.accelerations.times[0]), _LONGEST)
     best = over(seconds)
     while (seconds := seconds / 2) > -rest.accelerations.times[-_FEWEST]:
-        if _BETTER * (shorter := over(seconds)).unsteadiness < best.unsteadiness:
+        if _BETTER * (shorter := over(seconds)).force_sigma < best.force_sigma:
             best = shorter
     return best
+
+
+def last_force(rest: Rest) -> Array:
+    """Return the mean of the last few readings, which shows a start that has come before its time."""
+    return np.array(rest.accelerations.values[-_BLOCKS:].mean(axis=0))

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from ltr.flight.case.flight import ImuFlight
 from ltr.flight.case.instruments import Rest, TriadErrors
 from ltr.flight.case.quantity import NOMINAL, Variants, nominal_of, sigmas_of, values_of, with_moves
-from ltr.flight.signal.rest import means_at_rest
+from ltr.flight.signal.rest import last_force, means_at_rest
 from ltr.flight.trajectory import frames
 from ltr.flight.trajectory.planet import Planet, local_axes
 from ltr.flight.trajectory.vectors import angle_between, cross, dot, length, rotated, scaled, unit
@@ -20,6 +20,7 @@ from ltr.kit.units import DEGREE
 
 _GRAVITY_ANOMALY = 5e-4  # m/s², or 50 mGal: what a field with J2 alone misses on the Earth
 _NOT_AT_REST = 0.1  # of gravity: no accelerometer is off by so much
+_MOVING = 0.4  # of gravity: no vibration on a launch pad lasts for several samples at that
 _NEAR_VERTICAL = 2 * DEGREE  # within which an axis has no azimuth to speak of
 _LEAST_RATE_SIGMA = 1e-10  # rad/s, so that a record without noise has a weight
 _POLE = np.array([0.0, 0.0, 1.0])
@@ -52,6 +53,14 @@ def _reaction(flight: ImuFlight) -> Array:
     return -planet.free_fall(planet.entry_state())
 
 
+def _check_rest(flight: ImuFlight, force: Array, tolerance: float, when: str) -> None:
+    gravity = float(length(_reaction(flight))[0])
+    if abs(length(force) - gravity) > tolerance * gravity:
+        fault = f"{when} entry.time_s the accelerometers read {length(force):.3g} m/s², and gravity is {gravity:.3g}"
+        advice = "check their unit, and that the vehicle rests until then"
+        raise InputError(f"{fault}; {advice}", flight.source.place("entry.at_rest"))
+
+
 class Alignment:
     """Its unknowns are the noise of the mean force."""
 
@@ -61,12 +70,10 @@ class Alignment:
         self.unknowns = [f"accelerometer noise[{k}]" for k in range(3)]
         self.means = means_at_rest(rest, flight.imu, flight.source.place("entry.at_rest"))
         force = self._force(flight)[0]
-        gravity = float(length(_reaction(flight))[0])
-        if max(abs(length(force) - gravity), self.means.unsteadiness) > _NOT_AT_REST * gravity:
-            read = f"{length(force):.3g} ± {self.means.unsteadiness:.2g} m/s²"
-            fault = f"before entry.time_s the accelerometers read {read}, and gravity is {gravity:.3g} m/s²"
-            advice = "check their unit, and that the vehicle rests until then"
-            raise InputError(f"{fault}; {advice}", flight.source.place("entry.at_rest"))
+        _check_rest(flight, force, _NOT_AT_REST, "before")
+        _check_rest(
+            flight, _calibrated(last_force(rest), flight.imu.accelerometer_errors, 1)[0], _MOVING, "just before"
+        )
         self._axis = np.eye(3)[np.abs(force).argmin()] if rest.axis is None else rest.axis
         if np.sin(angle_between(self._axis, force)) < np.sin(_NEAR_VERTICAL):
             fault = "the axis whose azimuth is given stands vertical; name a level one as azimuth_axis"

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ltr.flight.case.quantity import midpoints
+from ltr.flight.trajectory.vectors import quaternion_product
 from ltr.kit.arrays import Array
 
 
@@ -19,17 +20,19 @@ def _slope_terms(times: Array, increments: Array) -> Array:
     return terms
 
 
+def _running_product(quaternions: Array) -> Array:
+    """Taking them in pairs needs no loop over the samples."""
+    count = len(quaternions)
+    products = quaternions.copy()
+    if count > 1:
+        products[1::2] = _running_product(quaternion_product(quaternions[: count - 1 : 2], quaternions[1::2]))
+        products[2::2] = quaternion_product(products[1 : count - 1 : 2], quaternions[2::2])
+    return products
+
+
 def running_product(rotations: Rotation) -> Rotation:
-    """Return r0, r0 r1, r0 r1 r2 and so on. Taking them in pairs needs no loop over the samples."""
-    count = len(rotations)
-    if count == 1:
-        return rotations
-    at_odd = running_product(rotations[: count - 1 : 2] * rotations[1::2])
-    products = rotations.as_quat()
-    products[1::2] = at_odd.as_quat()
-    if count > 2:
-        products[2::2] = (at_odd[: (count - 1) // 2] * rotations[2::2]).as_quat()
-    return Rotation.from_quat(products)
+    """Return r0, r0 r1, r0 r1 r2 and so on."""
+    return Rotation.from_quat(_running_product(rotations.as_quat()))
 
 
 def attitudes_from(first: Rotation, times: Array, delta_angle: Array) -> Rotation:

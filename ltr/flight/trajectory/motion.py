@@ -43,7 +43,7 @@ class Trajectory(Protocol):
         """Return the calibrated axial signal and its σ, at that signal's own times."""
 
     def velocity_variance(self, times: Array) -> Array:
-        """Return what white noise has added to the variance of each axis by some times, unless it is in the unknowns."""
+        """Return what white noise has added to each axis by some times, unless that is among the unknowns."""
 
     def track(self, variants: Variants, states: States, times: Array) -> Track: ...
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ltr.kit.arrays import Array, Reals
 
@@ -57,13 +56,30 @@ def rotated(rotation: Array, vector: Array) -> Array:
     return vector + scaled(np.sinc(angle / np.pi), once) + scaled(np.sinc(angle / (2 * np.pi)) ** 2 / 2, twice)
 
 
+def quaternion_product(left: Array, right: Array) -> Array:
+    """Return Hamilton's product of quaternions (..., 4), as x, y, z, w. SciPy's takes ten times as long."""
+    x1, y1, z1, w1 = np.moveaxis(left, -1, 0)
+    x2, y2, z2, w2 = np.moveaxis(right, -1, 0)
+    x = w1 * x2 + x1 * w2 + y1 * z2 - z1 * y2
+    y = w1 * y2 + y1 * w2 + z1 * x2 - x1 * z2
+    z = w1 * z2 + z1 * w2 + x1 * y2 - y1 * x2
+    w = w1 * w2 - x1 * x2 - y1 * y2 - z1 * z2
+    return np.stack((x, y, z, w), axis=-1)
+
+
+def _quaternion(rotation: Array) -> Array:
+    half_angle = length(rotation)[..., None] / 2
+    return np.concatenate((np.sinc(half_angle / np.pi) * rotation / 2, np.cos(half_angle)), axis=-1)
+
+
 def composed(outer: Array, inner: Array) -> Array:
-    """Return the rotation vector of one rotation after another."""
+    """Return the rotation vector of one rotation after another, of at most 180°."""
     if not (outer.any() and inner.any()):
         return outer + inner
-    outer, inner = (np.array(one) for one in np.broadcast_arrays(outer, inner))
-    product = Rotation.from_rotvec(outer.reshape(-1, 3)) * Rotation.from_rotvec(inner.reshape(-1, 3))
-    return np.reshape(product.as_rotvec(), outer.shape)
+    product = quaternion_product(_quaternion(outer), _quaternion(inner))
+    vector, scalar = product[..., :3], product[..., 3]
+    half_angle = np.arctan2(length(vector), np.abs(scalar))
+    return scaled(np.copysign(2, scalar) / np.sinc(half_angle / np.pi), vector)
 
 
 def transformed(matrices: Array, vectors: Array) -> Array:

@@ -18,10 +18,10 @@ from ltr.kit.fitting import MOST_OUTLIERS, OUTLIER
 from ltr.kit.progress import Progress
 
 _SETTLED = 0.5  # the sum of the squares by which a step moves the unknowns and the residuals, in σ
-_MOST_ITERATIONS = 15
+_USUAL_ITERATIONS, _MOST_ITERATIONS = 5, 30
 _SCREENED_ITERATIONS = 6  # after which the same samples stay rejected, so that the iteration can settle
 _MOST_SCREENINGS = 30  # in one iteration; each at least halves the largest outlier
-_LARGEST_ROTATION, _SMALL_ROTATION = 0.5, 0.02  # rad, of the attitude in one step
+_LARGEST_ROTATION, _SMALL_ROTATION = 1.0, 0.05  # rad, of the attitude in one step
 _STRETCH_NODES = 60  # half a minute, in which no IMU's attitude goes far wrong
 _STRETCH_ITERATIONS = 6
 
@@ -65,7 +65,7 @@ def iterate(model: Model, measurements: Measurements, estimate: Estimate, progre
     used = np.ones(len(measurements.sigmas), dtype=bool)
     most = max(1, int(MOST_OUTLIERS * len(used)))
     for count in range(1, _MOST_ITERATIONS + 1):
-        progress("fitting", count / _MOST_ITERATIONS)
+        progress("fitting", count / (count + _USUAL_ITERATIONS))
         linear = linearised(model, measurements, estimate)
         solution = (
             _without_outliers(linear, used, most) if count <= _SCREENED_ITERATIONS else LinearSolution(linear, used)
@@ -89,8 +89,9 @@ def first_estimate(model: Model, series: Sequence[Series], z: Array) -> tuple[Es
     """Return an estimate that an extended Kalman filter would give from some unknowns, and its cost.
 
     Dead reckoning over a whole flight may end too far off for any linearisation. So each stretch starts from the
-    estimate of the one before.
+    estimate of the one before. One sample of a series in each step is enough for that.
     """
+    series = [one.only(np.unique(model.nodes.searchsorted(one.times), return_index=True)[1]) for one in series]
     first = model.process.first(model.variants(z[None]))[0]
     prior: Prior | None = None
     stretches, cost = [], 0.0

@@ -54,6 +54,7 @@ def _miss_at_rest(alignment: Alignment, component: int, flight: Flight, profile:
 class SeriesDrift(NamedTuple):
     source: str
     component: int
+    correlation_time: float
     sigmas: Array  # by sample
 
 
@@ -103,7 +104,10 @@ def _component(flight: Flight, position: int, component: int, record: Record) ->
     heading = (
         "geodetic_latitude_deg" if sensor.geodetic_latitude and component == 1 else HEADINGS[sensor.kind][component]
     )
-    drift = sensor.drift
+    drift = None
+    if sensor.drift:
+        sigmas = sensor.drift.sizes[component].sigma(values) / metres
+        drift = SeriesDrift(sensor.drift.name, component, sensor.drift.correlation_time, sigmas)
     return Series(
         source=KNOWN if sensor.in_data else sensor.name,
         heading="altimeter_km" if sensor.in_data else heading,
@@ -112,7 +116,7 @@ def _component(flight: Flight, position: int, component: int, record: Record) ->
         sigmas=sensor.noise[component].sigma(values) / metres,
         predicted=partial(_reading, position, component),
         delay=partial(_delay_of, position, sensor.clock_offset.nominal),
-        drift=SeriesDrift(drift.name, component, drift.sizes[component].sigma(values) / metres) if drift else None,
+        drift=drift,
         reads_air=sensor.kind in (Kind.PRESSURE, Kind.TEMPERATURE),
         follows_drag=sensor.kind is Kind.TEMPERATURE or sensor.stagnation,
     )

@@ -13,6 +13,7 @@ from ltr.kit.tables.cells import BLANKS, split_cells
 
 _MOST_TITLE_LINES = 200
 _LONGEST_HEADER = 100_000
+_NUMBERS_ALONE = re.compile(r"[-+.,;|\s\d][-+.,;|\s\deE]*")
 
 PLAIN: Mapping[str, float] = {"": 1.0}  # the units of a pure number
 TEXT: Mapping[str, float] = {}
@@ -62,7 +63,7 @@ def headings_of(columns: Sequence[Column]) -> dict[str, tuple[Column, float]]:
 def _readings(place: Place, below: str) -> Iterator[Header]:
     """Yield each way of cutting a line into headings."""
     text, units = place.text.lstrip("#! "), below.lstrip("#! ")
-    if len(text) > _LONGEST_HEADER:
+    if len(text) > _LONGEST_HEADER or _NUMBERS_ALONE.fullmatch(text):
         return
     cuts = [(separator, split_cells(text, separator)) for separator in (",", ";", "\t", "|", BLANKS)]
     # In columns that blanks align, a heading may itself hold a blank.

@@ -117,10 +117,11 @@ def spikes(times: Array, values: Array) -> list[Run]:
     """Return the spikes, dropouts and fill values of a signal, in order."""
     if len(values) < 2 * _NEARBY:
         return []
-    runs = _plateaus(times, values, _floors(times, values))
+    floors = _floors(times, values)
+    runs = _plateaus(times, values, floors)
     kept = np.flatnonzero(~inside(runs, len(values)))
     if len(kept) >= 3 * _NEARBY:
-        lone = _lone(times[kept], values[kept], _floors(times[kept], values[kept]))
+        lone = _lone(times[kept], values[kept], _floors(times[kept], values[kept]) if runs else floors)
         runs += [(int(kept[k]), int(kept[k]) + 1) for k, _ in lone]
     return sorted(runs)
 

@@ -159,6 +159,8 @@ class Table:
     def _rows_within(self, span: tuple[float, float]) -> np.ndarray:
         """A row without a time lies within a span if the times on either side of it reach into that."""
         times = self.cells("time").values
+        if np.isfinite(times).all():
+            return (times >= span[0] - _SAME_TIME) & (times <= span[1])
         known = np.flatnonzero(np.isfinite(times))
         padded = np.concatenate(([-np.inf], times[known], [np.inf]))
         rows = np.arange(len(times))

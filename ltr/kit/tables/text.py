@@ -21,6 +21,7 @@ from ltr.kit.tables.raw import RawColumn, RawTable
 
 MOST_BYTES = 200 * MEGABYTE
 _ROWS_FOR_ALIGNMENT = 20_000
+_MOST_CELLS_AT_ONCE = 10_000_000
 _NUMBER = re.compile(r"[-+]?[.,]?\d[-+.,\deEdD]*")
 
 Headings = list[tuple[str, str]]  # each column's name and unit
@@ -106,11 +107,22 @@ class _Rows:
             return [line.split(self._separator, position + 1)[position] for line in self._lines]
         return [cells[position] if position < len(cells) else "" for cells in self._cells]
 
-    def plain_numbers(self, position: int) -> Array | None:
+    def _loaded(self, position: int | None) -> Array | None:
+        """Return one column or all, as (row, column), if they hold plain numbers alone."""
         if self._is_regular and self._separator in (",", "\t", "|"):  # beside semicolons a point may group thousands
             with suppress(ValueError):
-                return np.loadtxt(self._lines, delimiter=self._separator, usecols=position, comments=None, ndmin=1)
+                return np.loadtxt(self._lines, delimiter=self._separator, usecols=position, comments=None, ndmin=2)
         return None
+
+    @cached_property
+    def _all_numbers(self) -> Array | None:
+        return self._loaded(None) if self._width * len(self._lines) <= _MOST_CELLS_AT_ONCE else None
+
+    def plain_numbers(self, position: int) -> Array | None:
+        if self._all_numbers is not None:
+            return self._all_numbers[:, position]
+        column = self._loaded(position)
+        return None if column is None else column[:, 0]
 
 
 def _is_aligned_by_tabs(lines: list[str], headings: Headings) -> bool:
