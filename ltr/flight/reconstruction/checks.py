@@ -21,6 +21,7 @@ _SUDDEN = 1.8  # a factor in the temperature within a third of a scale height, w
 _THIRD_OF_SCALE_HEIGHT = 0.3  # in the logarithm of the pressure
 _DEEPEST = 0.005  # of the radius, below the datum: twice the depth of Hellas on Mars
 _HYPERSONIC = 2000.0  # m/s, at which nothing reaches the datum of a body with air
+_CHANGE_OF_PHASE = 0.5  # s, over which a sudden change of the vehicle is smeared out
 _BEYOND_THE_TABLE = 500.0  # m, over which its last scale height may be trusted
 
 
@@ -43,6 +44,8 @@ def _of_retrieved_atmosphere(result: Result) -> Iterator[str]:
         return
     strong = np.maximum.accumulate(values["deceleration"]) > _STRONG * np.nanmax(values["deceleration"])
     sure = strong & (result.sigmas["density"] < _SURE * values["density"]) & (values["temperature"] > 0)
+    for phase in result.flight.phases:
+        sure &= np.abs(result.times - phase.start) > _CHANGE_OF_PHASE
     times, kelvins = result.times[sure], values["temperature"][sure]
     absurd = (kelvins < low) | (kelvins > high)
     advice = "check the entry state, its frame and the data's units"

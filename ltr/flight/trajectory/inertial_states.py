@@ -36,8 +36,10 @@ def triad_errors(errors: TriadErrors, walked: Array) -> Array:
     """Return the nine errors of `error_partials` as (time, variant, 9), given the walked biases (time, variant, 3)."""
     count, scale = walked.shape[-2], nominal_of(errors.scale)
     bias = (errors_of(errors.bias, count) + walked) / scale
-    parts = np.broadcast_arrays(bias, errors_of(errors.scale, count) / scale, errors_of(errors.misalignment, count))
-    return np.concatenate(parts, axis=-1)
+    all_nine = np.empty((*bias.shape[:-1], 9))
+    all_nine[..., :3] = bias
+    all_nine[..., 3:] = np.hstack((errors_of(errors.scale, count) / scale, errors_of(errors.misalignment, count)))
+    return all_nine
 
 
 def arm_offsets(flight: ImuFlight, navigation: Navigation, times: Array) -> Array:
@@ -64,6 +66,7 @@ class InertialStates:
         imu, record = self._flight.imu, self._navigation.record
         force = record.accelerometers
         of_velocity = integral_sigmas(nodes, force.times, force.noise, force.interpolation_sigmas)
+        of_velocity = np.hypot(of_velocity, self._navigation.unresolved_velocity(nodes))
         if isinstance(record.attitude, GyroIncrements):
             gyros = record.attitude.gyros
             of_attitude = integral_sigmas(nodes, gyros.times, gyros.noise, gyros.interpolation_sigmas)

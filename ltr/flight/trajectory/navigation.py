@@ -23,6 +23,7 @@ from ltr.kit.arrays import Array
 
 _QUINTIC = 5  # the lever arm needs the angle's second derivative, which a cubic has to 0.5 % only
 _FEWEST_ROWS = 5
+_ROWS_AT_ONCE = 5000  # bounds the memory
 _MOST_PASSES, _SAME_POSITION = 20, 0.1  # m: for a frame that follows the vehicle
 
 
@@ -70,7 +71,8 @@ class Navigation:
 
         delta_v = increments.inertial_increments(attitudes, record.times, self._delta_angle, record.delta_v)
         gained = increments.running_sum(delta_v)[self._kept]
-        if (arm := nominal_of(flight.imu.position)).any():
+        self._arm = arm = nominal_of(flight.imu.position)
+        if arm.any():
             about_centre = attitudes[self._kept].apply(np.cross(self.turn_rate(self.rows), arm))
             gained -= about_centre - about_centre[0]  # (21)
         self._velocity = CubicSpline(self.rows, gained)
@@ -99,12 +101,25 @@ class Navigation:
         )
         return Gains(position[:, None], velocity[:, None])
 
+    def unresolved_velocity(self, nodes: Array) -> Array:
+        """Return the σ that (21) leaves in each step, where the vehicle jerks round within one sample (32)."""
+        spans = np.diff(self.record.times)
+        rates = self._delta_angle / spans[:, None]
+        jerks = np.linalg.norm(np.diff(rates, 2, axis=0), axis=1) * spans[1:-1] / 2
+        sigmas = jerks**2 * np.linalg.norm(self._arm) / spans[1:-1]
+        steps = nodes.searchsorted(midpoints(self.record.times)[1:-1]).clip(1, len(nodes) - 1) - 1
+        return np.array(np.sqrt(np.bincount(steps, sigmas**2, len(nodes) - 1)))
+
     def _error_integrals(self, deltas: Array) -> Any:
         """Return a spline (time, 3, 9) of the integral of `error_partials` in the inertial axes."""
         spans = np.diff(self.record.times)
-        partials = midpoints(self.attitudes.as_matrix()) @ error_partials(deltas / spans[:, None])
-        partials *= spans[:, None, None]
-        return make_interp_spline(self.rows, increments.running_sum(np.add.reduceat(partials, self._kept[:-1])), k=1)
+        sums = []
+        for first in range(0, len(self._kept) - 1, _ROWS_AT_ONCE):
+            kept = self._kept[first : first + _ROWS_AT_ONCE + 1]
+            own = slice(kept[0], kept[-1])
+            matrices = midpoints(self.attitudes[kept[0] : kept[-1] + 1].as_matrix()) * spans[own, None, None]
+            sums.append(np.add.reduceat(matrices @ error_partials(deltas[own] / spans[own, None]), kept[:-1] - kept[0]))
+        return make_interp_spline(self.rows, increments.running_sum(np.concatenate(sums)), k=1)
 
     @cached_property
     def _of_accelerometers(self) -> Any:

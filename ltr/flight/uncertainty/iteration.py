@@ -47,6 +47,8 @@ def _without_outliers(linear: Linearisation, used: np.ndarray, most: int) -> Lin
         if (used == solution.used).all():
             break
         solution = LinearSolution(linear, used)
+        if len(outliers) > allowed:  # so the model is at fault
+            break
     return solution
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
+from scipy.sparse import csr_array
 
 from ltr.flight.model import Model
 from ltr.flight.uncertainty.estimate import STEP, Differences, Estimate
@@ -113,9 +114,10 @@ class LinearSolution:
 
     def _by_node(self, left: Array, right: Array) -> Array:
         """Return for each node the sum of its samples' outer products, of two arrays (sample, any)."""
-        sums = np.zeros((len(self.linear.transitions), left.shape[1], right.shape[1]))
-        np.add.at(sums, self.linear.sample_nodes, left[:, :, None] * right[:, None, :])
-        return sums
+        nodes, samples = len(self.linear.transitions), len(left)
+        products = (left[:, :, None] * right[:, None, :]).reshape(samples, left.shape[1] * right.shape[1])
+        of_node = csr_array((np.ones(samples), (self.linear.sample_nodes, np.arange(samples))), (nodes, samples))
+        return np.reshape(of_node @ products, (nodes, left.shape[1], right.shape[1]))
 
     def effects_of(self, smoothed: Smoothed) -> Array:
         """Return what a change of the states does to the samples, as (sample, column)."""
