@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ltr.flight.atmosphere.flow import PLAUSIBLE_KELVINS, gas_constant, running_integral
-from ltr.flight.case.flight import AtmosphereTable, Flight
+from ltr.flight.case.flight import AtmosphereTable, Flight, RecordedFlight
+from ltr.flight.case.instruments import Kind
 from ltr.flight.case.quantity import Conditions, midpoints, with_moves
 from ltr.flight.trajectory.planet import Planet
 from ltr.flight.trajectory.vectors import length
@@ -19,6 +20,7 @@ _FINE_ROWS = 2000  # for the hydrostatic integral
 _LOG_DENSITIES = (-600, 20)  # between which an exponential has a value, and a flight an end
 _HIGHEST = 2.0  # radii: even Titan's thermosphere ends below one
 _GAS_LAW_MISS = 1.25  # a factor; a wrong molecular weight at great heights gives less in most rows
+_BAROMETERS_MISS = 0.002  # of the pressure: about 15 m of height on the Earth
 
 
 class Atmosphere:
@@ -82,6 +84,10 @@ class Atmosphere:
         return density, np.interp(height, axis, self.temperatures)
 
 
+def _has_barometer(flight: Flight) -> bool:
+    return isinstance(flight, RecordedFlight) and any(sensor.kind is Kind.PRESSURE for sensor in flight.sensors)
+
+
 def _implausibilities(flight: Flight, table: AtmosphereTable) -> Iterator[str]:
     """Yield what speaks for a wrong unit or a wrong order in a table."""
     if np.abs(table.altitudes).max() > _HIGHEST * flight.body.radius.nominal:
@@ -96,6 +102,9 @@ def _implausibilities(flight: Flight, table: AtmosphereTable) -> Iterator[str]:
         if not 1 / _GAS_LAW_MISS < ratio < _GAS_LAW_MISS:
             advice = "check the units and molecular_weight. Density and temperature are used"
             yield f"its pressure is {ratio:.3g} times ρRT; {advice}"
+        elif _has_barometer(flight) and (miss := np.abs(ratios - 1).max()) > _BAROMETERS_MISS:
+            advice = "a barometer is compared with ρRT, so leave the density out, or give molecular_weight by altitude"
+            yield f"its pressure is up to {miss:.1%} off ρRT, as in moist air; {advice}"
 
 
 def checked_atmosphere(flight: Flight, table: AtmosphereTable, report: Report) -> Atmosphere:

@@ -36,6 +36,9 @@ def channels_of(table: Table, section: Section) -> list[str]:
     if not ("longitude" in table and north in table):
         wanted = "latitude_deg or geodetic_latitude_deg, and longitude_deg; or x_m, y_m and z_m"
         raise InputError(f"a position needs {wanted}; the table has {names_in(table.raw)}", section.place("columns"))
+    if north == "latitude":
+        text = "this latitude is taken as planetocentric; a GNSS receiver's is geodetic_latitude_deg"
+        section.reading.report.note(text, table.place)
     heights = [channel for channel in ("radius", "altitude") if channel in table and not table.empty_columns([channel])]
     if not heights:
         if "columns" not in section:
@@ -49,6 +52,8 @@ def fresh(record: Record, channels: list[str], report: Report) -> Record:
     times, values, file = record
     on_ground = values if channels == _CARTESIAN else values[:, :2]
     is_zero = ~on_ground.any(axis=1)
+    if channels[-1] == "altitude" and values[:, 2].any():  # a fix in two dimensions
+        is_zero |= values[:, 2] == 0
     fixed = np.flatnonzero(~is_zero)
     is_held = np.zeros(len(times), dtype=bool)
     is_held[fixed[1:]] = (values[fixed[1:]] == values[fixed[:-1]]).all(axis=1)

@@ -23,6 +23,7 @@ from ltr.kit.tables.table import TIME, Table
 _ACCELERATIONS, _GYROS = ("accel", "delta_v"), ("rate", "delta_angle")
 _INCREMENTS = ("delta_v", "delta_angle")
 _OVERLAP = 1.0  # s: gyros in a file of their own have other times, and must reach past the accelerometers' last
+_GAP = 2.5  # times the usual span
 _ANY_AZIMUTH = Sigma("imu.azimuth_deg", math.pi / math.sqrt(3))  # that of an angle which is uniform on the circle
 
 
@@ -83,11 +84,20 @@ def _channels(table: Table, choices: Sequence[str], section: Section, what: str)
     return present[0], kinds[present[0]]
 
 
+def _even_spans(times: Array) -> Array:
+    """Return the spans between some times. All but the gaps get their mean, since the tags may be rounded."""
+    spans = np.diff(times)
+    if len(spans):
+        is_regular = spans <= _GAP * np.median(spans)
+        spans[is_regular] = spans[is_regular].mean()
+    return spans
+
+
 def _triad(table: Table, kind: str, channels: Sequence[str], record: Record, mounting: Array, start: float) -> Triad:
     """`start` is the entry's time on the table's clock."""
     times, earlier = table.before(channels, start)
     if kind in _INCREMENTS:
-        times, earlier = times[1:], earlier[1:] / np.diff(times)[:, None]
+        times, earlier = times[1:], earlier[1:] / _even_spans(times)[:, None]
     return Triad(record, kind in _INCREMENTS, mounting, Record(times - start, earlier @ mounting.T, table.place))
 
 

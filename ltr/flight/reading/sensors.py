@@ -110,6 +110,8 @@ def recorded_sensors(section: Section, entry: Section, body: Body, last_time: fl
     start, end = _span(section, entry)
     times, readings = table.series(channels, (start - offset, min(end, last_time) - offset))
     good = np.isfinite(readings).all(axis=1)
+    if kind is Kind.POSITION and (partial_fixes := np.count_nonzero(np.isfinite(readings).any(axis=1) & ~good)):
+        section.reading.report.note(f"{partial_fixes:,} fixes lack a coordinate, and are left out", table.place)
     record = Record(times[good] + offset - entry["time_s"], readings[good], table.place)
     sensor = _sensor(section, entry, len(channels))
     if kind is Kind.POSITION:

@@ -20,7 +20,9 @@ _LONGEST_SPIKE = 40  # samples
 _FEWEST_REPEATS = 2
 _CATCHING_UP = 2.0  # times the usual step
 _NEVER_BY_CHANCE = 12  # repeats
-_LEAST_RESET = 1 * DEGREE
+_MORE_REPEATS = 0.1  # of the last steps, beyond the share of the whole record
+_LEAST_RESET = 0.2 * DEGREE
+_LONGEST_STEP = 60 * DEGREE  # unless the vehicle spins so fast all the time
 
 
 def _without_fill(record: Record) -> Record:
@@ -51,7 +53,8 @@ def _frozen(quaternions: Array, steps: Array) -> list[Run]:
                 _CATCHING_UP * usual[last], OF_GYROS.shock
             )
         else:
-            was_moving = first >= _NEARBY and not is_repeat[first - _NEARBY : first].any()
+            lately, before = is_repeat[max(first - _NEARBY, 0) : first], is_repeat[:first]
+            was_moving = first >= _NEARBY and lately.mean() <= before.mean() + _MORE_REPEATS
             is_frozen = (
                 was_moving and last - first >= _NEVER_BY_CHANCE and usual[first] * (last - first) > OF_GYROS.shock
             )
@@ -60,12 +63,21 @@ def _frozen(quaternions: Array, steps: Array) -> list[Run]:
     return runs
 
 
+def _impossible(steps: Array, spans: Array) -> np.ndarray:
+    """Mark the steps that are too long whatever their neighbours do, as in a burst of garbage."""
+    usual_rate = np.median((steps / spans)[steps > 0])
+    is_impossible: np.ndarray = steps > np.maximum(_LONGEST_STEP * spans / np.median(spans), _ABRUPT * usual_rate * spans)
+    return is_impossible
+
+
 def _spikes_and_resets(times: Array, attitudes: Rotation) -> tuple[list[Run], list[int]]:
     """Return the runs that the attitude jumps into and back out of, and the rows after which it jumps for good."""
     steps, spans = _steps(attitudes), np.diff(times)
-    if not (moving := np.flatnonzero(steps)).size:
+    if not steps.any():
         return [], []
     rates = steps / spans
+    is_impossible = _impossible(steps, spans)
+    moving = np.flatnonzero((steps > 0) & ~is_impossible)
     usual_rate = np.interp(np.arange(len(steps)), moving, median_filter(rates[moving], _NEARBY, mode="mirror"))
     jumps = np.flatnonzero(steps > np.maximum(_ABRUPT * usual_rate * spans, OF_GYROS.shock))
     spikes: list[Run] = []
@@ -80,7 +92,9 @@ def _spikes_and_resets(times: Array, attitudes: Rotation) -> tuple[list[Run], li
             spikes.append((into + 1, int(later[comes_back.argmax()]) + 1))
         elif into in (0, len(steps) - 1):
             spikes.append((0, 1) if into == 0 else (into + 1, into + 2))
-        elif steps[into] > _LEAST_RESET and rates[into] > _ABRUPT * rates[[into - 1, into + 1]].max():
+        elif is_impossible[into] or (
+            steps[into] > _LEAST_RESET and rates[into] > _ABRUPT * rates[[into - 1, into + 1]].max()
+        ):
             resets.append(into)
     return spikes, resets
 

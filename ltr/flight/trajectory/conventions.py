@@ -35,9 +35,11 @@ _FAST = 0.1  # of the entry's speed: above it, no wind turns the air much
 _ENTRY_SPEED = 1000.0  # m/s: anything slower may be a vehicle with wings, wheels or an engine
 _COASTING_FORCE, _COASTING_SPEED = 1.0, 50.0  # m/s² and m/s: far above a cheap IMU's bias, and above the wind
 _PERCENTILE = 90
+_FEWEST_STEPS = 2
 _NOSE_ACROSS, _NOSE_AWAY = 60 * DEGREE, 120 * DEGREE
 _LEAST_LOSS = 0.1  # of the entry's speed, for a vehicle that reaches the ground through air
 _TRIAL_RATE = 10.0  # Hz: enough to tell tens of degrees
+_LEFT_HANDED = "count the other way, as they do where the axes are left-handed"
 _CONJUGATE = np.array([-1, -1, -1, 1])
 _FIXED_AND_MOVING = [(Axes.NED, Axes.LOCAL_NED), (Axes.ENU, Axes.LOCAL_ENU)]
 
@@ -158,7 +160,7 @@ def _other_units(flight: ImuFlight, record: InertialRecord) -> Iterator[_Trial]:
         "are degrees, and were read as radians": DEGREE,
         "are radians, and were read as degrees": 1 / DEGREE,
         **_mistakes_of_form(angles.gyros, spans),
-        "count the other way, as they do where the axes are left-handed": -1.0,
+        _LEFT_HANDED: -1.0,
     }
     for cause, size in of_gyros.items():
         changed = record._replace(attitude=angles._replace(delta_angle=angles.delta_angle * size))
@@ -179,7 +181,15 @@ def _likeliest_cause(flight: ImuFlight, record: InertialRecord, evidence: _Evide
     return min(angles, key=angles.__getitem__, default="")
 
 
+def _thrust_advice(times: Array) -> str:
+    pushed = f"the force pushes the vehicle forward from about {times[0]:.1f} to {times[-1]:.1f} s"
+    return f"{pushed}; if that is thrust, give it a phase with thrust = true"
+
+
 def _wrong_direction(flight: ImuFlight, record: InertialRecord, evidence: _Evidence) -> str:
+    pushed_times = flight.entry.time + evidence.times[evidence.angles > _AS_BY_THRUST]
+    if len(pushed_times) >= _FEWEST_STEPS and np.median(evidence.angles) < _SUSPECT:
+        return _thrust_advice(pushed_times)
     if not (evidence.angle > _SUSPECT or evidence.loses_too_little):
         return ""
     symptom = f"the force lies up to {evidence.angle / DEGREE:.0f}° from the oncoming air"
@@ -187,9 +197,7 @@ def _wrong_direction(flight: ImuFlight, record: InertialRecord, evidence: _Evide
         symptom = "the vehicle reaches the ground with nearly all of its speed"
     cause = _likeliest_cause(flight, record, evidence)
     if evidence.angle > _AS_BY_THRUST:
-        first, last = flight.entry.time + evidence.times[evidence.angles > _AS_BY_THRUST][[0, -1]]
-        pushed = f"the force pushes the vehicle forward from about {first:.1f} to {last:.1f} s"
-        advice = f"{pushed}; if that is thrust, give it a phase with thrust = true"
+        advice = _thrust_advice(pushed_times)
         return f"{advice}. If not, most likely {cause}" if cause else advice
     if cause:
         return f"{symptom}. Most likely {cause}"
@@ -211,6 +219,16 @@ def _wrong_motion_of_frame(flight: ImuFlight, record: InertialRecord, evidence: 
     return f"{symptom}. Most likely {trial.cause}, in which it holds still"
 
 
+def _wrong_handedness(flight: ImuFlight, record: InertialRecord, evidence: _Evidence) -> str:
+    """A vehicle that rotates little shows mirrored axes by a few degrees only."""
+    if not (evidence.angle > _UNSTEADY and isinstance(record.attitude, GyroIncrements)):
+        return ""
+    for trial in _other_units(flight, record):
+        if trial.cause.endswith(_LEFT_HANDED) and _evidence_of(trial).angle < evidence.angle / _MUCH_STEADIER:
+            return f"the force lies up to {evidence.angle / DEGREE:.1f}° from the oncoming air. Most likely {trial.cause}"
+    return ""
+
+
 def _wrong_nose(flight: ImuFlight, navigation: Navigation, evidence: _Evidence) -> str:
     if not len(evidence.times):
         return ""
@@ -225,12 +243,13 @@ def _wrong_nose(flight: ImuFlight, navigation: Navigation, evidence: _Evidence) 
 
 def likely_mistake(flight: ImuFlight, navigation: Navigation) -> str:
     """Return a warning, or nothing. A slow flight is judged only if its file speaks of its drag or its thrust."""
-    is_described = any(phase.cd or phase.ca or phase.thrust for phase in flight.phases)
+    is_described = flight.atmosphere or any(phase.cd or phase.ca or phase.thrust for phase in flight.phases)
     if not (is_described or flight.entry.speed.nominal > _ENTRY_SPEED):
         return ""
     evidence = _Evidence(flight, navigation)
     return (
         _wrong_direction(flight, navigation.record, evidence)
         or _wrong_motion_of_frame(flight, navigation.record, evidence)
+        or _wrong_handedness(flight, navigation.record, evidence)
         or _wrong_nose(flight, navigation, evidence)
     )

@@ -27,7 +27,8 @@ _ATTACHED = re.compile(rb"\s*(CCSD\w+[^\n]*\n\s*)?(PDS_VERSION_ID|ODL_VERSION_ID
 _SPECIAL = re.compile(r".*_(constant|saturation)|missing|null")
 _WITH_RADIX = re.compile(r"(2|8|16)#([\dA-F]+)#|0X([\dA-F]+)", re.IGNORECASE)
 _SINGLE_PRECISION, _DOUBLE_PRECISION = 1e-7, 1e-13
-_MOST_INVALID = 0.5  # of a column
+_MOST_INVALID = 0.1  # of the different values of a column
+_MOST_FILL_CODES = 10
 _NO_VALUE = {"UNK", "UNKNOWN"}  # PDS3's own words, beside N/A and NULL
 
 Description = Mapping[str, Any]  # what a label says of one column, under keys in lower case
@@ -122,7 +123,7 @@ def _is_special(said: Description, stored: Array, values: Array, is_real: bool) 
     """Tell which samples are special constants, or outside the valid range. Both are given as they are stored.
 
     Some labels give them scaled all the same. That shows in a fraction for a column of integers, or in a limit that
-    would make most samples invalid.
+    would cut off a whole range of values, and not a few codes.
     """
     special = np.zeros(len(stored), dtype=bool)
     for number in (number for constant in _constants(said) for number in _numbers_meant(constant, is_real)):
@@ -130,7 +131,9 @@ def _is_special(said: Description, stored: Array, values: Array, is_real: bool) 
         special |= np.isclose(compared, number, rtol=_SINGLE_PRECISION if is_real else _DOUBLE_PRECISION, atol=0)
     for key, beyond in (("valid_minimum", np.less), ("valid_maximum", np.greater)):
         if (limit := next(_numbers_meant(said.get(key), is_real), None)) is not None:
-            is_scaled = beyond(values, limit).mean() < _MOST_INVALID < beyond(stored, limit).mean()
+            lost_if_scaled, lost_if_stored = (beyond(np.unique(one), limit).sum() for one in (values, stored))
+            most_lost = max(_MOST_INVALID * len(np.unique(stored)), _MOST_FILL_CODES)
+            is_scaled = lost_if_scaled <= most_lost < lost_if_stored
             special |= beyond(values if is_scaled else stored, limit)
     return special
 

@@ -86,9 +86,10 @@ def _check_unit(match: Match, heading: str, keys: TableKeys, report: Report) -> 
     stated = plain_unit(raw.unit)
     if overruled or not stated or not any(column.units) or stated in _OF_DATES or _stated_size(raw, column) == size:
         return
-    advice = "correct the one that is wrong"
-    if keys.exist:
-        advice += f', or if the file is, say so by overrule = ["{raw.name[:60]}"]'
+    if not keys.exist:
+        fault = f"the row of units gives {raw.name[:60]} in {raw.unit[:40]}; correct the one that is wrong"
+        raise InputError(fault, keys.place(f"columns.{heading}"))
+    advice = f'correct the one that is wrong, or if the file is, say so by overrule = ["{raw.name[:60]}"]'
     fault = f"the file gives {raw.name[:60]} in {raw.unit[:40]}, but it is read as {heading}"
     report.warn(f"{fault}; {advice}", keys.place(f"columns.{heading}"))
 
@@ -149,7 +150,7 @@ def match_columns(table: RawTable, keys: TableKeys, wanted: Sequence[Column], re
         if match.column.channel not in matches:
             matches[match.column.channel] = match
             _check_unit(match, heading, keys, report)
-        elif match.column.channel == "time" and _has_dates(matches["time"].raw) != _has_dates(raw):
+        elif match.column.channel == "time" and (_has_dates(matches["time"].raw) or _has_dates(raw)):
             if "time" not in by_mapping and not _has_dates(raw):  # seconds come before dates
                 matches["time"] = match
         elif match.column.channel not in by_mapping:

@@ -16,12 +16,13 @@ from ltr.kit.errors import InputError, Message, Place
 from ltr.kit.files import MEGABYTE, PathLike, display_name, read_lines
 from ltr.kit.tables.cells import BLANKS, MISSING, TABS, is_comment, split_cells
 from ltr.kit.tables.dates import DATE
-from ltr.kit.tables.header import PLAIN, Column, Header, find_header
-from ltr.kit.tables.raw import RawColumn, RawTable
+from ltr.kit.tables.header import PLAIN, Column, Header, find_header, normalised
+from ltr.kit.tables.raw import RawColumn, RawTable, plain_unit
 
 MOST_BYTES = 200 * MEGABYTE
 _ROWS_FOR_ALIGNMENT = 20_000
 _MOST_CELLS_AT_ONCE = 10_000_000
+_OF_REMARKS = ("remark", "note", "comment", "description", "source")
 _NUMBER = re.compile(r"[-+]?[.,]?\d[-+.,\deEdD]*")
 
 Headings = list[tuple[str, str]]  # each column's name and unit
@@ -61,7 +62,15 @@ def _named_header(lines: list[str], name: str, axes: Sequence[Column], others: S
     raise NoHeader(f"there is no header line with {wanted}, and a column such as {others[0].heading}", Place(name))
 
 
-def _names_and_units(header: Header, below: str) -> tuple[Headings, int]:
+def _has_a_unit(cells: Sequence[str], wanted: Sequence[Column]) -> bool:
+    return any(plain_unit(cell) in column.units for cell in cells if plain_unit(cell) for column in wanted)
+
+
+def _has_a_unit_in_name(names: Sequence[str], wanted: Sequence[Column]) -> bool:
+    return any(normalised(name) == column.heading for name in names for column in wanted if any(column.units))
+
+
+def _names_and_units(header: Header, below: str, wanted: Sequence[Column]) -> tuple[Headings, int]:
     """Return each column's name and unit, and how many lines they take."""
     names, units = header.cells, split_cells(below.lstrip("#! "), header.separator)
     if len(header.lines) == 2:
@@ -71,6 +80,7 @@ def _names_and_units(header: Header, below: str) -> tuple[Headings, int]:
         return [(name, "") for name in names], 2
     is_row_of_units = (
         any(names)
+        and (_has_a_unit(units, wanted) or not _has_a_unit_in_name(names, wanted))
         and not is_comment(below)
         and len(units) <= len(names)
         and any(unit.lower() not in MISSING for unit in units)
@@ -132,9 +142,16 @@ def _is_aligned_by_tabs(lines: list[str], headings: Headings) -> bool:
     filled = [[position for position, cell in enumerate(split_cells(line, "\t")) if cell] for line in lines]
     counts = [len(positions) for positions in filled]
     if not named:  # with blank cells, every line would still have the same number of tabs
-        return len({line.rstrip("\t").count("\t") for line in lines}) > 1 and len(set(counts)) == 1
+        tabs = {line.count("\t") for line in lines}
+        inner_tabs = {line.rstrip("\t").count("\t") for line in lines}
+        return len(tabs) > 1 and len(inner_tabs) > 1 and len(set(counts)) == 1
     is_full = max(counts) == statistics.median(counts) == len(named)
     return is_full and any(len(positions) == len(named) and positions != named for positions in filled)
+
+
+def _without_remarks(headings: Headings) -> Headings:
+    """Drop a last column for remarks. It may be blank, and a row that is pushed over by a tab seems to fill it."""
+    return headings[:-1] if normalised(headings[-1][0]).removesuffix("s") in _OF_REMARKS else headings
 
 
 def _data_lines(lines: list[str], first: int, header_lines: set[str]) -> list[int]:
@@ -150,15 +167,17 @@ def read_text(path: PathLike, axes: Sequence[Column], others: Sequence[Column], 
     """Read a table whose header names one of the axes; or, given the wanted positions, one without a header."""
     name, lines = display_name(path), read_lines(path, MOST_BYTES)
     header = _numbering(lines, name, positions) if positions else _named_header(lines, name, axes, others)
-    headings, count = _names_and_units(header, "".join(lines[header.place.card : header.place.card + 1]))
+    below = "".join(lines[header.place.card : header.place.card + 1])
+    headings, count = _names_and_units(header, below, [*axes, *others])
     first = header.place.card + count - 1
     numbers = _data_lines(lines, first, set() if positions else set(lines[header.place.card - 1 : first]))
     if not numbers:
         raise InputError("the file has a header but no data", Place(name))
     data, separator = [lines[number - 1] for number in numbers], header.separator
-    if separator == "\t" and _is_aligned_by_tabs(data, headings):
-        separator = TABS
-        headings = [heading for heading in headings if heading[0]] or [("", "")] * len(split_cells(data[0], TABS))
+    for filled in (headings, _without_remarks(headings)):
+        if separator == "\t" and _is_aligned_by_tabs(data, filled):
+            separator = TABS
+            headings = [heading for heading in filled if heading[0]] or [("", "")] * len(split_cells(data[0], TABS))
     rows = _Rows(data, separator, len(headings))
 
     def place(row: int) -> Place:
