@@ -44,7 +44,8 @@ def differences(folder: Path) -> dict[str, np.ndarray]:
 
 
 def draw(path: Path, found: dict[str, np.ndarray]) -> None:
-    from ltr.kit.figure import BAND, ESTIMATE, TIME, figure
+    from ltr.kit.figure import BAND, ESTIMATE, figure
+    from ltr.kit.scales import TIME
 
     times = found["time"]
     with figure(path, "Mars Pathfinder: LTR minus NASA's reconstruction", "", len(found) - 1, height=2.4) as axes:

@@ -9,9 +9,10 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from ltr.analysis.budget import Budget
-from ltr.kit.album import Target
 from ltr.kit.arrays import Array, Reals
-from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, factor_band, figure
+from ltr.kit.figure import ALARM, BAND, ESTIMATE, TRUTH, factor_band, figure
+from ltr.kit.figure_set import Target
+from ltr.kit.scales import TIME, end_of_entry
 from ltr.lander.ltrcon.history import Residual
 from ltr.lander.ltrcon.pstore import ATMOSPHERE, TRAJECTORY, Profile, Track, parameter_quantity
 from ltr.lander.ltrcon.summry import Summary
@@ -20,7 +21,8 @@ from ltr.lander.units import METRE
 
 _ALTITUDE = TRAJECTORY["altitude"].axis
 _LOGARITHMIC = ("pressure", "density")
-_FELT = 0.5 * METRE  # a deceleration: AXMIN's preset
+_LEAST_DECELERATION = 0.5 * METRE  # AXMIN's preset
+_WIDEST_BAND = 3.0  # times the value
 _FAR = 6.0  # σ: what lies farther is drawn here, with its figure
 _LEAST_SHARE = 2.0  # percent: smaller sources are drawn as one
 
@@ -29,8 +31,15 @@ def _actual(panel: Axes, x: Array, y: Array) -> None:
     panel.plot(x, y, color=TRUTH, linewidth=1, linestyle="--", label="actual")
 
 
+def entry_end(tapes: Tapes | None, profile: Profile | None) -> float | None:
+    """Return the time at which the axes of time change their scale, so that the entry can be seen."""
+    if tapes:
+        return end_of_entry(tapes.records["time"], -tapes.records["axial_accel"])
+    return end_of_entry(profile.times, -profile.flow["axial_accel"]) if profile else None
+
+
 def trajectory(path: Target, title: str, tapes: Tapes | None, profile: Profile | None) -> None:
-    with figure(path, "Trajectory", title, len(TRAJECTORY)) as axes:
+    with figure(path, "Trajectory", title, len(TRAJECTORY), entry_end=entry_end(tapes, profile)) as axes:
         for k, (panel, (name, quantity)) in enumerate(zip(axes, TRAJECTORY.items(), strict=True)):
             if profile:
                 panel.plot(
@@ -43,7 +52,8 @@ def trajectory(path: Target, title: str, tapes: Tapes | None, profile: Profile |
 
 def deceleration(path: Target, title: str, tapes: Tapes | None, profile: Profile | None) -> None:
     label = "Axial deceleration (m/s²)"
-    with figure(path, "Deceleration", title, 2, height=4) as (by_time, by_altitude):
+    with figure(path, "Deceleration", title, 2, height=4, entry_end=entry_end(tapes, profile)) as axes:
+        by_time, by_altitude = axes
         if profile:
             values = -profile.flow["axial_accel"] / METRE
             by_time.plot(profile.times, values, color=ESTIMATE, label="reconstructor's nominal")
@@ -55,6 +65,12 @@ def deceleration(path: Target, title: str, tapes: Tapes | None, profile: Profile
         by_time.set(xlabel=TIME, ylabel=label)
         by_time.set_yscale("symlog", linthresh=1)
         by_altitude.set(xlabel=label, ylabel=_ALTITUDE)
+
+
+def _in_atmosphere(axial_accelerations: Array) -> np.ndarray:
+    """Mark the rows from the first drag on; or all, in a slow descent or a flight without drag."""
+    rows = np.logical_or.accumulate(-axial_accelerations > _LEAST_DECELERATION)
+    return rows if rows.any() else ~rows
 
 
 def _error_panel(panel: Axes, times: Array, track: Track, in_air: np.ndarray) -> None:
@@ -80,10 +96,9 @@ def _error_panel(panel: Axes, times: Array, track: Track, in_air: np.ndarray) ->
 
 def errors(path: Target, title: str, profile: Profile, heading: str) -> None:
     tracks = profile.tracks
-    in_air = np.logical_or.accumulate(-profile.flow["axial_accel"] > _FELT)
-    if not in_air.any():  # a slow descent, or a flight without drag
-        in_air[:] = True
-    with figure(path, heading, title, len(tracks), across=3, height=2.6) as axes:
+    in_air = _in_atmosphere(profile.flow["axial_accel"])
+    split = entry_end(None, profile)
+    with figure(path, heading, title, len(tracks), across=3, height=2.6, entry_end=split) as axes:
         for panel, track in zip(axes, tracks, strict=True):
             _error_panel(panel, profile.times, track, in_air)
 
@@ -94,27 +109,39 @@ def residuals(path: Target, title: str, found: list[Residual]) -> None:
         for panel, name in zip(axes, names, strict=True):
             times, ratios = np.array([(r.time, (r.estimated - r.actual) / r.sigma) for r in found if r.name == name]).T
             panel.axhspan(-3, 3, color=BAND, linewidth=0, alpha=0.6, label="±3σ")
-            panel.scatter(times, ratios, s=16, c=np.where(np.abs(ratios) > 3, ALARM, ESTIMATE))
+            beyond = np.abs(ratios) > 3
+            panel.plot(times[~beyond], ratios[~beyond], "o", markersize=4, color=ESTIMATE)
+            panel.plot(times[beyond], ratios[beyond], "o", markersize=4, color=ALARM)
             panel.set(xlabel=TIME, ylabel="(estimated − actual) / σ", title=name.replace("_", " ").capitalize())
 
 
+def _estimated_air(panel: Axes, track: Track, altitudes: Array) -> None:
+    """The band is left out where it is wider than the value, since it would fill the panel."""
+    values, band = track.estimate / track.quantity.size, 3 * track.sigma / track.quantity.size
+    panel.plot(np.where(values > 0, values, np.nan), altitudes, color=ESTIMATE, label="estimated")
+    panel.autoscale_view()
+    limits = panel.get_xlim()  # the band must not set the scale
+    band = np.where(band < _WIDEST_BAND * values, band, np.nan)
+    low, high = factor_band(values, band) if track.quantity.name in _LOGARITHMIC else (values - band, values + band)
+    panel.fill_betweenx(altitudes, low, high, color=BAND, linewidth=0, label="±3σ, where σ is less than the value")
+    panel.set_xlim(limits, auto=None)
+
+
 def atmosphere(path: Target, title: str, tapes: Tapes | None, profile: Profile | None, heading: str) -> None:
+    """Draw the rows from where the drag is first measured. Above that, the data say nothing of the atmosphere."""
     with figure(path, heading, title, len(ATMOSPHERE), across=3, height=5) as axes:
         for k, (panel, (name, quantity)) in enumerate(zip(axes, ATMOSPHERE.items(), strict=True)):
             panel.set(xlabel=quantity.axis, ylabel=_ALTITUDE, xscale="log" if name in _LOGARITHMIC else "linear")
-            if profile:
-                known = np.isfinite(profile.atmosphere[1].estimate)
-                track = profile.atmosphere[k]
-                altitudes = profile.trajectory[0].estimate[known]
-                values = track.estimate[known] / quantity.size
-                band = 3 * track.sigma[known] / quantity.size
-                panel.plot(np.where(values > 0, values, np.nan), altitudes, color=ESTIMATE, label="estimated")
             if tapes:
-                _actual(panel, tapes.records[name] / quantity.size, tapes.records["altitude"])
+                rows = _in_atmosphere(tapes.records["axial_accel"]) if profile else slice(None)
+                _actual(panel, tapes.records[name][rows] / quantity.size, tapes.records["altitude"][rows])
             if profile:
-                panel.set_xlim(panel.get_xlim())  # the band must not set the scale
-                low, high = factor_band(values, band) if name in _LOGARITHMIC else (values - band, values + band)
-                panel.fill_betweenx(altitudes, low, high, color=BAND, linewidth=0, label="±3σ")
+                known = np.isfinite(profile.atmosphere[1].estimate) & _in_atmosphere(profile.flow["axial_accel"])
+                track = profile.atmosphere[k]
+                track = track._replace(
+                    nominal=track.nominal[known], deviation=track.deviation[known], sigma=track.sigma[known]
+                )
+                _estimated_air(panel, track, profile.trajectory[0].estimate[known])
 
 
 def budget(path: Target, title: str, found: Budget) -> None:
@@ -128,9 +155,8 @@ def budget(path: Target, title: str, found: Budget) -> None:
     ]
     colours = [colormaps["tab20"](k) for k in (*range(0, 20, 2), *range(1, 20, 2))]
     heading = f"Error budget at {found.time:g} s"
-    with figure(path, heading, title, 1, height=1.5 + 0.5 * len(labels) + 0.12 * len(large), legend_across=2) as (
-        panel,
-    ):
+    height = 1.5 + 0.5 * len(labels) + 0.12 * len(large)
+    with figure(path, heading, title, 1, height=height, legend_across=2, long_labels=True) as (panel,):
         right, left = np.zeros((2, len(labels)))
         for k, (source, values) in enumerate(large.items()):
             panel.barh(labels, values, left=np.where(values >= 0, right, left), color=colours[k % 20], label=source)
@@ -145,7 +171,8 @@ def parameters(path: Target, title: str, table: np.ndarray) -> None:
         f"{meaning}, {name}" if name.startswith("C(") else meaning
         for name, meaning in table[["parameter", "meaning"]].tolist()
     ]
-    with figure(path, "What the fit learns of each constant", title, 1, height=1 + 0.24 * len(table)) as (panel,):
+    height = 1 + 0.24 * len(table)
+    with figure(path, "What the fit learns of each constant", title, 1, height=height, long_labels=True) as (panel,):
         rows, scale = np.arange(len(table)), table["prior_sigma"]
         panel.axvspan(-3, 3, color=BAND, linewidth=0, alpha=0.6, label="prior ±3σ")
         moved = (table["estimate"] - table["prior"]) / scale

@@ -13,7 +13,7 @@ from ltr.analysis import tables
 from ltr.analysis.budget import Budget, budget
 from ltr.analysis.pages import budget_pages, profile_pages
 from ltr.analysis.smoother import smooth
-from ltr.kit.album import Canvas
+from ltr.kit.figure_set import Canvas
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
 from ltr.kit.page import Page, bind
@@ -129,7 +129,7 @@ def _plot_reconstruction(folder: Canvas, suffix: str, run: Reconstruction) -> No
 
     title, tapes = run.title, run.history.setup.tapes
     _plot_flight(folder, suffix, title, tapes, run.profile)
-    errors = "errors inside their 3σ bands" if tapes else "3σ bands"
+    errors = "errors and its 3σ bands" if tapes else "3σ bands"
     plots.errors(folder / f"errors{suffix}.png", title, run.profile, f"The filter's {errors}")
     if residuals := [residual for residual in run.history.residuals() if np.isfinite(residual.actual)]:
         plots.residuals(folder / f"residuals{suffix}.png", title, residuals)

@@ -10,6 +10,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
+from ltr.api.provenance import call_text, running
 from ltr.kit.errors import LtrWarning, Message, RunError
 
 Arguments = ParamSpec("Arguments")
@@ -34,7 +35,8 @@ def public_run(function: Callable[Arguments, Returned]) -> Callable[Arguments, R
     def call(*arguments: Arguments.args, **options: Arguments.kwargs) -> Returned:
         options.update(plain_booleans(options))
         try:
-            result = function(*arguments, **options)
+            with running(call_text(function.__name__, arguments, options)):
+                result = function(*arguments, **options)
         except RunError as error:
             warn_of(getattr(error.result, "messages", ()))
             raise

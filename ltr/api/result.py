@@ -13,11 +13,11 @@ from ltr.analysis.overview import overview_of
 from ltr.api.calling import counted_warnings, warn_of
 from ltr.api.decks import Deck, public_deck
 from ltr.api.plottable import Plottable
-from ltr.kit.album import Canvas
 from ltr.kit.errors import Lacking, Message
+from ltr.kit.figure_set import Canvas
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
-from ltr.kit.frontpage import for_notebook, write_front_page
+from ltr.kit.frontpage import Provenance, for_notebook, write_front_page
 from ltr.kit.tables.writing import write_csv
 from ltr.lander.ltrcon.pstore import estimated_quantities
 from ltr.lander.ltrcon.rstart import rstart
@@ -30,6 +30,7 @@ class Origin(NamedTuple):
 
     flags: str
     inputs: Sequence[PathLike]
+    provenance: Provenance = Provenance("", "")
 
 
 class Result(Plottable):
@@ -158,7 +159,7 @@ class Result(Plottable):
         protect(self._origin.inputs, folders=[out])
         with out:
             products.write_outputs(out, self._outputs, self._failure, self._origin.flags, plots)
-            write_front_page(out, overview_of(self._outputs), self.messages, self._failure)
+            write_front_page(out, overview_of(self._outputs), self._origin.provenance, self.messages, self._failure)
         warn_of(out.messages)
         return out.messages
 

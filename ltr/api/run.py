@@ -14,9 +14,11 @@ from ltr.analysis.products import Output, Reconstruction, labels_of, output_of, 
 from ltr.api.arguments import files_among, whole_number
 from ltr.api.calling import public_run
 from ltr.api.decks import Deck, inner_deck
+from ltr.api.provenance import release_and_command
 from ltr.api.result import Origin, Result
 from ltr.kit.errors import InputError, Message, Place, Report, RunError, raise_errors
 from ltr.kit.files import PathLike
+from ltr.kit.frontpage import Provenance
 from ltr.kit.progress import Progress, silent
 from ltr.lander import main
 from ltr.lander.causes import largest_cause
@@ -173,7 +175,7 @@ def run(
     Raises InputError before anything runs, or RunError, whose `result` is the Result so far.
     """
     options, messages = checked_options(deck, corrected, seed, noise, tapes, data, error_analysis, fit)
-    origin = Origin(_restart_flags(options), files_among(deck.name, data, noise))
+    origin = Origin(_restart_flags(options), files_among(deck.name, data, noise), Provenance(*release_and_command()))
     return run_checked(deck, options, origin, messages, tapes=tapes, smooth=smooth, budget=budget, progress=progress)
 
 
@@ -220,7 +222,8 @@ def run_checked(
     outputs = [output_of(product, smooth, budget) for product in products]
     for output in reconstructions(outputs):
         if smooth and (faults := faults_of(output.smoothed)):
-            text = f"the smoother's error bars do not hold in this run: {faults}; --fit gives better ones"
+            advice = "the fit's results follow" if options.fitting else "--fit gives better ones"
+            text = f"the smoother's error bars do not hold in this run: {faults}; {advice}"
             messages.append(Message(text, Place(deck.name), "warning"))
     if options.fitting:
         engine = choose_engine(main.FIT_WORK * main.steps_of_work(cards, options), FIT_COMPILER)

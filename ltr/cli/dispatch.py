@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import gc
 import os
+import shlex
 import signal
 import sys
 import warnings
@@ -13,6 +14,7 @@ from contextlib import suppress
 from importlib import import_module
 
 from ltr import __version__
+from ltr.api.provenance import running
 from ltr.cli.common import BAD_INPUT, CLOSED_PIPE, DIVERGED, INTERRUPTED
 from ltr.kit.console import spell_what_the_console_lacks
 from ltr.kit.errors import InputError, LtrWarning, RunError
@@ -57,6 +59,7 @@ def _interrupt(number: int, frame: object) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     spell_what_the_console_lacks()
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
     options = _parser().parse_args(arguments)
     # The matrices are small, so BLAS threads only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -65,7 +68,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
     previous = {one: signal.signal(one, _interrupt) for one in endings if signal.getsignal(one) != signal.SIG_IGN}
     try:
-        with warnings.catch_warnings(action="ignore", category=LtrWarning):  # the commands print them in their own form
+        # The commands print the warnings in their own form.
+        with warnings.catch_warnings(action="ignore", category=LtrWarning), running(shlex.join(["ltr", *arguments])):
             return int(options.execute(options))
     except (InputError, RunError) as error:
         with suppress(OSError):

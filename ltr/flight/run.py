@@ -20,8 +20,8 @@ from ltr.flight.reading.flight import read_flight
 from ltr.flight.reconstruction.preparation import prepare_accelerometers, prepare_imu
 from ltr.flight.reconstruction.reconstruct import reconstruct
 from ltr.flight.result import Result
-from ltr.kit.album import Canvas
 from ltr.kit.errors import InputError, Report, RunError
+from ltr.kit.figure_set import Canvas
 from ltr.kit.files import PathLike, write_text
 from ltr.kit.frontpage import Overview
 from ltr.kit.products import Products
@@ -93,6 +93,9 @@ def run(
     comparison = compare(flight.reference, result, report) if flight.reference else None
 
     text = summary(result, comparison)
+    program, seed = "ltr flight, a reconstruction", "none"
+    if isinstance(flight, ForwardFlight):
+        program, seed = "ltr flight, a forward flight", str(flight.recording.seed)
     products = Products(
         names=FILES,
         listing=lambda: text,
@@ -100,6 +103,6 @@ def run(
         messages=report.messages,
         draw=partial(_draw, result, comparison),
         files={"reconstruct.toml": partial(_write_sequel, result.sequel)} if result.sequel else {},
-        overview=Overview(flight.title or "A flight", [("", text)], GUIDE),
+        overview=Overview(flight.title or "A flight", [("", text)], GUIDE, program, seed),
     )
     return products, document.files

@@ -12,18 +12,24 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import same_color
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager, get_font
 
-from ltr.kit.album import Leaf, Target
 from ltr.kit.arrays import Array
+from ltr.kit.errors import InputError
+from ltr.kit.figure_set import FigureName, Overlay, Target
 from ltr.kit.files import atomic_writer
+from ltr.kit.scales import TIME, simplify_logarithmic_ticks, split_time_axis
 
 ESTIMATE, TRUTH, BAND, ALARM = "#0b5fa5", "#222222", "#b9d5ec", "#c8401c"
-TIME = "Time (s)"
+
+# In inches: around the panels, and between them.
+_LEFT, _RIGHT, _TOP, _BOTTOM, _BETWEEN_ROWS, _LEGEND_ROW = 1.0, 0.2, 0.9, 0.6, 0.85, 0.28
+_BAND_OPACITY = 0.2  # in the user's axes, where several may overlap
 
 
-class _Sheet(Figure):
+class _NotebookFigure(Figure):
     """A figure that a notebook shows even where pyplot was never imported."""
 
     def as_png(self) -> bytes:
@@ -57,6 +63,68 @@ def factor_band(values: Array, band: Array) -> tuple[Array, Array]:
     return values / factor, values * factor
 
 
+def _panel(sheet: Figure, rows: int, across: int, number: int) -> Axes:
+    panel = sheet.add_subplot(rows, across, number + 1)
+    panel.grid(color="#e4e4e4", linewidth=0.6)
+    panel.set_axisbelow(True)
+    for side in ("top", "right"):
+        panel.spines[side].set_visible(False)
+    return panel
+
+
+def _set_margins(sheet: Figure, rows: int, across: int, legend_rows: int) -> None:
+    """Fixed margins take half the time of Matplotlib's constrained layout, which draws everything twice."""
+    width, height = sheet.get_size_inches()
+    bottom = _BOTTOM + _LEGEND_ROW * legend_rows
+    panel_width = (width - _RIGHT) / across - _LEFT
+    panel_height = (height - _TOP - bottom - _BETWEEN_ROWS * (rows - 1)) / rows
+    sheet.subplots_adjust(
+        left=_LEFT / width,
+        right=1 - _RIGHT / width,
+        top=1 - _TOP / height,
+        bottom=bottom / height,
+        wspace=_LEFT / panel_width,
+        hspace=_BETWEEN_ROWS / max(panel_height, 1.0),
+    )
+
+
+def _recolour(panel: Axes, earlier: set[Any], label: str | None) -> None:
+    """Give what one run has added to the user's axes their next colour, and the label."""
+    (placeholder,) = panel.plot([], [])
+    colour = placeholder.get_color()
+    placeholder.remove()
+    lines = [line for line in panel.lines if line not in earlier]
+    estimates = [line for line in lines if same_color(line.get_color(), ESTIMATE)]
+    shapes: list[Any] = [shape for shape in (*panel.collections, *panel.patches) if shape not in earlier]
+    for line in estimates or lines:
+        line.set_color(colour)
+    for shape in shapes:
+        colours = np.reshape(shape.get_facecolor(), (-1, 4))[:, :3]
+        if len(colours) and same_color(tuple(colours[0]), BAND):
+            shape.set(facecolor=colour, alpha=_BAND_OPACITY)
+        elif len(colours) and same_color(tuple(colours[0]), ESTIMATE):
+            shape.set(color=colour)
+    if label is not None:
+        for artist in (*lines, *shapes):
+            artist.set_label("_nolegend_")
+        for artist in (estimates or lines or shapes)[:1]:
+            artist.set_label(label)
+
+
+@contextmanager
+def _overlaid(path: FigureName, overlay: Overlay, panels: int) -> Iterator[list[Axes]]:
+    """Yield the user's axes. The panels that have none are drawn on a figure that is thrown away."""
+    if len(overlay.axes) > panels and any(overlay.axes[panels:]):
+        raise InputError(f"the plot {path.name} has {panels} panels, and ax has {len(overlay.axes)} axes")
+    given = [*overlay.axes, *[None] * panels][:panels]
+    earlier = {panel: {*panel.get_children()} for panel in given if panel}
+    unused = Figure()
+    yield [panel or unused.add_subplot() for panel in given]
+    for panel, artists in earlier.items():
+        _recolour(panel, artists, overlay.label)
+        path.figure_set.figures[path.name] = panel.figure.figure
+
+
 @contextmanager
 def figure(
     path: Target,
@@ -65,44 +133,48 @@ def figure(
     panels: int,
     across: int = 2,
     height: float = 3.0,
+    *,
     legend_across: int = 4,
-    short_labels: bool = False,
+    long_labels: bool = False,
+    entry_end: float | None = None,
 ) -> Iterator[list[Axes]]:
     """Yield the axes of a figure, then write it or keep it. The job's title is plain text, whatever it holds.
 
-    Panels with `short_labels` get fixed margins, which halves the time of drawing them.
+    With `long_labels`, the margins are fitted to the ticks' labels. An axis of time is split at `entry_end`.
     """
-    across = min(across, panels)
-    rows = math.ceil(panels / across)
-    width, total_height = max(8.0, min(12.0, 5.0 * across)), 0.8 + height * rows
-    sheet = _Sheet(figsize=(width, total_height), layout=None if short_labels else "constrained")
-    if short_labels:  # in inches: 0.9 beside each panel and 0.8 between rows
-        sides = {
-            "left": 0.9 / width,
-            "right": 1 - 0.15 / width,
-            "top": 1 - 0.8 / total_height,
-            "bottom": 0.85 / total_height,
-        }
-        sheet.subplots_adjust(**sides, wspace=0.9 / (width / across - 0.9), hspace=0.8 / (height - 0.8))
-    text, style = lettering(f"{heading}\n{textwrap.shorten(title, 90)}".strip())
-    sheet.suptitle(text, fontsize=11, **style)
-    axes = [sheet.add_subplot(rows, across, k + 1) for k in range(panels)]
-    for panel in axes:
-        panel.grid(color="#e4e4e4", linewidth=0.6)
-        panel.set_axisbelow(True)
-        panel.spines[["top", "right"]].set_visible(False)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of glyphs that the font lacks, and of logarithmic axes with no data
+        if isinstance(path, FigureName) and path.name in path.figure_set.overlays:
+            with _overlaid(path, path.figure_set.overlays[path.name], panels) as axes:
+                yield axes
+            return
+
+        across = min(across, panels)
+        rows = math.ceil(panels / across)
+        size = max(8.0, min(12.0, 5.0 * across)), 0.8 + height * rows
+        sheet = _NotebookFigure(figsize=size, layout="constrained" if long_labels else None)
+        text, style = lettering(f"{heading}\n{textwrap.shorten(title, 90)}".strip())
+        sheet.suptitle(text, fontsize=11, **style)
+        axes = [_panel(sheet, rows, across, number) for number in range(panels)]
         yield axes
-        labelled = {
-            label: line for panel in axes for line, label in zip(*panel.get_legend_handles_labels(), strict=True)
-        }
+
+        labelled: dict[str, Any] = {}
+        for panel in axes:
+            handles, labels = panel.get_legend_handles_labels()
+            labelled |= dict(zip(labels, handles, strict=True))
+            if entry_end is not None and panel.get_xlabel() == TIME:
+                split_time_axis(panel, entry_end)
+            simplify_logarithmic_ticks(panel.xaxis)
+            simplify_logarithmic_ticks(panel.yaxis)
         if labelled:
-            place: Any = "lower center" if short_labels else "outside lower center"
+            place: Any = "outside lower center" if long_labels else "lower center"
             sheet.legend(labelled.values(), labelled, loc=place, ncols=legend_across, frameon=False)
-        if isinstance(path, Leaf):
+        if not long_labels:
+            _set_margins(sheet, rows, across, math.ceil(len(labelled) / legend_across))
+
+        if isinstance(path, FigureName):
             sheet.set_label(path.name)
-            path.album.figures[path.name] = sheet
+            path.figure_set.figures[path.name] = sheet
         else:
             with atomic_writer(path) as file:
                 file.write(sheet.as_png())

@@ -14,7 +14,6 @@ import numpy as np
 from ltr.kit.errors import Message
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
-from ltr.kit.tables.writing import structured
 
 NAME = "index.html"
 _MOST_ROWS = 24
@@ -36,6 +35,10 @@ img { max-width: 100%; height: auto; margin-top: .5rem; }
 dd { margin: 0 0 .5rem; }
 .message { border-left: 4px solid #b9d5ec; background: #f4f8fb; padding: .1rem .8rem; margin: .6rem 0; }
 .warning, .error { border-color: #c8401c; background: #fdf1ed; }
+.passed { border-color: #2e7d32; background: #f0f7f0; }
+.verdict { font-weight: bold; }
+.provenance { font-size: .85rem; color: #555; }
+.provenance span { display: inline-block; margin-right: 1.2rem; }
 mark { background: #ffd9a8; font-weight: bold; }
 td.words, th.words { text-align: left; white-space: normal; }
 .message p, .message pre { margin: .4rem 0; }
@@ -44,21 +47,27 @@ td.words, th.words { text-align: left; white-space: normal; }
 Section = tuple[str, str | np.ndarray]  # a heading, and a listing's text or a table
 
 
+class Verdict(NamedTuple):
+    passed: bool
+    text: str
+
+
+class Provenance(NamedTuple):
+    """What made a result."""
+
+    release: str
+    command: str
+
+
 class Overview(NamedTuple):
     """What a reader should see first of a run."""
 
     title: str
     sections: Sequence[Section]
     guide: Mapping[str, str]  # by a pattern for a file's name, a line on how to read it; in the order of reading
-
-
-def last_state(table: np.ndarray, names: Sequence[str]) -> np.ndarray:
-    """Return a section of the last values of some columns, beside those of their `sigma_` columns."""
-    names = names if len(table) else []
-    values = [f"{table[name][-1]:.9g}" for name in names]
-    return structured(
-        {"Quantity": names, "Estimate": values, "σ": [f"{table[f'sigma_{name}'][-1]:.2g}" for name in names]}
-    )
+    program: str = ""
+    seed: str = "none"  # of the run's random numbers
+    verdict: Verdict | None = None  # where the run can be judged against a truth
 
 
 def as_html(text: object) -> str:
@@ -67,7 +76,7 @@ def as_html(text: object) -> str:
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.10g}" if math.isfinite(value) else ""
+        return f"{value:.3g}" if math.isfinite(value) else ""
     return as_html(value)
 
 
@@ -122,6 +131,27 @@ def for_notebook(overview: Overview, messages: Sequence[Message], failure: str, 
     return "\n".join(["<div>", *parts, f"<p>Tables: {as_html(', '.join(tables) or 'none')}</p>", "</div>"])
 
 
+def _verdict(overview: Overview, messages: Sequence[Message], failure: str) -> Verdict:
+    if failure:
+        return Verdict(False, "The run stopped early, so its results are incomplete.")
+    count = len(_alarms(messages, ""))
+    counted = {0: "no warning", 1: "1 warning, which follows"}.get(count, f"{count} warnings, which follow")
+    judged = overview.verdict or Verdict(True, "")
+    return Verdict(judged.passed and not count, f"{judged.text} The run finished with {counted}.".strip())
+
+
+def page_top(title: str, verdict: Verdict, program: str, provenance: Provenance, seed: str) -> list[str]:
+    """Return what every page starts with: its title, its verdict, and what made it."""
+    facts = {"Program": program, "Release": provenance.release, "Command": provenance.command, "Seed": seed}
+    made_by = " ".join(f"<span><b>{name}:</b> {as_html(value)}</span>" for name, value in facts.items())
+    kind = "passed" if verdict.passed else "warning"
+    return [
+        f"<h1>{as_html(title)}</h1>",
+        f'<div class="message verdict {kind}"><p>{as_html(verdict.text)}</p></div>',
+        f'<p class="provenance">{made_by}</p>',
+    ]
+
+
 def write_page(folder: Folder, title: str, parts: Iterable[str]) -> None:
     """Write `index.html`, given the HTML of its body."""
     head = [
@@ -134,15 +164,18 @@ def write_page(folder: Folder, title: str, parts: Iterable[str]) -> None:
     write_text(folder / NAME, "\n".join([*head, *parts, "</body>", "</html>", ""]))
 
 
-def write_front_page(folder: Folder, overview: Overview, messages: Sequence[Message], failure: str = "") -> None:
+def write_front_page(
+    folder: Folder, overview: Overview, provenance: Provenance, messages: Sequence[Message], failure: str = ""
+) -> None:
     """Write the page for the files that a folder has been given so far."""
     messages = [*messages, *folder.messages]
     files = _explained(folder.written(), overview.guide)
     plots = {name: line for name, line in files.items() if name.endswith(".png")}
     notes = [message for message in messages if message.severity == "note"]
 
-    parts = [f"<h1>{as_html(overview.title)}</h1>", "<h2>Warnings</h2>"]
-    parts += _messages(_alarms(messages, failure)) or ["<p>There are none.</p>"]
+    parts = page_top(overview.title, _verdict(overview, messages, failure), overview.program, provenance, overview.seed)
+    if alarms := _alarms(messages, failure):
+        parts += ["<h2>Warnings</h2>", *_messages(alarms)]
     parts += ["<h2>Summary</h2>", *_sections(overview.sections), *_messages(notes)]
     if plots:
         parts.append("<h2>Plots</h2>")

@@ -28,7 +28,8 @@ def default_style() -> Iterator[None]:
     _import_matplotlib()
     from matplotlib import style
 
-    with style.context("default"):
+    # A title at a fixed height spares the search for one, and small ticks leave room for their digits.
+    with style.context(["default", {"axes.titley": 1.0, "axes.formatter.limits": (-3, 5), "ytick.labelsize": 9}]):
         yield
 
 

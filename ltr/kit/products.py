@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ltr.kit.album import Canvas
 from ltr.kit.errors import Message
+from ltr.kit.figure_set import Canvas
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
-from ltr.kit.frontpage import Overview, write_front_page
+from ltr.kit.frontpage import Overview, Provenance, write_front_page
 from ltr.kit.plotting import plotting
 from ltr.kit.tables.writing import write_csv
 
@@ -36,7 +36,7 @@ class Products:
     failure: str = ""
     overview: Overview | None = None
 
-    def write(self, folder: Folder, plots: bool) -> None:
+    def write(self, folder: Folder, plots: bool, provenance: Provenance) -> None:
         write_text(folder / "listing.txt", self.listing())
         for name, table in self.tables.items():
             write_csv(folder / f"{name}.csv", table)
@@ -46,7 +46,7 @@ class Products:
             with plotting(folder.messages):
                 self.draw(folder)
         if self.overview:
-            write_front_page(folder, self.overview, self.messages, self.failure)
+            write_front_page(folder, self.overview, provenance, self.messages, self.failure)
 
     def __getstate__(self) -> dict[str, object]:
         """The listing is pickled as its text."""

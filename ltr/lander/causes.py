@@ -24,8 +24,9 @@ from ltr.lander.engine import choose_engine
 from ltr.lander.ltrcon.history import History
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.mistakes import AS_IN_1971, mistakes_kept
-from ltr.lander.models import codes, parameters
+from ltr.lander.models import arotbl, codes, parameters
 from ltr.lander.setup import augmentation, variables
+from ltr.lander.setup.entry import own_partitions
 from ltr.lander.setup.inputs import GENERATOR_UNITS
 from ltr.lander.setup.jobs import Deck, Job, ScheduleCard
 from ltr.lander.tapes.tapes import generator_parameter
@@ -139,7 +140,12 @@ def _exactly(index: int, value: float) -> Callable[[_Trial], None]:
 
 def _of_model(setup: Setup) -> Iterator[_Cure]:
     def repeat(name: str, trial: _Trial) -> None:
-        trial.deck.reconstructor[name] = trial.deck.generator[name]
+        if name != "AROTBL":
+            trial.deck.reconstructor[name] = generator[name]
+            return
+        own = own_partitions(generator.eran)  # its other columns are blank, and stand for the built-in tables
+        for column, coefficient in enumerate(arotbl.COEFFICIENTS):
+            trial.deck.reconstructor[f"AROTBL(1,{column + 1})"] = own.get(column, arotbl.built_in()[coefficient])
 
     def declare_noise(trial: _Trial) -> None:
         trial.deck.reconstructor["RR"] = np.maximum(cards["RR"], cards["SD"][..., None] ** 2)

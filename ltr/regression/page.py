@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from ltr.kit import frontpage
 from ltr.kit.folder import Folder
-from ltr.kit.frontpage import as_html, write_page
+from ltr.kit.frontpage import Provenance, as_html, page_top, write_page
 from ltr.kit.listing.comparison import Difference
 from ltr.regression.reports import LABELS, last_line
 from ltr.regression.verdict import Verdict
@@ -26,9 +27,9 @@ def _marked(text: str, other: str) -> str:
     return f"<code>{as_html(text[:start])}<mark>{as_html(text[start:end])}</mark>{as_html(text[end:])}</code>"
 
 
-def _table(heads: Sequence[str], rows: Sequence[Sequence[str]], of_words: Sequence[str]) -> str:
-    """Return a table, given the HTML of its cells. The columns `of_words` may wrap."""
-    classes = [' class="words"' if head in of_words else "" for head in heads]
+def _table(heads: Sequence[str], rows: Sequence[Sequence[str]], wrapping: Sequence[str]) -> str:
+    """Return a table, given the HTML of its cells. The columns `wrapping` may wrap."""
+    classes = [' class="words"' if head in wrapping else "" for head in heads]
     lines = ["".join(f"<th{kind}>{head}</th>" for kind, head in zip(classes, heads, strict=True))]
     lines += ["".join(f"<td{kind}>{cell}</td>" for kind, cell in zip(classes, row, strict=True)) for row in rows]
     return (
@@ -58,7 +59,7 @@ def _section(verdict: Verdict, anchor: int) -> Iterator[str]:
         yield _table(("Old line", "New line"), [[_marked(old, new), _marked(new, old)]], ("Old line", "New line"))
 
 
-def write_regression_page(folder: Folder, verdicts: Sequence[Verdict], name: str) -> None:
+def write_regression_page(folder: Folder, verdicts: Sequence[Verdict], name: str, provenance: Provenance) -> None:
     title = f"Regression of {name}"
     rows, sections = [], list[str]()
     for anchor, verdict in enumerate(verdicts, 1):
@@ -67,6 +68,6 @@ def write_regression_page(folder: Folder, verdicts: Sequence[Verdict], name: str
             case = f'<a href="#case-{anchor}">{case}</a>'
             sections += _section(verdict, anchor)
         rows.append([case, LABELS[verdict.status], as_html(verdict.summary)])
-    kind = "note" if last_line(verdicts).startswith("PASS") else "error"
-    top = [f"<h1>{as_html(title)}</h1>", f'<div class="message {kind}"><p>{last_line(verdicts)}</p></div>']
+    overall = frontpage.Verdict(last_line(verdicts).startswith("PASS"), last_line(verdicts).strip())
+    top = page_top(title, overall, "LTR, a regression", provenance, seed="each case's own")
     write_page(folder, title, [*top, _table(("Case", "Verdict", "Summary"), rows, ("Verdict", "Summary")), *sections])

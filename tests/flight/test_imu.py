@@ -267,6 +267,12 @@ def test_a_faulty_quaternion_is_interpolated_and_the_error_bars_allow_for_it(fli
     assert miss < 0.01 + 3 * outcome.tables["profile"]["altitude_sigma_km"][-1]
 
 
+def test_a_burst_of_random_quaternions_is_found(flight, flown):
+    quaternions = flown["quaternion"].copy()
+    quaternions[ROWS][2000:2020] = Rotation.random(20, random_state=1).as_quat()
+    assert "the quaternion spikes at 80 " in warned(ltr.run_flight(with_quaternions(flight, flown, quaternions)))
+
+
 def test_an_attitude_that_is_reset_is_named(flight, flown):
     quaternions = flown["quaternion"].copy()
     later = flown["time_s"] > 150.01

@@ -55,6 +55,33 @@ def test_it_is_levelled_and_flies_where_its_azimuth_says():
     assert np.isnan(outcome.tables["profile"]["heading_deg"][0])
 
 
+def test_increments_with_rounded_time_tags_give_gravity_at_rest():
+    flight, span = rocket(sigma={"accel_bias_m_s2": 0.1}), TIMES[1] - TIMES[0]
+    given = flight["data"]["columns"]
+    increments = {
+        name.replace("accel", "delta_v").removesuffix("2"): span * given[name] for name in given if "accel" in name
+    }
+    rates = {name: given[name] for name in given if "rate" in name}
+    exact, rounded = (
+        ltr.run_flight(flight | {"data": {"columns": {"time_s": times} | increments | rates}})
+        for times in (TIMES, (TIMES / 0.008).round() * 0.008)
+    )
+    assert miss(rounded) == pytest.approx(miss(exact), abs=2)
+
+
+def test_an_altitude_above_a_sphere_warns():
+    flight = rocket()
+    del flight["body"]["flattening"]
+    assert "give [body] flattening = 0.00335281" in warned(ltr.run_flight(flight))
+
+
+def test_a_spherical_datum_leaves_the_ellipsoid_where_it_is():
+    flight = rocket() | {"body": {"name": "Earth", "datum_km": 6371}}
+    del flight["entry"]["altitude_km"]
+    flight["entry"]["radius_km"] = np.linalg.norm(POSITIONS[0]) / 1e3
+    assert ltr.run_flight(flight).tables["profile"]["geodetic_height_km"][0] == pytest.approx(0.2, abs=0.001)
+
+
 def test_the_rest_calibrates_the_gyros():
     outcome = ltr.run_flight(rocket(gyro_bias=0.01, sigma={"gyro_bias_rad_s": 0.02}))
     assert not warned(outcome)

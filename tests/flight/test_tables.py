@@ -15,6 +15,7 @@ import ltr
 from ltr.flight.reading.records import _OF_POINT_MASS
 from ltr.kit.errors import Place, Report
 from ltr.kit.tables.dates import seconds_between, split_date
+from ltr.kit.tables.label import _decoded
 from ltr.kit.tables.matching import TableKeys
 from ltr.kit.tables.table import ALWAYS, TIME, open_table
 
@@ -159,11 +160,21 @@ def test_a_scaled_column_with_a_cell_that_has_no_value(tmp_path):
         ("T\tX\t\tACC\tY\n0\t\t7\t1\t9\n1\t7\t2\t9\n", MAPPED),
         ("0\t\t7\t1\t9\n1\t7\t2\t9\n", {"time_s": 1, "axial_decel_m_s2": 3}),
         ("T\tX\tACC\tY\n0\t\t1\t9\n1\t7\t2\t\n", MAPPED),
+        ("0\t1\t\n0.5\t\t120\n1\t2\t\n", {"time_s": 1, "axial_decel_m_s2": 2}),
+        ("T\tX\tACC\tremark\n0\t7\t1\n1\t\t7\t2\n", MAPPED),
     ],
-    ids=["aligned", "aligned without a header", "blank cells"],
+    ids=["aligned", "aligned without a header", "blank cells", "blank cells without a header", "no remarks"],
 )
 def test_two_tabs_align_a_column_or_enclose_a_blank(tmp_path, text, columns):
     assert read(written(tmp_path, text), columns=columns) == ([0, 1], [1, 2], "")
+
+
+def test_a_valid_range_is_scaled_only_where_it_would_cut_off_a_range_of_values():
+    pulse = np.concatenate((np.zeros(500), np.arange(0, 100_000, 1000.0)))
+    said = {"scaling_factor": 0.001, "valid_maximum": 400.0, "data_type": "ASCII_INTEGER"}
+    assert np.isfinite(_decoded(said, pulse)).all()
+    mostly_fill = np.concatenate((np.arange(100.0), np.full(500, 32767.0)))
+    assert np.isfinite(_decoded(said, mostly_fill)).sum() == 100
 
 
 @pytest.mark.parametrize(

@@ -382,7 +382,7 @@ def test_the_prime_meridian_turns_once_a_day(planet):
 @pytest.mark.parametrize("year", [1700, 1977, 2300])
 def test_a_planets_axes_are_the_iaus_precessed_by_erfa(planet, year):
     date = days_since_1900(year, 3, 1, 0, 0, 0)
-    days, (ascension, declination, meridian) = date + JULIAN_DATE_1900 - 2451545, frames.IAU_SPINS[planet]
+    days, (ascension, declination, meridian) = date + JULIAN_DATE_1900 - 2451545, frames.IAU_SPINS[planet][:3]
     pole = erfa.s2c(*(radians(first + rate * days / 36525) for first, rate in (ascension, declination)))
     node, turn = erfa.pn(np.cross([0, 0, 1], pole))[1], radians(meridian[0] + meridian[1] * days)
     to_date = erfa.rx(erfa.obl80(JULIAN_DATE_1900, date), erfa.pmat76(JULIAN_DATE_1900, date))
@@ -408,7 +408,7 @@ def test_the_spins_are_those_of_the_iaus_reports(t, d):
         10: (132.993, -6.163, 302.695 + 56.3625225 * d),
     }
     for planet, spin in frames.IAU_SPINS.items():
-        ours = [first + rate * lapse for (first, rate), lapse in zip(spin, (t, t, d), strict=True)]
+        ours = [first + rate * lapse for (first, rate), lapse in zip(spin[:3], (t, t, d), strict=True)]
         assert ours == pytest.approx(published[planet], abs=1e-3 if planet == 9 else 1e-9)
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from ltr.analysis.montecarlo import statistics
 from ltr.analysis.montecarlo.cases import Plan
 from ltr.analysis.montecarlo.tally import COUNT, INSIDE, Tally
-from ltr.kit.album import Canvas
+from ltr.kit.figure_set import Canvas
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
-from ltr.kit.frontpage import Overview
+from ltr.kit.frontpage import Overview, Verdict
 from ltr.kit.plotting import plotting
 from ltr.kit.tables.writing import structured, write_csv
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FILES = r"index\.html|summary\.txt|(statistics|innovations|diverged)\.csv|diverged-\d+\.deck|(errors|consistency)\.png"
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_VERDICT = "Verdict: "
 _DECKS_WRITTEN = 20
 _MANY_CASES, _CHANCE = 300, 0.05
 _MOST_CASES, _LEAST_INSIDE = 0.9, 0.95
@@ -43,9 +43,14 @@ _MEANINGS = {
 }
 
 
-def overview(text: str) -> Overview:
-    title, _, rest = text.partition("\n")
-    return Overview(title, [("", rest)], _GUIDE)
+def overview(plan: Plan, text: str, verdict: str) -> Overview:
+    """`text` is the study's summary."""
+    title, *lines = text.splitlines()
+    (meaning,) = (line.removeprefix(_VERDICT) for line in lines if line.startswith(_VERDICT))
+    program = f"LTR, a Monte Carlo study of its {plan.estimator}"
+    return Overview(
+        title, [("", "\n".join(lines))], _GUIDE, program, str(plan.seed), Verdict(verdict in statistics.PASSES, meaning)
+    )
 
 
 def _statistic(table: np.ndarray, name: str, of: str) -> str:
@@ -104,7 +109,7 @@ def summary(plan: Plan, tally: Tally, times: np.ndarray, measurements: np.ndarra
         _statistic(times, "nees", "times"),
         _chi_square(measurements) if plan.fit else _statistic(measurements, "nis", "measurements"),
         "",
-        f"Verdict: {meaning}",
+        _VERDICT + meaning,
     ]
     if verdict in statistics.PASSES and tally.cases < _MANY_CASES:
         share = 1 - _CHANCE ** (1 / tally.cases)
@@ -117,33 +122,27 @@ def _scale(panel: Axes, *values: np.ndarray) -> None:
     shown = shown[shown > 0]
     if len(shown) and shown.max() > 20 * shown.min():
         panel.set_yscale("log")
-        # Minor ticks and typeset powers would take longer to draw than a hundred cases take to run.
-        panel.minorticks_off()
-        panel.yaxis.set_major_formatter(lambda value, _: "10" + f"{round(np.log10(value))}".translate(_RAISED))
     else:
         panel.set_ylim(0, 1.15 * shown[np.isfinite(shown)].max(initial=0) or 1)
         panel.ticklabel_format(axis="y", scilimits=(-2, 4))
 
 
 def draw(plan: Plan, cases: int, times: np.ndarray, measurements: np.ndarray, folder: Canvas) -> None:
-    from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, figure
+    from ltr.kit.figure import ALARM, BAND, ESTIMATE, TRUTH, figure
+    from ltr.kit.scales import TIME
 
     title, t = plan.reconstructor.title, times["time_s"]
     heading = f"Errors of {cases} cases against the {plan.estimator}'s σ"
-    with figure(
-        folder / "errors.png", heading, title, len(plan.quantities), across=3, height=2.6, short_labels=True
-    ) as axes:
+    with figure(folder / "errors.png", heading, title, len(plan.quantities), across=3, height=2.6) as axes:
         for panel, quantity in zip(axes, plan.quantities, strict=True):
             errors = times[quantity.column("rms_error")]
             sigmas = times[quantity.column("sigma")]
             panel.plot(t, errors, color=ESTIMATE, label="RMS error")
             panel.plot(t, sigmas, color=TRUTH, linestyle="--", linewidth=1, label=f"{plan.estimator}'s σ")
             panel.set(xlabel=TIME, ylabel=quantity.axis)
-            panel.set_title(quantity.meaning, fontsize=9, y=1.0)
+            panel.set_title(quantity.meaning, fontsize=9)
             _scale(panel, errors, sigmas)
-    with figure(
-        folder / "consistency.png", f"Consistency of {cases} cases", title, 2, height=3.6, short_labels=True
-    ) as (nees, nis):
+    with figure(folder / "consistency.png", f"Consistency of {cases} cases", title, 2, height=3.6) as (nees, nis):
         bounds = f"{statistics.CONFIDENCE:.1%} chi-square bounds"
         nees.fill_between(t, times["nees_lower"], times["nees_upper"], color=BAND, linewidth=0, label=bounds)
         nees.plot(t, times["nees"], color=ESTIMATE, label="mean over the cases")

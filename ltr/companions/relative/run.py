@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
 
@@ -10,19 +11,24 @@ from ltr.companions.relative.deck import Inputs, read_deck
 from ltr.companions.relative.exno import NAMES, POTTER, PRECISIONS, Track, exno, normalised_error
 from ltr.companions.relative.listing import round_off_listing, state_listing
 from ltr.companions.relative.model import AZIMUTH, ELEVATION, FIRST_RANGE, NEAR_THE_START, STATE, STEP, off_the_start
-from ltr.kit.album import Canvas
 from ltr.kit.arrays import first_row
 from ltr.kit.errors import InputError, Place, Report
+from ltr.kit.figure_set import Canvas
 from ltr.kit.files import PathLike
-from ltr.kit.frontpage import Overview, last_state
+from ltr.kit.frontpage import Overview
 from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 from ltr.kit.products import Products
+from ltr.kit.summaries import last_state, relabelled
 from ltr.kit.tables.writing import structured
 
 FILES = r"index\.html|listing\.txt|(estimates|round_off)\.csv|(track|round_off)\.png"
 THESIS_CHOICE = 4
 _OVERHEAD = 1.56  # radians: within about 3 σ of the zenith
 COLUMNS = [f"{name.lower()}_{unit}" for name, unit in zip(STATE, ("km", "km_s", "km_s2") * 3, strict=True)]
+_KINDS = ("Position", "Velocity", "Acceleration")
+QUANTITIES = {column: f"{kind} in {axis}" for column, (axis, kind) in zip(COLUMNS, product("xyz", _KINDS), strict=True)}
+_ROUND_OFF = {"name": "Filter", "normalised_error": "Normalised error", "thesis_error": "In the thesis"}
+_PROGRAM = "The relative-motion filters (1978)"
 _GUIDE = {
     "track.png": "The target's position, velocity and acceleration on each axis, with a band of ±1σ.",
     "round_off.png": "What single precision costs each filter. Compare only the size and the pattern with the thesis.",
@@ -66,7 +72,7 @@ def _failure(inputs: Inputs, number: int, bits: int, track: Track) -> str:
 def _draw_track(estimates: np.ndarray, title: str, folder: Canvas) -> None:
     from ltr.companions.relative import plots
 
-    plots.track(estimates, COLUMNS, title, folder / "track.png")
+    plots.track(estimates, QUANTITIES, title, folder / "track.png")
 
 
 def _draw_round_off(table: np.ndarray, folder: Canvas) -> None:
@@ -105,7 +111,7 @@ def _one(
         messages=report.messages,
         draw=partial(_draw_track, estimates, title),
         failure=_failure(inputs, number, bits, track),
-        overview=Overview(title, [("The last state", last_state(estimates, COLUMNS))], _GUIDE),
+        overview=Overview(title, [("The last state", last_state(estimates, QUANTITIES))], _GUIDE, _PROGRAM),
     )
 
 
@@ -125,7 +131,7 @@ def _all(inputs: Inputs, corrected: bool, report: Report, perturbation: Perturba
         tables={"round_off": table},
         messages=report.messages,
         draw=partial(_draw_round_off, table),
-        overview=Overview("The round-off of the six filters", [("", table)], _GUIDE),
+        overview=Overview("The round-off of the six filters", [("", relabelled(table, _ROUND_OFF))], _GUIDE, _PROGRAM),
     )
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from ltr.companions.secor.earth import Spheroid
 from ltr.companions.secor.tapes import Units, save_tape
-from ltr.kit.album import Canvas
 from ltr.kit.errors import Report
+from ltr.kit.figure_set import Canvas
 from ltr.kit.files import write_text
 from ltr.kit.frontpage import Overview
 from ltr.kit.page import Page

@@ -19,10 +19,11 @@ from ltr.companions.secor.network import Campaign, Network
 from ltr.companions.secor.pass4 import fixes_of, list_fixes
 from ltr.companions.secor.scr import consmr
 from ltr.companions.secor.tapes import PLACE, named
-from ltr.kit.album import Canvas
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place, RunError
+from ltr.kit.figure_set import Canvas
 from ltr.kit.frontpage import Overview
+from ltr.kit.summaries import last_state
 from ltr.kit.tables.writing import structured
 
 _USUAL_NOISE = 0.4
@@ -33,6 +34,7 @@ _GUIDE = {
     "station.csv": "The place of each unknown station, and its σ.",
     "residuals.csv": "At each time the satellite's place, the residual, and whether it was used.",
 }
+_PLACE_WORDS = dict(zip(PLACE, ("Latitude", "East longitude", "Height"), strict=True))
 _FEWEST = 10
 _SOLUTIONS, _CANDIDATES = 50, 24
 _SLOWEST = 0.26  # seconds between samples, for the 1964 editor and filter
@@ -241,5 +243,5 @@ def locate(network: Network, campaign: Campaign, job: Job) -> None:
 
     by_name = {network.stations[k].name: found for k, found in fixes.items()}
     job.draw = partial(_draw, network, campaign, job.tables, by_name)
-    summary = job.tables["station"][["name", *PLACE, "sigma_north_m", "sigma_east_m", "sigma_height_m"]]
-    job.overview = Overview("Geodetic SECOR: the least-squares fix", [("", summary)], _GUIDE)
+    sections = [(row["name"], last_state(row[None], _PLACE_WORDS)) for row in job.tables["station"]]
+    job.overview = Overview("The least-squares fix", sections, _GUIDE, "Geodetic SECOR (1964)")

@@ -9,8 +9,8 @@ import numpy as np
 from ltr.companions.secor.adjustment import Adjustment
 from ltr.companions.secor.earth import near
 from ltr.companions.secor.network import Campaign, Network
-from ltr.kit.album import Target
 from ltr.kit.figure import ALARM, ESTIMATE, TRUTH, figure, lettering
+from ltr.kit.figure_set import Target
 
 _NAMED_PASSES = 12
 

@@ -9,10 +9,12 @@ from ltr.companions.shuttle.blocks import EDITED, GOOD, REJECTED
 from ltr.companions.shuttle.constants import STATIONS, Inputs
 from ltr.companions.shuttle.main import Track
 from ltr.companions.shuttle.meas import CHANNELS
-from ltr.companions.shuttle.tables import MOTION
-from ltr.kit.album import Target
+from ltr.companions.shuttle.tables import MOTION, QUANTITIES
 from ltr.kit.arrays import Array, Reals
-from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, figure
+from ltr.kit.figure import ALARM, BAND, ESTIMATE, TRUTH, figure
+from ltr.kit.figure_set import Target
+from ltr.kit.scales import TIME
+from ltr.kit.summaries import label_of
 
 _MARKS = {GOOD: ("used", ESTIMATE, "."), EDITED: ("edited by hand", "#999999", "."), REJECTED: ("rejected", ALARM, "x")}
 
@@ -88,14 +90,12 @@ def residuals(inputs: Inputs, found: Track, path: Target) -> None:
 
 
 def errors(inputs: Inputs, estimates: np.ndarray, path: Target) -> None:
-    with figure(path, "Errors inside their 3σ bands", inputs.title, 6, across=3, height=2.6) as axes:
+    with figure(path, "The errors and their 3σ bands", inputs.title, 6, across=3, height=2.6) as axes:
         for panel, name in zip(axes, MOTION, strict=False):
             band, error = 3 * estimates[f"sigma_{name}"], estimates[f"error_{name}"]
             panel.fill_between(estimates["time_s"], -band, band, color=BAND, linewidth=0, label="±3σ")
             panel.plot(estimates["time_s"], error, color=ESTIMATE, linewidth=0.8, label="estimated − true")
-            axis, _, unit = name.partition("_")
-            panel.set(xlabel=TIME, ylabel=f"{axis} ({unit.replace('_', '/')})")
-            if len(
-                sizes := np.maximum(band, np.abs(error))[np.isfinite(error + band)]
-            ):  # a start would flatten the rest
+            panel.set(xlabel=TIME, ylabel=label_of(name, QUANTITIES[name]))
+            sizes = np.maximum(band, np.abs(error))[np.isfinite(error + band)]
+            if len(sizes):  # a start would flatten the rest
                 panel.set_ylim(np.multiply([-1.6, 1.6], np.percentile(sizes, 90)))

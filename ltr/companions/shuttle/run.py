@@ -15,18 +15,22 @@ from ltr.companions.shuttle.listing import listing
 from ltr.companions.shuttle.main import INSTANT, Track, main
 from ltr.companions.shuttle.meas import DOPPLER
 from ltr.companions.shuttle.simulate import DEFAULT_SEED, simulate
-from ltr.companions.shuttle.tables import COUNTS, MOTION, estimates_table, stations_table
-from ltr.kit.album import Canvas
+from ltr.companions.shuttle.tables import COUNTS, QUANTITIES, estimates_table, stations_table
 from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place, Report
+from ltr.kit.figure_set import Canvas
 from ltr.kit.files import PathLike
-from ltr.kit.frontpage import Overview, last_state
+from ltr.kit.frontpage import Overview
 from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 from ltr.kit.products import Products
+from ltr.kit.summaries import last_state, relabelled
 
 FILES = r"index\.html|listing\.txt|(estimates|stations|simulated)\.csv|(track|residuals|errors)\.png"
 _MOST_REJECTED = 0.1  # of a channel's measurements
 _LOST_CYCLES = 25
+_PROGRAM = "The Shuttle ground tracker (1977)"
+_OF_STATIONS = {"measurement": "Measurement", "id": "Station"} | {name: name.capitalize() for name in COUNTS}
+_OF_STATIONS["rms_scaled_residual"] = "RMS residual in σ"
 _GUIDE = {
     "track.png": "The ground track, altitude and speed. The last panel shows how well the position is known.",
     "residuals.png": "How each measurement misses its prediction. Most should lie in the band; a cross was rejected.",
@@ -126,8 +130,8 @@ def run(
     if corrected:
         source += ", WITH THE CORRECTION"
     summary = [
-        ("The last state, earth-fixed", last_state(estimates, MOTION[:6])),
-        ("The measurements", stations[["measurement", "id", *COUNTS, "rms_scaled_residual"]]),
+        ("The last state, earth-fixed", last_state(estimates, QUANTITIES)),
+        ("The measurements", relabelled(stations, _OF_STATIONS)),
     ]
     return Products(
         names=FILES,
@@ -135,6 +139,6 @@ def run(
         tables={"estimates": estimates, "stations": stations} | tables,
         messages=report.messages,
         draw=partial(_draw, inputs, track, estimates, true_states),
-        overview=Overview(inputs.title or "The Shuttle ground tracker", summary, _GUIDE),
+        overview=Overview(inputs.title or _PROGRAM, summary, _GUIDE, _PROGRAM, "none" if seed is None else str(seed)),
         failure=failure and f"{inputs.name}: {failure}",
     )

@@ -15,6 +15,9 @@ from ltr.kit.arrays import Array
 from ltr.kit.tables.writing import structured
 
 MOTION = [f"{kind}{axis}_{unit}" for kind, unit in (("", "m"), ("v", "m_s"), ("a", "m_s2")) for axis in "xyz"]
+QUANTITIES = dict(
+    zip(MOTION, [f"{kind} in {axis}" for kind in ("Position", "Velocity") for axis in "xyz"], strict=False)
+)
 COUNTS = {"used": GOOD, "rejected": REJECTED, "edited": EDITED, "missing": MISSING}
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from ltr.companions.sunblazer.constants import STATE, YEAR_DAYS
 from ltr.companions.sunblazer.spadaf import PREDICTED
 from ltr.companions.sunblazer.tables import METRIC
-from ltr.kit.album import Target
 from ltr.kit.figure import BAND, ESTIMATE, figure
+from ltr.kit.figure_set import Target
 
 _LABELS = [
     f"{quantity}, {name[1].lower()}: {way} ({unit})"
@@ -23,7 +23,7 @@ def sigmas(table: np.ndarray, title: str, path: Target) -> None:
     table = np.sort(table, order="sigma_range_rate_m_s")
     angles = np.column_stack((table["sigma_azimuth_deg"], table["sigma_elevation_deg"]))
     kinds = np.unique(angles, axis=0)
-    with figure(path, f"Uncertainty (1 σ) at {table['time_yr'][0]:.4f} years", title, 6, across=3) as axes:
+    with figure(path, f"Uncertainty (1 σ) at {table['time_yr'][0]:.4f} years", title, 6, across=3, height=3.6) as axes:
         for panel, name, label in zip(axes, METRIC, _LABELS, strict=True):
             if len(kinds) <= _MOST_CURVES:
                 for kind in kinds:
@@ -39,7 +39,7 @@ def history(table: np.ndarray, title: str, path: Target) -> None:
     """Draw one case of SPADAF."""
     days = table["time_yr"] * YEAR_DAYS
     dark = days[table["status"] == PREDICTED]
-    with figure(path, f"SPADAF, case {table['case'][0]}", title, 6, across=3) as axes:
+    with figure(path, f"SPADAF, case {table['case'][0]}", title, 6, across=3, height=3.6) as axes:
         for panel, name, label in zip(axes, METRIC, _LABELS, strict=True):
             panel.semilogy(days, table[f"sigma_{name}"], color=ESTIMATE, label="σ")
             if f"error_{name}" in (table.dtype.names or ()):

@@ -16,14 +16,15 @@ from ltr.companions.sunblazer.sightings import DEFAULT_SEED, Sightings, read_sig
 from ltr.companions.sunblazer.spadaf import BELOW, BLACKOUT, Estimates, Schedule, spadaf
 from ltr.companions.sunblazer.tables import METRIC, estimates_table, sigmas_table
 from ltr.companions.sunblazer.vctr import AZIMUTH, earth_centre, station, vctr
-from ltr.kit.album import Canvas
 from ltr.kit.arrays import Array, first_row
 from ltr.kit.errors import InputError, Place, Report, RunError, listed
+from ltr.kit.figure_set import Canvas
 from ltr.kit.files import PathLike, display_name
 from ltr.kit.frontpage import Overview
 from ltr.kit.kepler import kepler
 from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 from ltr.kit.products import Products
+from ltr.kit.summaries import relabelled
 
 FILES = r"index\.html|listing\.txt|(sigmas|estimates|simulated)\.csv|(sigmas|history)\.png"
 PROGRAMS = {"a": "Program A, Madl's simplified model", "b": "Program B, geometrically exact", "spadaf": "SPADAF"}
@@ -79,11 +80,12 @@ def _draw(sigmas: np.ndarray, program: str, first_case: np.ndarray | None, sourc
         plots.history(first_case, source, folder / "history.png")
 
 
-def _overview(program: str, sigmas: np.ndarray) -> Overview:
-    heading = f"The σ at {sigmas['time_yr'][0]:.4f} years: p is across the path, q along it, and u out of its plane"
-    return Overview(
-        f"Sunblazer: {PROGRAMS[program]}", [(heading, sigmas[["case", "sigma_range_rate_m_s", *METRIC]])], _GUIDE
-    )
+def _overview(program: str, sigmas: np.ndarray, seed: int | None = None) -> Overview:
+    heading = f"The σ of position and velocity at {sigmas['time_yr'][0]:.4f} years, by their direction to the path"
+    quantities = {"case": "Case", "sigma_range_rate_m_s": "Range rate"}
+    quantities |= dict(zip(METRIC, ("Across", "Along", "Out of plane") * 2, strict=True))
+    sections = [(heading, relabelled(sigmas, quantities))]
+    return Overview(PROGRAMS[program], sections, _GUIDE, "Sunblazer (1966)", "none" if seed is None else str(seed))
 
 
 def _covariance_program(
@@ -157,7 +159,9 @@ def _spadaf(inputs: Inputs, data: PathLike | None, seed: int | None, corrected: 
     draw = partial(_draw, table, "spadaf", results[0][0], source.capitalize())
     tables |= {"sigmas": table, "estimates": np.concatenate([own for own, _, _ in results])}
     listing = cache(partial(spadaf_listing, results, source))
-    return Products(FILES, listing, tables, report.messages, draw, failure=failure, overview=_overview("spadaf", table))
+    return Products(
+        FILES, listing, tables, report.messages, draw, failure=failure, overview=_overview("spadaf", table, seed)
+    )
 
 
 def run(

@@ -14,9 +14,10 @@ from ltr.flight.output.summary import SHOWN
 from ltr.flight.output.tables import residual_table
 from ltr.flight.result import Result
 from ltr.flight.signal.signal import Signal
-from ltr.kit.album import Canvas
 from ltr.kit.arrays import Array
-from ltr.kit.figure import ALARM, BAND, ESTIMATE, TIME, TRUTH, factor_band, figure
+from ltr.kit.figure import ALARM, BAND, ESTIMATE, TRUTH, factor_band, figure
+from ltr.kit.figure_set import Canvas
+from ltr.kit.scales import TIME
 from ltr.kit.units import DEGREE, KILOMETRE
 
 _ALTITUDE = "Altitude (km)"

@@ -14,6 +14,7 @@ from ltr.flight.output.tables import as_shown
 from ltr.flight.result import AT_HIGHEST_POINT, LOADS, Result, highest_row
 from ltr.kit.arrays import Array
 from ltr.kit.errors import listed
+from ltr.kit.summaries import rounded_to_sigma
 from ltr.kit.units import DEGREE, KILOMETRE, STANDARD_GRAVITY
 
 
@@ -60,7 +61,7 @@ def with_sigma(value: float, sigma: float) -> str:
     most_places = _MOST_DIGITS - 1 - math.floor(math.log10(abs(value) or sigma))
     if places > most_places or places > 9:
         return f"{value:.{_MOST_DIGITS}g} ± {sigma:.2g}"
-    return " ± ".join(f"{round(number, places):.{max(places, 0)}f}" for number in (value, sigma))
+    return " ± ".join(rounded_to_sigma(value, sigma))
 
 
 def _row(name: str, value: float, sigma: float) -> str:

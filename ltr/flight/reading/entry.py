@@ -52,7 +52,9 @@ def _latitudes(section: Section, body: Body) -> tuple[Quantity, float]:
         text += "; altitude counts from a sphere unless [body] has that flattening"
         if section["at_rest"] and (flattening := geodesy.ellipsoid_flattening(body)):
             fault = "this altitude counts from a sphere, which lies kilometres off the ground"
-            section.reading.report.warn(f"{fault}; give [body] flattening = {flattening:.6g}", section.place("altitude_km"))
+            section.reading.report.warn(
+                f"{fault}; give [body] flattening = {flattening:.6g}", section.place("altitude_km")
+            )
     if "horizon" not in section and not section["at_rest"]:
         text += '; the angles count from the plane normal to the radius, unless horizon = "geodetic"'
     section.reading.report.note(text, section.place("geodetic_latitude_deg"))

@@ -66,7 +66,9 @@ def _frozen(quaternions: Array, steps: Array) -> list[Run]:
 def _impossible(steps: Array, spans: Array) -> np.ndarray:
     """Mark the steps that are too long whatever their neighbours do, as in a burst of garbage."""
     usual_rate = np.median((steps / spans)[steps > 0])
-    is_impossible: np.ndarray = steps > np.maximum(_LONGEST_STEP * spans / np.median(spans), _ABRUPT * usual_rate * spans)
+    is_impossible: np.ndarray = steps > np.maximum(
+        _LONGEST_STEP * spans / np.median(spans), _ABRUPT * usual_rate * spans
+    )
     return is_impossible
 
 

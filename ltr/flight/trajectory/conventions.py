@@ -225,7 +225,9 @@ def _wrong_handedness(flight: ImuFlight, record: InertialRecord, evidence: _Evid
         return ""
     for trial in _other_units(flight, record):
         if trial.cause.endswith(_LEFT_HANDED) and _evidence_of(trial).angle < evidence.angle / _MUCH_STEADIER:
-            return f"the force lies up to {evidence.angle / DEGREE:.1f}° from the oncoming air. Most likely {trial.cause}"
+            return (
+                f"the force lies up to {evidence.angle / DEGREE:.1f}° from the oncoming air. Most likely {trial.cause}"
+            )
     return ""
 
 
