@@ -123,7 +123,7 @@ def _estimated_air(panel: Axes, track: Track, altitudes: Array) -> None:
     limits = panel.get_xlim()  # the band must not set the scale
     band = np.where(band < _WIDEST_BAND * values, band, np.nan)
     low, high = factor_band(values, band) if track.quantity.name in _LOGARITHMIC else (values - band, values + band)
-    panel.fill_betweenx(altitudes, low, high, color=BAND, linewidth=0, label="±3σ, where σ is less than the value")
+    panel.fill_betweenx(altitudes, low, high, color=BAND, linewidth=0, label="±3σ; left out where σ exceeds the value")
     panel.set_xlim(limits, auto=None)
 
 

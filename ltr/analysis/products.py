@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 from itertools import chain, product
 from typing import TYPE_CHECKING
 
@@ -17,8 +17,9 @@ from ltr.kit.figure_set import Canvas
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
 from ltr.kit.page import Page, bind
-from ltr.kit.plotting import plotting
+from ltr.kit.plotting import draw_all, plotting, preload
 from ltr.kit.tables.writing import write_csv
+from ltr.kit.workers import in_forks
 from ltr.lander.ltrcon.history import History
 from ltr.lander.ltrcon.pstore import Profile, pstore
 from ltr.lander.ltrcon.rstart import rstart
@@ -30,6 +31,8 @@ from ltr.lander.tapes.tapes import Tapes
 
 if TYPE_CHECKING:
     from ltr.analysis.fitted import Fitted
+
+Plots = Iterator[Callable[[], None]]  # each draws one plot
 
 _TABLES = "generator|reconstruction|measurements|smoothed|budget|fit(_parameters|_measurements)?"
 _PLOTS = (
@@ -116,35 +119,46 @@ class Reconstruction:
         return found | (self.fitted.tables() if self.fitted else {})
 
 
-def _plot_flight(folder: Canvas, suffix: str, title: str, tapes: Tapes | None, profile: Profile | None) -> None:
+def _flight_plots(folder: Canvas, suffix: str, title: str, tapes: Tapes | None, profile: Profile | None) -> Plots:
     from ltr.analysis import plots
 
-    plots.trajectory(folder / f"trajectory{suffix}.png", title, tapes, profile)
-    plots.deceleration(folder / f"deceleration{suffix}.png", title, tapes, profile)
-    plots.atmosphere(folder / f"atmosphere{suffix}.png", title, tapes, profile, "Atmosphere")
+    yield partial(plots.trajectory, folder / f"trajectory{suffix}.png", title, tapes, profile)
+    yield partial(plots.deceleration, folder / f"deceleration{suffix}.png", title, tapes, profile)
+    yield partial(plots.atmosphere, folder / f"atmosphere{suffix}.png", title, tapes, profile, "Atmosphere")
 
 
-def _plot_reconstruction(folder: Canvas, suffix: str, run: Reconstruction) -> None:
+def _reconstruction_plots(folder: Canvas, suffix: str, run: Reconstruction) -> Plots:
     from ltr.analysis import plots
 
     title, tapes = run.title, run.history.setup.tapes
-    _plot_flight(folder, suffix, title, tapes, run.profile)
+    yield from _flight_plots(folder, suffix, title, tapes, run.profile)
     errors = "errors and its 3σ bands" if tapes else "3σ bands"
-    plots.errors(folder / f"errors{suffix}.png", title, run.profile, f"The filter's {errors}")
+    yield partial(plots.errors, folder / f"errors{suffix}.png", title, run.profile, f"The filter's {errors}")
     if residuals := [residual for residual in run.history.residuals() if np.isfinite(residual.actual)]:
-        plots.residuals(folder / f"residuals{suffix}.png", title, residuals)
+        yield partial(plots.residuals, folder / f"residuals{suffix}.png", title, residuals)
     if run.smoothing:
-        plots.errors(folder / f"smoothed_errors{suffix}.png", title, run.smoothed, f"The smoother's {errors}")
-        plots.atmosphere(folder / f"smoothed_atmosphere{suffix}.png", title, tapes, run.smoothed, "Smoothed atmosphere")
+        yield partial(
+            plots.errors, folder / f"smoothed_errors{suffix}.png", title, run.smoothed, f"The smoother's {errors}"
+        )
+        yield partial(
+            plots.atmosphere,
+            folder / f"smoothed_atmosphere{suffix}.png",
+            title,
+            tapes,
+            run.smoothed,
+            "Smoothed atmosphere",
+        )
     if fitted := run.fitted:
-        plots.trajectory(folder / f"fit_trajectory{suffix}.png", title, tapes, fitted.profile)
-        plots.errors(folder / f"fit_errors{suffix}.png", title, fitted.profile, f"The fit's {errors}")
-        plots.atmosphere(folder / f"fit_atmosphere{suffix}.png", title, tapes, fitted.profile, "Fitted atmosphere")
-        plots.parameters(folder / f"fit_parameters{suffix}.png", title, fitted.parameters())
+        yield partial(plots.trajectory, folder / f"fit_trajectory{suffix}.png", title, tapes, fitted.profile)
+        yield partial(plots.errors, folder / f"fit_errors{suffix}.png", title, fitted.profile, f"The fit's {errors}")
+        yield partial(
+            plots.atmosphere, folder / f"fit_atmosphere{suffix}.png", title, tapes, fitted.profile, "Fitted atmosphere"
+        )
+        yield partial(plots.parameters, folder / f"fit_parameters{suffix}.png", title, fitted.parameters())
         if fitted.measured:
-            plots.residuals(folder / f"fit_residuals{suffix}.png", title, fitted.residuals)
+            yield partial(plots.residuals, folder / f"fit_residuals{suffix}.png", title, fitted.residuals)
     if run.budgeting:
-        plots.budget(folder / f"budget{suffix}.png", title, run.budget)
+        yield partial(plots.budget, folder / f"budget{suffix}.png", title, run.budget)
     for number, choice in enumerate(run.inputs.tables, 1):
         if not (choice.plotted and (table := summry(run.history, run.profile, number)).columns):
             continue
@@ -152,7 +166,7 @@ def _plot_reconstruction(folder: Canvas, suffix: str, run: Reconstruction) -> No
         abscissas = ("", "_altitude")[: choice.abscissas]
         for scale, against in product(scales, abscissas):
             path = folder / f"table{number:02d}{against}{scale}{suffix}.png"
-            plots.summary(path, title, table, by_altitude=bool(against), logarithmic=bool(scale))
+            yield partial(plots.summary, path, title, table, by_altitude=bool(against), logarithmic=bool(scale))
 
 
 def _suffix(position: int) -> str:
@@ -181,12 +195,19 @@ def reconstructions(outputs: Sequence[Output]) -> list[Reconstruction]:
 
 
 def draw(outputs: Sequence[Output], folder: Canvas) -> None:
-    flights, runs = generations(outputs), reconstructions(outputs)
+    runs, plots = reconstructions(outputs), list[Callable[[], None]]()
     for position, run in enumerate(runs):
-        _plot_reconstruction(folder, _suffix(position), run)
-    if not runs:
-        for position, flight in enumerate(flights):
-            _plot_flight(folder, _suffix(position), flight.tapes.inputs.cards.title, flight.tapes, None)
+        plots += _reconstruction_plots(folder, _suffix(position), run)
+    for position, flight in enumerate([] if runs else generations(outputs)):
+        plots += _flight_plots(folder, _suffix(position), flight.tapes.inputs.cards.title, flight.tapes, None)
+    draw_all(plots, folder)
+
+
+def _find_profiles_beside_import(runs: Sequence[Reconstruction]) -> None:
+    """PSTORE takes about as long as the import of Matplotlib."""
+    profiles = in_forks([partial(getattr, run, "profile") for run in runs], meanwhile=preload)
+    for run, profile in zip(runs, profiles, strict=True):
+        run.profile = profile
 
 
 @np.errstate(all="ignore")
@@ -196,8 +217,10 @@ def listing_of(outputs: Sequence[Output], failure: str = "") -> str:
 
 def write_outputs(folder: Folder, outputs: Sequence[Output], failure: str, flags: str, plots: bool) -> None:
     """Write a run's files. `flags` are the options that its restart cards must name."""
-    write_text(folder / "listing.txt", listing_of(outputs, failure))
     flights, runs = generations(outputs), reconstructions(outputs)
+    if plots:
+        _find_profiles_beside_import(runs)
+    write_text(folder / "listing.txt", listing_of(outputs, failure))
     kinds: list[Sequence[Output]] = [flights, runs]
     for parts in kinds:
         for position, part in enumerate(parts):

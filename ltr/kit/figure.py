@@ -20,7 +20,7 @@ from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError
 from ltr.kit.figure_set import FigureName, Overlay, Target
 from ltr.kit.files import atomic_writer
-from ltr.kit.scales import TIME, simplify_logarithmic_ticks, split_time_axis
+from ltr.kit.scales import TIME, simplify_logarithmic_ticks, split_time_axes
 
 ESTIMATE, TRUTH, BAND, ALARM = "#0b5fa5", "#222222", "#b9d5ec", "#c8401c"
 
@@ -158,12 +158,12 @@ def figure(
         axes = [_panel(sheet, rows, across, number) for number in range(panels)]
         yield axes
 
+        if entry_end is not None:
+            split_time_axes([panel for panel in axes if panel.get_xlabel() == TIME], entry_end)
         labelled: dict[str, Any] = {}
         for panel in axes:
             handles, labels = panel.get_legend_handles_labels()
             labelled |= dict(zip(labels, handles, strict=True))
-            if entry_end is not None and panel.get_xlabel() == TIME:
-                split_time_axis(panel, entry_end)
             simplify_logarithmic_ticks(panel.xaxis)
             simplify_logarithmic_ticks(panel.yaxis)
         if labelled:

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from importlib import import_module
 
 from ltr.kit.errors import InputError, Message
+from ltr.kit.figure_set import Canvas, FigureSet
+from ltr.kit.workers import in_forks
 
 
 def _import_matplotlib() -> None:
@@ -31,6 +34,23 @@ def default_style() -> Iterator[None]:
     # A title at a fixed height spares the search for one, and small ticks leave room for their digits.
     with style.context(["default", {"axes.titley": 1.0, "axes.formatter.limits": (-3, 5), "ytick.labelsize": 9}]):
         yield
+
+
+def preload() -> None:
+    """Import Matplotlib while other cores are busy. If that fails, it will fail again where it is reported."""
+    with suppress(Exception):
+        _import_matplotlib()
+        import_module("ltr.kit.figure")
+        import_module("matplotlib.backends.backend_agg")
+
+
+def draw_all(plots: Sequence[Callable[[], None]], canvas: Canvas) -> None:
+    """Call the functions that draw some plots: side by side, if they write files."""
+    if isinstance(canvas, FigureSet):
+        for plot in plots:
+            plot()
+    else:
+        in_forks(plots)
 
 
 @contextmanager

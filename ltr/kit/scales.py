@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from ltr.kit.arrays import Array
 
@@ -65,19 +66,20 @@ def _compressed(split: float, factor: float, times: Array) -> Array:
     return np.where(times > split, split + (times - split) * factor, times)
 
 
-def split_time_axis(panel: Axes, split: float) -> None:
-    """Give the times before and after `split` half of the axis each."""
-    start, end = panel.dataLim.intervalx
+def split_time_axes(panels: Sequence[Axes], split: float) -> None:
+    """Give the times before and after `split` half of each axis."""
+    start = min((panel.dataLim.x0 for panel in panels), default=split)
+    end = max((panel.dataLim.x1 for panel in panels), default=split)
     if not start < split < start + (end - start) / 2:
         return
     factor = (split - start) / (end - split)
     functions = partial(_compressed, split, factor), partial(_compressed, split, 1 / factor)
-    panel.set_xscale("function", functions=functions)
     early, late = (MaxNLocator(3, steps=_ROUND_STEPS).tick_values(*span) for span in ((start, split), (split, end)))
     crowded = 0.25  # of a half, next to the split
     ticks = [time for time in early if start <= time < split - crowded * (split - start)]
     ticks += [split, *(time for time in late if split + crowded * (end - split) < time <= end)]
-    panel.set_xticks(ticks)
-    panel.set_xlim(start, end)
-    panel.axvline(split, color="#999999", linewidth=0.8, linestyle=":")
-    panel.set_xlabel(f"{TIME}; the scale changes at {split:g}")
+    for panel in panels:
+        panel.set_xscale("function", functions=functions)
+        panel.xaxis.set_major_locator(FixedLocator(ticks))
+        panel.set(xlim=(start, end), xlabel=f"{TIME}; the scale changes at {split:g}")
+        panel.axvline(split, color="#999999", linewidth=0.8, linestyle=":")

@@ -11,7 +11,8 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from typing import TypeVar
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
 
 from ltr.kit.errors import RunError
 
@@ -19,6 +20,8 @@ Task = TypeVar("Task")
 Done = TypeVar("Done")
 
 _MOST_ON_WINDOWS = 61  # the handles that one process can wait for there
+_MOST_FORKS = 4  # their tasks are short, and more would cost more than they save
+_inherited: list[Callable[[], Any]] = []  # the tasks, as forks find them
 
 
 def cores() -> int:
@@ -47,16 +50,12 @@ def start_worker() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def in_parallel(function: Callable[[Task], Done], tasks: Sequence[Task], workers: int) -> Iterator[Done]:
-    """Yield the result of each task, in order. With one worker, they run in this process."""
-    workers = usable_workers(workers, len(tasks))
-    if workers <= 1:
-        yield from map(function, tasks)
-        return
+@contextmanager
+def _ending(pool: ProcessPoolExecutor) -> Iterator[None]:
+    """End a pool that has not started yet, and do not wait for its tasks after an error."""
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers, initializer=start_worker)
     try:
-        yield from pool.map(function, tasks)
+        yield
     except BrokenProcessPool:
         raise RunError("a worker process was killed") from None
     except BaseException:
@@ -65,3 +64,50 @@ def in_parallel(function: Callable[[Task], Done], tasks: Sequence[Task], workers
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _can_fork() -> bool:
+    """A fork is safe on Linux, in a process with one thread: the command's, but not a notebook's or a worker's."""
+    threads = "/proc/self/task"
+    is_alone = os.path.isdir(threads) and len(os.listdir(threads)) == 1
+    return is_alone and cores() > 1 and not multiprocessing.current_process().daemon
+
+
+def _inherited_task(number: int) -> Any:
+    return _inherited[number]()
+
+
+def in_forks(tasks: Sequence[Callable[[], Done]], meanwhile: Callable[[], object] | None = None) -> list[Done]:
+    """Return the result of each task. Where it is safe they run in forks, which need no copy of their inputs.
+
+    This process calls `meanwhile`. What a task changes in memory may be lost.
+    """
+    pool = None
+    if len(tasks) + bool(meanwhile) > 1 and _can_fork():
+        with suppress(OSError, NotImplementedError):  # a sandbox may have no semaphores
+            workers = min(cores(), len(tasks), _MOST_FORKS)
+            pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), initializer=start_worker)
+    if pool is None:
+        if meanwhile:
+            meanwhile()
+        return [task() for task in tasks]
+    _inherited[:] = tasks
+    try:
+        with _ending(pool):
+            results = pool.map(_inherited_task, range(len(tasks)))
+            if meanwhile:
+                meanwhile()
+            return list(results)
+    finally:
+        _inherited.clear()
+
+
+def in_parallel(function: Callable[[Task], Done], tasks: Sequence[Task], workers: int) -> Iterator[Done]:
+    """Yield the result of each task, in order. With one worker, they run in this process."""
+    workers = usable_workers(workers, len(tasks))
+    if workers <= 1:
+        yield from map(function, tasks)
+        return
+    pool = ProcessPoolExecutor(workers, initializer=start_worker)
+    with _ending(pool):
+        yield from pool.map(function, tasks)

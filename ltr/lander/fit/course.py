@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from itertools import groupby
@@ -10,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ltr.kit.arrays import Array, Table
+from ltr.kit.workers import Done, in_forks
 from ltr.lander.fit.arc import SPEED, Leg, arc
 from ltr.lander.fit.inertial import Sensed, sensed_along
 from ltr.lander.ltrcon import derive
@@ -21,6 +24,8 @@ from ltr.lander.models.motion import Loads, Stream
 from ltr.lander.models.world import Model
 
 _SPEED_OF_SOUND = 0.25  # km/s, about that at Venus and Mars; it gives only the first Mach number
+_LONGEST_STEP = 0.5  # in time constants, or in scale heights: the error of Runge-Kutta's step is then 3e-4
+_WORTH_FORKING = 3000  # intervals to fly
 
 # The columns of the steering: what α counts from, α, and from there on the increment of the state.
 REFERENCE, ALPHA, INCREMENT = range(3)
@@ -78,9 +83,10 @@ class Course:
         # The quasi-static speed lags by a step, so on tapes mode B takes the generator's own steps.
         self._steps_as_generator = setup.tapes is not None and setup.mode == "B"
 
-        self._legs = [self._leg(nodes) for nodes in self._nodes_by_leg()]
-        self.sensors = np.vstack([leg.sensed.at_nodes for leg in self._legs])
-        self.sensor_variances = np.vstack([leg.sensed.variances for leg in self._legs])
+        self._step_counts = self._full_step_counts()
+        self.legs = [self._leg(nodes, self._step_counts[nodes]) for nodes in self._nodes_by_leg()]
+        self.sensors = np.vstack([leg.sensed.at_nodes for leg in self.legs])
+        self.sensor_variances = np.vstack([leg.sensed.variances for leg in self.legs])
         # Mode A knows the air only where the deceleration is above AXMIN.
         self.air_detected = (-self.sensors[:, 0] > setup.inputs.least_deceleration) | (setup.mode == "B")
 
@@ -99,21 +105,35 @@ class Course:
             first = end
         return legs
 
-    def _step_counts(self, nodes: slice) -> np.ndarray:
+    def _full_step_counts(self) -> np.ndarray:
         timeline = self.setup.source.timeline
-        intervals = zip(self._starts[nodes].tolist(), self.spans[nodes].tolist(), strict=True)
+        intervals = zip(self._starts.tolist(), self.spans.tolist(), strict=True)
         counts: np.ndarray = np.array([timeline.steps(start, span) if span else 0 for start, span in intervals])
-        if self._steps_as_generator and self.quasi_static[nodes.start]:
-            counts *= 2
+        if self._steps_as_generator:
+            counts[self.quasi_static] *= 2
         return counts
 
-    def _leg(self, nodes: slice) -> _FlownLeg:
+    def with_long_steps(self, rows: Array) -> Course:
+        """Return this course with the longest steps that give three digits near a flight, as its partials need (24)."""
+        flow, spans = self.flow(rows), self.spans[: len(rows)]
+        rates = (2 * np.abs(flow.axial_accel) * ~self.quasi_static[: len(rows)] + flow.gravity) / flow.relative_speed
+        fastest_rates = np.maximum(rates, np.append(rates[:1], rates[:-1]))
+        log_densities = np.log(flow.density)
+        scale_heights = np.abs(np.diff(log_densities, prepend=log_densities[0])) * self.air_detected[: len(rows)]
+        needed = np.ceil(np.maximum(fastest_rates * spans, scale_heights) / _LONGEST_STEP)
+
+        counts = self._step_counts.copy()
+        counts[: len(rows)] = np.fmin(needed, counts[: len(rows)])
+        course = copy.copy(self)
+        course.legs = [self._leg(leg.nodes, counts[leg.nodes]) for leg in self.legs if leg.nodes.start < len(rows)]
+        return course
+
+    def _leg(self, nodes: slice, counts: np.ndarray) -> _FlownLeg:
         setup, table = self.setup, self.setup.engine.table
         first = nodes.start
         phase = int(self.phases[first])
         quasi_static = bool(self.quasi_static[first])
 
-        counts = self._step_counts(nodes)
         sizes = self.spans[nodes] / np.maximum(counts, 1)
         half_sizes = np.repeat(sizes / 2, 2 * counts)
         half_steps = self._starts[first] + np.concatenate(([0.0], np.cumsum(half_sizes)))
@@ -152,7 +172,7 @@ class Course:
         memory = engine.table(derive.INITIAL_MEMORY)
         memory[derive.MACH] = float(state[SPEED]) / _SPEED_OF_SOUND
         with suppress(ArithmeticError, ValueError):  # plain Python raises where compiled code gives NaN
-            for nodes, model, sensors, leg, _ in self._legs:
+            for nodes, model, sensors, leg, _ in self.legs:
                 if nodes.start >= len(rows):
                     break
                 if nodes.start > 0 and np.isnan(rows[nodes.start - 1, -1]):
@@ -160,6 +180,12 @@ class Course:
                 own = Nominal(model=model, settings=self.setup.settings, c=parameters, sensors=sensors, memory=memory)
                 engine(arc)(own, leg, x, last_rates, engine.table(steering[nodes]), restarts, rows[nodes])
         return rows
+
+    def side_by_side(self, flights: Sequence[Callable[[], Done]], nodes: int) -> list[Done]:
+        """Return the results of some flights through so many nodes. Plain Python is slow enough to share them out."""
+        if self.setup.engine.compiler or len(flights) * nodes < _WORTH_FORKING:
+            return [flight() for flight in flights]
+        return in_forks(flights)
 
     def named(self, rows: Array) -> dict[str, Array]:
         """Return every column by its name, which is how the instruments take a flight."""

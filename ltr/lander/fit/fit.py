@@ -87,8 +87,10 @@ def _with_error_bars(solution: Solution[Stage]) -> Fit:
     spread = partials @ root
     covariances = tangent.local_covariances(by_causes, every_node) + spread @ spread.transpose(0, 2, 1)
 
-    linear_draws, corrected_draws = solution.draws(_DRAWS)
-    flown = np.stack([_results(course, priors.values(draw), stage.fly(draw)[0]) for draw in corrected_draws], axis=2)
+    nearby = stage.near(tangent)
+    linear_draws, corrected_draws = replace(solution, problem=nearby).draws(_DRAWS)
+    flights = zip(priors.values(corrected_draws), nearby.fly_each(corrected_draws), strict=True)
+    flown = np.stack([_results(course, constants, rows) for constants, (rows, _) in flights], axis=2)
     covariances += _mean_square(flown - values[:, :, None] - partials @ (linear_draws - z).T)
 
     linear_variances = ((priors.root @ root[: priors.size]) ** 2).sum(axis=1)

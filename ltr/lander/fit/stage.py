@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import copy
+from functools import partial
+
 import numpy as np
 
 from ltr.kit.arrays import Array
 from ltr.kit.fitting import Linear
+from ltr.lander.fit.course import INCREMENT
 from ltr.lander.fit.disturbances import DisturbanceModel, Disturbances
 from ltr.lander.fit.observations import Observation, Observations
 from ltr.lander.fit.tangent import Tangent
@@ -27,6 +31,8 @@ class Stage:
         self.is_final = is_final
         self.nodes = len(disturbances.alphas)
         self.observations = Observations(model.course, observed, self.nodes)
+        self.nearby: Tangent | None = None
+        self._last: tuple[Array, Tangent] | None = None
 
         self._actual = self.observations.actual
         if np.isnan(self._actual).any():  # an error analysis measures what the estimate predicts
@@ -35,25 +41,43 @@ class Stage:
     def fly(self, z: Array) -> tuple[Array, Array]:
         """Return a flight's rows and its C."""
         state, c = self.model.priors.state_and_c(z)
-        return self.model.course.fly(state, c, self.disturbances.steering(z, self.nodes)), c
+        steering = self.disturbances.steering(z, self.nodes)
+        if self.nearby is None:
+            return self.model.course.fly(state, c, steering), c
+        steering[:, INCREMENT:] += self.nearby.defects
+        return self.nearby.quick_course.fly(state, c, steering), c
+
+    def fly_each(self, points: Array) -> list[tuple[Array, Array]]:
+        return self.model.course.side_by_side([partial(self.fly, z) for z in points], self.nodes)
+
+    def near(self, tangent: Tangent) -> Stage:
+        """Return this stage with long steps, whose defects along one flight are made up for (24)."""
+        stage = copy.copy(self)
+        stage.nearby = tangent
+        return stage
+
+    def _at_measurements(self, z: Array) -> tuple[Array, Array]:
+        """Return the rows at the measurements, which are NaN if the flight does not reach the last node; and C."""
+        rows, c = self.fly(z)
+        arrives = np.isfinite(rows[-1]).all()
+        return np.where(arrives, rows[self.observations.nodes], np.nan), c
 
     def _predict(self, points: Array) -> Array:
-        """Return the measurements for each row of unknowns; NaN if that flight does not reach the last node."""
-        at_measurements, parameters, arrives = [], [], []
-        for z in points:
-            rows, c = self.fly(z)
-            at_measurements.append(rows[self.observations.nodes])
-            parameters.append(c)
-            arrives.append(np.isfinite(rows[-1]).all())
-        predicted = self.observations.predict(np.array(at_measurements), np.array(parameters))
-        return np.where(np.array(arrives)[:, None], predicted, np.nan)
+        """Return the measurements for each row of unknowns."""
+        flown = self.model.course.side_by_side([partial(self._at_measurements, z) for z in points], self.nodes)
+        rows, parameters = (np.array(part) for part in zip(*flown, strict=True))
+        return self.observations.predict(rows, parameters)
 
     def residuals(self, points: Array) -> Array:
         residuals: Array = self._predict(points) - self._actual
         return residuals
 
     def tangent(self, z: Array) -> Tangent:
-        return Tangent(self.model, self.disturbances, z)
+        """The last one is kept, since the error bars need it again."""
+        if self._last is None or not np.array_equal(self._last[0], z):
+            self._last = None  # or two would be in memory
+            self._last = z, Tangent(self.model, self.disturbances, z)
+        return self._last[1]
 
     def _predicted_and_partials(self, tangent: Tangent) -> tuple[Array, Array]:
         """Return the measurements, and H of (9) by measurement and cause."""

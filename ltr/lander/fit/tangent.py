@@ -6,6 +6,7 @@ accelerometer's reading, and each fitted parameter.
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -36,14 +37,14 @@ class Difference(NamedTuple):
 class _Differencer:
     """Flies each interval from the nominal state at its start, with one cause changed."""
 
-    def __init__(self, course: Course, state: Array, c: Array, steering: Array) -> None:
+    def __init__(self, course: Course, state: Array, c: Array, steering: Array, states_as_flown: Array) -> None:
         self._course = course
         self._state = state
         self._c = c
-        self.rows = course.fly(state, c, steering)
         # This steering has the state at each node, as flown plus its increment, from which to start again.
         self._restarts = steering.copy()
-        self._restarts[:, INCREMENT:] += self.rows[:, : course.states]
+        self._restarts[:, INCREMENT:] += states_as_flown
+        self.rows = self._fly(state, c, self._restarts)
 
     def _fly(self, state: Array, c: Array, restarts: Array) -> Array:
         return self._course.fly(state, c, restarts, restarts=True)
@@ -51,10 +52,10 @@ class _Differencer:
     def _steady(self, step: float) -> Array:
         return np.full(1 + len(self.rows), step)
 
-    def of_nothing(self) -> Difference:
+    def no_change(self) -> Difference:
         return Difference(np.zeros_like(self.rows), np.zeros_like(self._c), self._steady(1.0))
 
-    def of_state(self, element: int) -> Difference:
+    def by_state(self, element: int) -> Difference:
         state, restarts = self._state.copy(), self._restarts.copy()
         if element == PRESSURE:
             pressures = np.append(state[element], restarts[:, INCREMENT + element])
@@ -65,7 +66,7 @@ class _Differencer:
         restarts[:, INCREMENT + element] += steps[1:]
         return Difference(self._fly(state, self._c, restarts) - self.rows, np.zeros_like(self._c), steps)
 
-    def of_alpha(self) -> Difference:
+    def by_alpha(self) -> Difference:
         """This one is central, because the tables have a kink at zero."""
         turn = np.zeros(self._restarts.shape[1])
         turn[ALPHA] = _ALPHA_STEP
@@ -73,9 +74,9 @@ class _Differencer:
         below = self._fly(self._state, self._c, self._restarts - turn)
         return Difference((above - below) / 2, np.zeros_like(self._c), self._steady(_ALPHA_STEP))
 
-    def of_parameter(self, j: int, step: float) -> Difference:
+    def by_parameter(self, j: int, step: float) -> Difference:
         if not step or j == parameters.ATTITUDE:  # which is among the shapes of α
-            return self.of_nothing()
+            return self.no_change()
         change = np.zeros_like(self._c)
         change[j] = step
         if self._course.setup.mode in parameters.PARAMETERS[j].dynamic or j in parameters.MOLECULAR:
@@ -97,13 +98,18 @@ class Tangent:
         self.first_parameter = accelerometer + 1
 
         state, self.c = priors.state_and_c(z)
-        differencer = _Differencer(model.course, state, self.c, disturbances.steering(z, len(disturbances.alphas)))
-        self.rows = differencer.rows
-        differences = [differencer.of_state(element) for element in range(states)]
-        differences.append(differencer.of_alpha())
-        differences.append(differencer.of_parameter(parameters.AXIAL_BIAS, _ACCELERATION_STEP))
+        steering = disturbances.steering(z, len(disturbances.alphas))
+        self.rows = model.course.fly(state, self.c, steering)
+        self.quick_course = model.course.with_long_steps(self.rows)
+        differencer = _Differencer(self.quick_course, state, self.c, steering, self.rows[:, :states])
+        self.defects = self.rows[:, :states] - differencer.rows[:, :states]  # of the long steps, in each interval
+
+        flights = [partial(differencer.by_state, element) for element in range(states)]
+        flights.append(partial(differencer.by_alpha))
+        flights.append(partial(differencer.by_parameter, parameters.AXIAL_BIAS, _ACCELERATION_STEP))
         for j, sigma in zip(priors.indices, priors.sigmas[states:], strict=True):
-            differences.append(differencer.of_parameter(j, _SIGMAS_PER_STEP * sigma))
+            flights.append(partial(differencer.by_parameter, j, _SIGMAS_PER_STEP * sigma))
+        differences = model.course.side_by_side(flights, len(self.rows))
 
         # Each of these goes by cause first.
         self.row_changes = np.array([one.rows for one in differences])
