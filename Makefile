@@ -5,19 +5,39 @@ PINS = tools/pins.txt
 # Wheels only: a dependency that must be built from source fails here, and not on a newcomer's machine.
 INSTALL = pip install -q --only-binary :all:
 
-.PHONY: sample test pins
+PYTEST = $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
+test: export LTR_CACHE ?= $(CURDIR)/.pytest_cache/kernels
+
+.PHONY: sample test quick pins lint quick-tests kernels-of-runs kernel-of-the-fit
 
 sample: .venv/.installed
 	$(BIN)/ltr run legacy_inputs/case_b.deck -o case_b.lst
 	@grep -A 6 'ACTUAL STATE VECTOR AT 40.00' case_b.lst
 	@echo "The whole listing is in case_b.lst"
 
+# The kernels are compiled beside the lint, since the tests would wait for both.
 test: .venv/.installed-dev
+	$(MAKE) -j 3 lint kernels-of-runs kernel-of-the-fit
+	$(PYTEST)
+
+# Without the tests that compile, start a process, or take more than a moment.
+quick: .venv/.installed-dev
+	$(MAKE) -j 2 lint quick-tests
+
+lint:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/pytest -q -n auto --maxprocesses 8
+
+quick-tests:
+	LTR_NUMBA=0 $(PYTEST) -m "not slow"
+
+kernels-of-runs:
+	$(BIN)/python -c "from ltr.lander.main import compile_kernels; compile_kernels(studying=True)"
+
+kernel-of-the-fit:
+	$(BIN)/python -c "from ltr.lander.main import compile_kernels; compile_kernels(running=False, fitting=True)"
 
 # Take the newest releases that pyproject.toml allows. Run `make test` before you commit them.
 pins:

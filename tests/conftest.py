@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -26,6 +27,8 @@ def pytest_sessionstart(session):
 
     if numba_installed() and os.environ.get("LTR_NUMBA") != "0":
         compile_kernels(studying=True, fitting=True)
+    gc.freeze()  # or every collection walks through all of Numba
+    gc.set_threshold(200_000)
 
 
 @pytest.fixture(scope="session")

@@ -14,7 +14,8 @@ from ltr.lander.engine import choose_engine
 from ltr.lander.mistakes import mistakes_kept
 
 ROOT = Path(__file__).parent.parent
-GOLDEN, DECKS = ROOT / "golden", ROOT / "legacy_inputs"
+GOLDEN, CASES, SAMPLES = ROOT / "golden", ROOT / "legacy_inputs", ROOT / "legacy_inputs" / "samples"
+LANDER_DECKS = sorted(CASES.glob("*.deck")) + sorted(SAMPLES.glob("*.deck"))
 LTR = [sys.executable, "-m", "ltr"]
 
 # Its errors are small enough for the filter's straight lines, and its noise is what RR says.
@@ -41,7 +42,7 @@ A WELL TUNED ENTRY
 
 def warned(outcome, severity="warning"):
     """Return the words of a run's warnings, or of its notes."""
-    return " ".join(message.text for message in outcome.messages if message.severity == severity)
+    return "\n".join(message.text for message in outcome.messages if message.severity == severity)
 
 
 def de421(centre, target, julian_date):

@@ -81,7 +81,7 @@ def test_the_example_deck_runs():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_tables_links_and_paths_are_current(page):
     text = page.read_text("utf-8")
-    assert refreshed(text) == text, "run tools/write_reference.py"
+    assert refreshed(text) == text, "run tools/upkeep/write_reference.py"
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", text):
         headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text("utf-8", "replace"))
         assert not anchor or anchor in [re.sub(r"[.,`]", "", heading).lower().replace(" ", "-") for heading in headings]

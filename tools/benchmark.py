@@ -3,6 +3,7 @@
     python -m venv amat-env && amat-env/bin/pip install AMAT
     python -m venv pyins-env && pyins-env/bin/pip install python-ins
     python tools/benchmark.py --amat amat-env/bin/python --pyins pyins-env/bin/python [PART ...]
+    python tools/benchmark.py waits tests --against COMMIT
 
 It needs Linux, and the extra `fast`. Every time is the least of several runs, taken in turn so that a busy machine
 slows all alike.
@@ -16,13 +17,13 @@ import json
 import sys
 import tempfile
 import timeit
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import benchmark_companions
-import benchmark_flight
 import numpy as np
-from timing import LTR, ROUNDS, process
+from benchmarks import companions, flight, waits
+from benchmarks.timing import LTR, ROUNDS, process
 
 import ltr
 from ltr.analysis.montecarlo.cases import Plan, run_cases
@@ -69,7 +70,7 @@ def whole_runs(amat: str, folder: Path) -> None:
     ours = write_amat_case(deck, folder)
     deck.write(folder / "b.deck")
     amat_run, run = (
-        [amat, str(Path(__file__).with_name("amat_entry.py")), str(folder)],
+        [amat, str(Path(__file__).parent / "benchmarks" / "amat_entry.py"), str(folder)],
         [*LTR, "run", str(folder / "b.deck")],
     )
     commands = {
@@ -189,11 +190,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--amat", metavar="PYTHON", help="the Python of an environment that has AMAT")
     parser.add_argument("--pyins", metavar="PYTHON", help="likewise for pyins, which adds to the part imu")
-    others = {"diff": listings, "regress": regression, **benchmark_companions.PARTS, **benchmark_flight.PARTS}
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"lander, {', '.join(others)}; by default all")
+    parser.add_argument("--against", metavar="COMMIT", help="run an older commit in turn, in the parts waits and tests")
+    others: dict[str, Callable[[Path], None]] = {
+        "diff": listings,
+        "regress": regression,
+        **companions.PARTS,
+        **flight.PARTS,
+    }
+    known = ["lander", *waits.PARTS, *others]
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(known)}; by default all")
     options = parser.parse_args()
-    parts = options.parts or ["lander", *others]
-    if not set(parts) <= {"lander", *others} or ("lander" in parts and not options.amat):
+    parts = options.parts or known
+    if not set(parts) <= set(known) or ("lander" in parts and not options.amat):
         parser.error("name known parts; lander needs --amat")
     compileall.compile_dir(Path(ltr.__file__).parent, quiet=1)  # as an installation does
     with tempfile.TemporaryDirectory() as name:
@@ -203,10 +211,12 @@ def main() -> None:
             monte_carlo(Path(name))
             cases()
             growth(Path(name))
+        for part in (part for part in parts if part in waits.PARTS):
+            waits.PARTS[part](Path(name), options.against)
         for part in (part for part in parts if part in others):
             others[part](Path(name))
         if "imu" in parts and options.pyins:
-            benchmark_flight.beside_pyins(options.pyins, Path(name))
+            flight.beside_pyins(options.pyins, Path(name))
 
 
 if __name__ == "__main__":

@@ -105,9 +105,9 @@ class Fitted:
 
     def warnings(self) -> Iterator[str]:
         solution = self.solution
-        if wild := [one for one, aside in zip(self.residuals, solution.rejected, strict=True) if aside]:
-            named = listed([f"{one.name.replace('_', ' ')} at {one.time:.10g} s" for one in wild], _MOST_NAMED)
-            yield f"the fit set aside what lies beyond {OUTLIER:g} sigma of all the other data: {named}"
+        if outliers := [one for one, rejected in zip(self.residuals, solution.rejected, strict=True) if rejected]:
+            named = listed([f"{one.name.replace('_', ' ')} at {one.time:.10g} s" for one in outliers], _MOST_NAMED)
+            yield f"the fit rejects what lies beyond {OUTLIER:g} sigma of all the other data: {named}"
         if not solution.converged:
             yield "the fit did not converge, so neither its estimate nor its error bars hold; check the initial state"
         if solution.contradicted:

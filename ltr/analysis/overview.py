@@ -81,7 +81,7 @@ def _seed(runs: Sequence[Reconstruction]) -> str:
     return ", ".join(dict.fromkeys(seeds)) or "none"
 
 
-def _of_reconstruction(run: Reconstruction) -> Iterator[Section]:
+def _reconstruction_sections(run: Reconstruction) -> Iterator[Section]:
     if run.fitted:
         yield f"The fit, at {run.fitted.profile.times[-1]:g} s", _last_estimates(run.fitted.profile)
     if run.history.steps:
@@ -89,7 +89,7 @@ def _of_reconstruction(run: Reconstruction) -> Iterator[Section]:
         yield heading, _last_estimates(run.profile)
 
 
-def _of_generation(flight: Generation) -> Iterator[Section]:
+def _generator_sections(flight: Generation) -> Iterator[Section]:
     records, quantities = flight.tapes.records, TRAJECTORY | ATMOSPHERE
     if len(records["time"]):
         labels = [quantity.axis for quantity in quantities.values()]
@@ -104,10 +104,10 @@ def overview_of(outputs: Sequence[Output]) -> Overview:
     for label, job in zip(labels_of(shown), shown, strict=True):
         if isinstance(job, Reconstruction):
             titles.append(job.title)
-            own = _of_reconstruction(job)
+            own = _reconstruction_sections(job)
         else:
             titles.append(job.tapes.inputs.cards.title)
-            own = _of_generation(job)
+            own = _generator_sections(job)
         sections += [(label.capitalize() + heading, table) for heading, table in own]
     title, runs = "; ".join(dict.fromkeys(titles)).strip() or "LTR", reconstructions(outputs)
     return Overview(title, sections, _GUIDE, "LTR (1971)", _seed(runs), _verdict(runs))

@@ -73,13 +73,13 @@ def _in_atmosphere(axial_accelerations: Array) -> np.ndarray:
     return rows if rows.any() else ~rows
 
 
-def _error_panel(panel: Axes, times: Array, track: Track, in_air: np.ndarray) -> None:
+def _error_panel(panel: Axes, times: Array, track: Track, in_atmosphere: np.ndarray) -> None:
     quantity = track.quantity
     # Pressure and density span many decades, so their errors are drawn in percent.
     relative = quantity.name in _LOGARITHMIC
     size: Reals = np.abs(track.estimate) / 100 if relative else quantity.size
-    if quantity.name in ATMOSPHERE:  # before any drag the data say nothing of the air, and its errors are huge
-        size = np.where(in_air, size, np.nan)
+    if quantity.name in ATMOSPHERE:  # before any drag the data say nothing of the atmosphere, and its errors are huge
+        size = np.where(in_atmosphere, size, np.nan)
     with np.errstate(all="ignore"):
         band = 3 * track.sigma / size
         error = None if track.error is None else track.error / size
@@ -96,11 +96,11 @@ def _error_panel(panel: Axes, times: Array, track: Track, in_air: np.ndarray) ->
 
 def errors(path: Target, title: str, profile: Profile, heading: str) -> None:
     tracks = profile.tracks
-    in_air = _in_atmosphere(profile.flow["axial_accel"])
+    in_atmosphere = _in_atmosphere(profile.flow["axial_accel"])
     split = entry_end(None, profile)
     with figure(path, heading, title, len(tracks), across=3, height=2.6, entry_end=split) as axes:
         for panel, track in zip(axes, tracks, strict=True):
-            _error_panel(panel, profile.times, track, in_air)
+            _error_panel(panel, profile.times, track, in_atmosphere)
 
 
 def residuals(path: Target, title: str, found: list[Residual]) -> None:

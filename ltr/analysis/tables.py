@@ -71,7 +71,7 @@ def profile_table(profile: Profile) -> np.ndarray:
     return structured(columns | scaled(profile.flow, FLOW))
 
 
-def measurement_table(residuals: list[Residual], set_aside: np.ndarray | None = None) -> np.ndarray:
+def measurement_table(residuals: list[Residual], rejected: np.ndarray | None = None) -> np.ndarray:
     """Return a row for each component of each measurement. The residual is estimated − actual, as it is printed."""
     kinds = [codes.MEASUREMENTS[residual.code] for residual in residuals]
     sizes = np.array([kind.size for kind in kinds])
@@ -85,7 +85,7 @@ def measurement_table(residuals: list[Residual], set_aside: np.ndarray | None = 
         "unit": np.array([kind.table_unit for kind in kinds], dtype=str),
     }
     columns |= {"estimated": estimated, "actual": actual, "residual": estimated - actual, "residual_sigma": sigma}
-    return structured(columns if set_aside is None else columns | {"set_aside": set_aside.astype(int)})
+    return structured(columns if rejected is None else columns | {"set_aside": rejected.astype(int)})
 
 
 def budget_table(budget: Budget) -> np.ndarray:

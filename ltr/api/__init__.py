@@ -1,1 +1,1 @@
-"""The public names. Each wraps what the rooms below compute."""
+"""The public names. Each wraps what the packages below compute."""

@@ -70,13 +70,13 @@ def dialects() -> list[Dialect]:
     return [*headed, sunblazer.DIALECT, relative.DIALECT]
 
 
-def _of_port(listing: PathLike, deck: Deck, options: Options, strict: bool) -> _Found:
+def _judge_port(listing: PathLike, deck: Deck, options: Options, strict: bool) -> _Found:
     from ltr.porting.diff import diff_port
 
     return diff_port(inner_deck(deck), options, load_listing(listing, [DIALECT]), display_name(listing), strict)
 
 
-def _of_1971(listing: PathLike | None, deck: Deck, options: Options, strict: bool, workers: int | None) -> _Found:
+def _judge_1971(listing: PathLike | None, deck: Deck, options: Options, strict: bool, workers: int | None) -> _Found:
     from ltr.regression.historic.judging import digits_to_expect, judge_historic
 
     workers = cores() if workers is None else whole_number("the number of workers", workers, 1)
@@ -108,7 +108,7 @@ def diff(
         listing: the file of the listing; or the first of two.
         other: the second listing, if there is no deck.
         deck: the deck that the port ran. LTR runs it too, and names the first routine that is wrong.
-        corrected: with a deck, the port mends the mistakes of 1971.
+        corrected: with a deck, the port corrects the mistakes of 1971.
         seed: with a deck, the seed of the port's measurement noise; by default it has the noise of 1971.
         noise: with a deck, the port's unit noise draws, as a file or a list.
         rtol: of two listings, the relative difference to allow beyond the printed digits.
@@ -128,9 +128,9 @@ def diff(
             raise InputError("with a deck the tolerances follow from it; leave out rtol, atol and digits")
         options, _ = checked_options(deck, corrected=corrected, seed=seed, noise=noise)
         if historic:
-            return Comparison(_of_1971(listing, deck, options, strict, workers))
+            return Comparison(_judge_1971(listing, deck, options, strict, workers))
         assert listing is not None
-        return Comparison(_of_port(listing, deck, options, strict))
+        return Comparison(_judge_port(listing, deck, options, strict))
     if corrected or seed is not None or noise is not None:
         raise InputError("corrected, seed and noise say how to run a deck, and two listings need none")
     if not all(isinstance(value, Real) and 0 <= value < math.inf for value in (rtol, atol)):

@@ -26,7 +26,9 @@ def given(options: Namespace, *names: str) -> dict[str, Any]:
 
 def add_deck(parser: ArgumentParser, sources: bool = True) -> None:
     parser.add_argument("deck", metavar="DECK", help="the card deck; - for standard input")
-    parser.add_argument("--corrected", action="store_true", help="mend the 1971 mistakes, and take central differences")
+    parser.add_argument(
+        "--corrected", action="store_true", help="correct the 1971 mistakes, and take central differences"
+    )
     if sources:
         add = parser.add_mutually_exclusive_group().add_argument
         add("--tapes", metavar="DIR", help="RUNNO 1 saves its tapes here; a deck that starts with RUNNO 2 mounts them")
@@ -50,7 +52,7 @@ def add_shuttle_flags(parser: ArgumentParser) -> None:
     add("--data", metavar="CSV", help="the tracking data")
     add("--truth", metavar="CSV", help="the true trajectory. Without --data, its tracking is simulated")
     add("--seed", type=at_least(0), metavar="N", help="seed of the simulated errors (default 1977)")
-    add("--corrected", action="store_true", help="mend the light time of the Doppler count")
+    add("--corrected", action="store_true", help="correct the light time of the Doppler count")
 
 
 def add_sunblazer_flags(parser: ArgumentParser) -> None:
@@ -70,7 +72,7 @@ def add_relative_flags(parser: ArgumentParser) -> None:
     add("--filter", type=int, choices=range(1, 7), metavar="N", help=filters)
     add("--bits", type=int, choices=(32, 64), help="the precision of every operation (default 64)")
     add("--compare", action="store_true", help="print the round-off of all six beside the thesis's")
-    add("--corrected", action="store_true", help="mend filter 3, and follow an azimuth beyond 90 degrees")
+    add("--corrected", action="store_true", help="correct filter 3, and follow an azimuth beyond 90 degrees")
 
 
 _SECOR_FILES = {
@@ -89,7 +91,7 @@ _SECOR_OPTIONS: dict[str, dict[str, Any]] = {
         "help": "the tapes of units 1, 2 ..., or their folders",
     },
     "geometric": _FLAG | {"help": "the ranges are free of refraction and transit time"},
-    "corrected": _FLAG | {"help": "mend the shortcomings of 1964"},
+    "corrected": _FLAG | {"help": "correct the shortcomings of 1964"},
     "cowell": _FLAG | {"help": "integrate by Cowell's method, not Encke's"},
     "main_format": _FLAG | {"help": "list R-D2, R-D3 and R-D4 in place of the overlap differences"},
     "seed": {"type": at_least(0), "metavar": "N", "help": "seed of the errors (default 1964)"},

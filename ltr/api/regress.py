@@ -25,12 +25,14 @@ from ltr.kit.listing.pages import listing_lines, load_listing
 from ltr.kit.listing.transcription import read_transcription
 from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
 from ltr.kit.workers import cores, in_parallel
+from ltr.lander.engine import announce, choose_engine
 from ltr.lander.output.reader import DIALECT
 from ltr.regression import page, reports, rounding
 from ltr.regression.cases import Case, Settings, cases_in, read_settings
 from ltr.regression.historic.judging import judge_historic
 from ltr.regression.verdict import Verdict
 
+_USUAL_WORK = 2e5  # of a case, in evaluations of the equations: that of case B
 _STRICT = "--strict"
 _ECHO = re.compile(r"^ \$ERAN\n  [A-Z]+=\S", re.MULTILINE)
 _ILLEGIBLE = re.compile(r"[\d.]\?|\?[\d.]|\s\?\s")
@@ -124,7 +126,7 @@ def _own(task: _Task, settings: Settings) -> Verdict:
     path, options = task.case.listing, options_of(task.case, settings)
     listing, failure = listing_of(settings.program, options, NO_PERTURBATION)
     stop = [f"the run stops early: {failure}"] if failure else []
-    doubt = ""  # why the old listing is replaced only if its case is named
+    objection = ""  # why the old listing is replaced only if its case is named
     if not path.exists():
         verdict = Verdict("failed", "it had none" if task.accepting else f"there is no {path}; --accept stores one")
     else:
@@ -132,16 +134,18 @@ def _own(task: _Task, settings: Settings) -> Verdict:
             old = listing_lines(path)
             verdict = rounding.judge(old, str(path), listing, run, dialects())
             if _is_not_our_own(old, listing):
-                doubt = f"LTR did not print this listing; if 1971 did, put historic = true into {task.case.settings}"
+                objection = (
+                    f"LTR did not print this listing; if 1971 did, put historic = true into {task.case.settings}"
+                )
             elif failure:
-                doubt = "a run that stops early replaces no listing by itself"
+                objection = "a run that stops early replaces no listing by itself"
         except InputError as error:
-            verdict, doubt = _error(error), "a file that cannot be read is not replaced by itself"
-    if task.named or (task.accepting and verdict.status != "passed" and not doubt):
+            verdict, objection = _error(error), "a file that cannot be read is not replaced by itself"
+    if task.named or (task.accepting and verdict.status != "passed" and not objection):
         write_text(path, listing)
         verdict = replace(verdict, status="accepted", summary=f"a new listing; {verdict.summary}")
-    elif doubt and verdict.status != "passed":
-        stop.append(f"{doubt}. To replace it, name the case: --accept {task.case.name}")
+    elif objection and verdict.status != "passed":
+        stop.append(f"{objection}. To replace it, name the case: --accept {task.case.name}")
     summary = f"{verdict.summary}, up to where the run stops" if failure else verdict.summary
     return replace(verdict, summary=summary, details=[*verdict.details, *stop])
 
@@ -201,6 +205,7 @@ def regress(
         cases = _named(cases, names, name)
     accepting, own_workers = accept is True or bool(names), workers if len(cases) == 1 else 1
     tasks = [_Task(case, accepting, named=bool(names), workers=own_workers) for case in cases]
+    announce(_USUAL_WORK * len(cases), choose_engine(_USUAL_WORK), min(workers, cores(), len(cases)))
     verdicts = []
     for verdict in in_parallel(_run_case, tasks, workers):
         verdicts.append(verdict)

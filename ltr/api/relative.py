@@ -22,6 +22,6 @@ def run_relative(
         filter: 1 conventional, 2 Joseph, 3 Potter, 4 U-D (the default), 5 Carlson, or 6 the whole vector at once.
         bits: the precision of every operation, 32 or 64 (the default).
         compare: run all six in both precisions, and tabulate their round-off.
-        corrected: mend Potter's filter and the azimuth, and start from the first card.
+        corrected: correct Potter's filter and the azimuth, and start from the first card.
     """
     return outcome_of(run(deck, filter, bits, compare, corrected), deck)

@@ -93,7 +93,7 @@ class Result(Plottable):
         """Each source's share of each final variance."""
         return tables.budget_table(self._first().budget)
 
-    def _of_fit(self, name: str) -> np.ndarray:
+    def _fit_table(self, name: str) -> np.ndarray:
         if fitted := self._first().fitted:
             return fitted.tables()[name]
         raise Lacking("this run has no fit; give fit=True")
@@ -101,17 +101,17 @@ class Result(Plottable):
     @cached_property
     def fit(self) -> np.ndarray:
         """As `reconstruction`, from the fit of the whole flight."""
-        return self._of_fit("fit")
+        return self._fit_table("fit")
 
     @cached_property
     def fit_parameters(self) -> np.ndarray:
         """The initial state and each parameter: its prior, its fitted value and their σ."""
-        return self._of_fit("fit_parameters")
+        return self._fit_table("fit_parameters")
 
     @cached_property
     def fit_measurements(self) -> np.ndarray:
-        """As `measurements`, with the fit's residuals and what it set aside."""
-        return self._of_fit("fit_measurements")
+        """As `measurements`, with the fit's residuals and what it rejected."""
+        return self._fit_table("fit_measurements")
 
     @cached_property
     def covariance(self) -> np.ndarray:

@@ -79,7 +79,7 @@ class Routines:
 
     Args:
         deck: the deck, as `read_deck` or `sample_deck` returns it.
-        corrected: mend the mistakes of 1971.
+        corrected: correct the mistakes of 1971.
     """
 
     def __init__(self, deck: Deck, *, corrected: bool = False) -> None:
@@ -104,7 +104,7 @@ class Routines:
         return Setup(inputs, NoData(inputs.timeline._replace(end=math.inf)), PLAIN)
 
     def deriv1(self, state: ArrayLike, *, phase: int = 1, quasi_static: bool = False) -> dict[str, float]:
-        """Return by name the state, its rates, the air and the loads.
+        """Return by name the state, its rates, the free stream and the loads.
 
         Args:
             state: h, v, γ, φ, θ and ω.

@@ -24,7 +24,7 @@ from ltr.lander import main
 from ltr.lander.causes import largest_cause
 from ltr.lander.cautions.cautions import cautions
 from ltr.lander.cautions.truth import faults_of
-from ltr.lander.engine import FIT_COMPILER, choose_engine, take_notes
+from ltr.lander.engine import FIT_COMPILER, announce, choose_engine, take_notes
 from ltr.lander.ltrcon.history import History
 from ltr.lander.mistakes import mistakes_kept
 from ltr.lander.prpros import tape16
@@ -63,7 +63,7 @@ def check(
 
     Args:
         deck: the deck, as `read_deck` or `sample_deck` returns it.
-        corrected: mend the mistakes of 1971.
+        corrected: correct the mistakes of 1971.
         tapes: a folder, into which a generator saves its tapes, or from which a reconstruction alone mounts them.
         data: a file of flight data, in place of the generator.
         error_analysis: compute mode B's covariances alone, with no generator and no data.
@@ -163,7 +163,7 @@ def run(
         deck: the deck, as `read_deck` or `sample_deck` returns it.
         seed: of the measurement noise; by default the run has the noise of 1971.
         noise: unit noise draws to replay, as a file or a list.
-        corrected: mend the mistakes of 1971.
+        corrected: correct the mistakes of 1971.
         tapes: a folder, into which a generator saves its tapes, or from which a reconstruction alone mounts them.
         data: a file of flight data, in place of the generator.
         error_analysis: compute mode B's covariances alone, with no generator and no data.
@@ -196,6 +196,12 @@ def run_checked(
     Without `judging`, the warnings about the flight and its filter are left out, which may take further runs.
     """
     cards = inner_deck(deck)
+    work = main.steps_of_work(cards, options)
+    if options.fitting:
+        options = replace(options, fit_engine=choose_engine(main.FIT_WORK * work, FIT_COMPILER))
+        announce((1 + main.FIT_WORK) * work, options.fit_engine)
+    else:
+        announce(work, options.engine)
     try:
         products = main.execute(cards, options, progress)
     except RunError as error:
@@ -226,9 +232,8 @@ def run_checked(
             text = f"the smoother's error bars do not hold in this run: {faults}; {advice}"
             messages.append(Message(text, Place(deck.name), "warning"))
     if options.fitting:
-        engine = choose_engine(main.FIT_WORK * main.steps_of_work(cards, options), FIT_COMPILER)
         try:
-            _fit(outputs, replace(options, fit_engine=engine), Place(deck.name), messages, progress)
+            _fit(outputs, options, Place(deck.name), messages, progress)
         except RunError as error:
             raise RunError(f"{deck.name}: {error}", Result(outputs, origin, messages, str(error))) from None
     return Result(outputs, origin, messages, "")

@@ -33,7 +33,7 @@ def run_secor(
         tapes: those of the units 1, 2 and so on, or the folders that hold them.
         spheroid: "international" (the default), "clarke", "kozai", "wgs84", or a and 1/f as in "6378388,297".
         geometric: the ranges are free of refraction and transit time.
-        corrected: mend the shortcomings of 1964.
+        corrected: correct the shortcomings of 1964.
         cowell: integrate orbits by Cowell's method, and not Encke's.
         seed: of a simulation's errors.
         noise: the σ of a simulated range, in metres.

@@ -23,7 +23,7 @@ def run_shuttle(
         data: a CSV file of tracking data.
         truth: a CSV file of the true trajectory. Without `data`, its tracking is simulated.
         seed: of that simulation.
-        corrected: mend the light time of the Doppler count.
+        corrected: correct the light time of the Doppler count.
     """
     seed = None if seed is None else whole_number("the seed", seed, 0)
     return outcome_of(run(deck, data, truth, seed, corrected), deck, data, truth)

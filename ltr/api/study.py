@@ -27,7 +27,7 @@ from ltr.kit.frontpage import Provenance, for_notebook, write_front_page
 from ltr.kit.progress import Progress, silent
 from ltr.kit.workers import cores
 from ltr.lander import main
-from ltr.lander.engine import FIT_COMPILER, choose_engine, take_notes
+from ltr.lander.engine import FIT_COMPILER, announce, choose_engine, take_notes
 from ltr.lander.ltrcon.normnz import DEFAULT_SEED
 from ltr.lander.mistakes import mistakes_kept
 from ltr.lander.setup.jobs import GENERATE, RECONSTRUCT
@@ -114,7 +114,7 @@ def montecarlo(
         deck: the deck, as `read_deck` or `sample_deck` returns it.
         cases: how many to run; two at least.
         seed: of all the draws.
-        corrected: mend the mistakes of 1971.
+        corrected: correct the mistakes of 1971.
         fit: judge the fit of the whole flight, in place of the filter.
         out: a folder for the summary, tables and plots, from which a study that was stopped goes on.
         workers: the number of processes; by default one for each core.
@@ -142,6 +142,8 @@ def montecarlo(
     remaining = range(tally.cases + 1, cases + 1)
     work = len(remaining) * main.steps_of_work(plan.deck, main.Options(mistakes_kept(corrected)))
     engine = choose_engine(main.FIT_WORK * work, FIT_COMPILER) if fit else choose_engine(work)
+    if scheduler is None:
+        announce(main.FIT_WORK * work if fit else work, engine, min(workers, cores()))
     plan = replace(plan, compiled=engine.compiler is not None)
     if plan.compiled and scheduler is None:
         progress("compiling", 0.0)

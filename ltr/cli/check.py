@@ -9,6 +9,7 @@ from ltr.cli.common import say
 from ltr.kit.files import write_text
 
 SUMMARY = "check a deck without running it"
+EXAMPLE = "ltr check b.deck"
 
 
 def add_arguments(parser: ArgumentParser) -> None:

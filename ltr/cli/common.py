@@ -2,13 +2,20 @@
 
 import os
 import sys
-from argparse import ArgumentParser
+from argparse import SUPPRESS, ArgumentParser
 from collections.abc import Callable, Iterable, Sequence
+from contextvars import ContextVar
 
 from ltr.kit.errors import InputError, Message
 from ltr.kit.files import is_stream
 
 DIFFERENT, BAD_INPUT, DIVERGED, INTERRUPTED, CLOSED_PIPE = 1, 2, 3, 130, 141
+QUIET = ContextVar("quiet", default=False)
+
+
+def add_quiet(parser: ArgumentParser) -> None:
+    text = "print no notes; warnings and errors remain"
+    parser.add_argument("-q", "--quiet", action="store_true", default=SUPPRESS, help=text)
 
 
 def add_no_plots(parser: ArgumentParser) -> None:
@@ -19,7 +26,8 @@ def say(messages: Iterable[Message]) -> None:
     """Print messages. If nobody reads them any more, as after `2>&1 | head`, the run's files must still be written."""
     try:
         for message in messages:
-            print(message, file=sys.stderr)
+            if not (QUIET.get() and message.severity == "note"):
+                print(message, file=sys.stderr)
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 

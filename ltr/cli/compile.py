@@ -9,6 +9,7 @@ from ltr.kit.errors import InputError
 from ltr.kit.files import write_text
 
 SUMMARY = "compile the kernels now, so that every later run is fast (needs Numba)"
+EXAMPLE = "ltr compile"
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -10,13 +10,14 @@ from ltr.kit.files import write_text
 from ltr.kit.folder import protect
 
 SUMMARY = "write a deck with standard namelists, which modern Fortran reads"
+EXAMPLE = "ltr convert b.deck --complete -o complete.deck"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("deck", metavar="DECK", help="the card deck; - for standard input")
     parser.add_argument("-o", "--output", metavar="FILE", help="write it here, not on standard output")
     parser.add_argument("--complete", action="store_true", help="also write the presets, tables and astronomy")
-    parser.add_argument("--corrected", action="store_true", help="with --complete: mend the astronomy's mistakes")
+    parser.add_argument("--corrected", action="store_true", help="with --complete: correct the astronomy's mistakes")
 
 
 def execute(options: Namespace) -> int:

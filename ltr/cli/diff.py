@@ -10,6 +10,10 @@ from ltr.kit.errors import InputError, Message
 from ltr.kit.files import write_text
 
 SUMMARY = "judge a listing of 1971 or of a port by its deck, or find where two listings first differ"
+EXAMPLE = """\
+ltr diff --deck b.deck --historic 1971.lst
+ltr diff --deck b.deck port.lst
+ltr diff old.lst new.lst --digits 8"""
 _NEAR = 1e-5  # a first difference so small may be rounding or the lost tables, and missing pages an excerpt
 _OTHER_KINDS = (
     "a listing of the 1971 program needs --deck and --historic; "
@@ -26,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("one listing against its deck").add_argument
     add("--deck", metavar="DECK", help="run this deck, and name the first routine of the port A that is wrong")
     add("--historic", action="store_true", help="the 1971 program printed A. Without A, print the digits to expect")
-    add("--corrected", action="store_true", help="the port mends the mistakes of 1971")
+    add("--corrected", action="store_true", help="the port corrects the mistakes of 1971")
     add("--seed", type=at_least(0), metavar="N", help="the seed of the port's noise (default: the noise of 1971)")
     add("--noise", metavar="FILE", help="the port's unit noise draws")
     two = parser.add_argument_group("two listings, either of which may be a part of the other")

@@ -8,16 +8,19 @@ import os
 import shlex
 import signal
 import sys
+import textwrap
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
+from typing import Any
 
 from ltr import __version__
 from ltr.api.provenance import running
-from ltr.cli.common import BAD_INPUT, CLOSED_PIPE, DIVERGED, INTERRUPTED
+from ltr.cli.common import BAD_INPUT, CLOSED_PIPE, DIVERGED, INTERRUPTED, QUIET, add_quiet, say
 from ltr.kit.console import spell_what_the_console_lacks
-from ltr.kit.errors import InputError, LtrWarning, RunError
+from ltr.kit.errors import InputError, LtrWarning, Message, Place, RunError
+from ltr.kit.waits import announcing
 
 _COMMANDS = (
     "run",
@@ -40,17 +43,47 @@ _ALLOCATIONS_PER_COLLECTION = 200_000
 _EXIT_CODES = "exit codes: 0 success, 1 a comparison fails, 2 bad input, 3 the run failed numerically"
 
 
+def _example(commands: str) -> str:
+    return "example:\n" + textwrap.indent(commands, "  ")
+
+
 def _parser() -> argparse.ArgumentParser:
-    description = "Lander Trajectory Reconstruction: flies an atmospheric entry, then recovers it from its sensors."
-    parser = argparse.ArgumentParser(prog="ltr", description=description, epilog=_EXIT_CODES, allow_abbrev=False)
+    description = (
+        "NASA's Lander Trajectory Reconstruction program of 1971:\nflies an entry, then recovers it from its sensors."
+    )
+    style: dict[str, Any] = {"allow_abbrev": False, "formatter_class": argparse.RawDescriptionHelpFormatter}
+    epilog = f"{_example(import_module('ltr.cli.run').EXAMPLE)}\n\n{_EXIT_CODES}"
+    parser = argparse.ArgumentParser(prog="ltr", description=description, epilog=epilog, **style)
     parser.add_argument("--version", action="version", version=f"ltr {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    add_quiet(parser)
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name in (*_COMMANDS, *_COMMANDS_OF_COMPANIONS):
         module = import_module(f"ltr.cli.{name}")
-        command = commands.add_parser(name, help=module.SUMMARY, description=module.SUMMARY, allow_abbrev=False)
+        texts = {"help": module.SUMMARY, "description": module.SUMMARY, "epilog": _example(module.EXAMPLE)}
+        command = commands.add_parser(name, **texts, **style)
         module.add_arguments(command)
+        add_quiet(command)
         command.set_defaults(execute=module.execute)
     return parser
+
+
+def _refuse_folder_as_output(options: argparse.Namespace) -> None:
+    output = getattr(options, "output", None)
+    if output and hasattr(options, "out") and (os.path.isdir(output) or output.endswith(("/", os.sep))):
+        fault = f"cannot be written: it is a folder, and -o takes a file; for a folder of results, use --out {output}"
+        raise InputError(fault, Place(output))
+
+
+def _note(text: str) -> None:
+    say([Message(text, severity="note")])
+
+
+def _execute(options: argparse.Namespace, arguments: Sequence[str]) -> int:
+    _refuse_folder_as_output(options)
+    QUIET.set(hasattr(options, "quiet"))
+    printed_by_the_command = warnings.catch_warnings(action="ignore", category=LtrWarning)
+    with printed_by_the_command, running(shlex.join(["ltr", *arguments])), announcing(_note):
+        return int(options.execute(options))
 
 
 def _interrupt(number: int, frame: object) -> None:
@@ -60,7 +93,11 @@ def _interrupt(number: int, frame: object) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     spell_what_the_console_lacks()
     arguments = sys.argv[1:] if arguments is None else list(arguments)
-    options = _parser().parse_args(arguments)
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if options.command is None:
+        parser.print_help()
+        return 0
     # The matrices are small, so BLAS threads only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
@@ -68,9 +105,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
     previous = {one: signal.signal(one, _interrupt) for one in endings if signal.getsignal(one) != signal.SIG_IGN}
     try:
-        # The commands print the warnings in their own form.
-        with warnings.catch_warnings(action="ignore", category=LtrWarning), running(shlex.join(["ltr", *arguments])):
-            return int(options.execute(options))
+        return _execute(options, arguments)
     except (InputError, RunError) as error:
         with suppress(OSError):
             print(error, file=sys.stderr)

@@ -6,6 +6,9 @@ from ltr.cli.companion import add_outputs, deliver
 from ltr.kit.progress import terminal_progress
 
 SUMMARY = "reconstruct a real entry in three dimensions, or fly one forward"
+EXAMPLE = """\
+ltr sample flight_forward > forward.toml
+ltr flight forward.toml --out forward"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:

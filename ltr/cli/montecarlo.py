@@ -10,6 +10,7 @@ from ltr.kit.files import write_text
 from ltr.kit.progress import terminal_progress
 
 SUMMARY = "run many cases, and judge the filter's error bars"
+EXAMPLE = "ltr montecarlo b.deck -n 100 --out study"
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -12,6 +12,7 @@ from ltr.kit.errors import InputError, Place
 from ltr.kit.files import is_stream, write_text
 
 SUMMARY = "write a commented deck for an entry at Venus, Mars, Jupiter or Titan"
+EXAMPLE = "ltr new mars --mass 600 --diameter 2.6 -o mars.deck"
 
 
 def _between(least: float, most: float, unit: str) -> Callable[[str], float]:

@@ -14,6 +14,9 @@ from ltr.kit.files import write_text
 from ltr.kit.folder import Folder, protect
 
 SUMMARY = "regression test: run each deck of a folder, and compare it with its old listing"
+EXAMPLE = """\
+ltr regress cases --accept
+ltr regress cases --junit report.xml"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -6,6 +6,9 @@ from ltr.api.flags import add_relative_flags, given
 from ltr.cli.companion import add_outputs, deliver
 
 SUMMARY = "six filters with which one satellite tracks another (1978)"
+EXAMPLE = """\
+ltr sample relative_rendezvous > rendezvous.deck
+ltr relative rendezvous.deck --compare"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:

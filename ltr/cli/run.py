@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from ltr.api.result import Result
 
 SUMMARY = "run a deck and print its listing"
+EXAMPLE = """\
+ltr sample case_b > b.deck
+ltr run b.deck --out results"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:

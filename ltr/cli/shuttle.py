@@ -6,6 +6,10 @@ from ltr.api.flags import add_shuttle_flags, given
 from ltr.cli.companion import add_outputs, deliver
 
 SUMMARY = "the Shuttle's ground tracking filter of 1977"
+EXAMPLE = """\
+ltr sample shuttle_entry > entry.deck
+ltr sample shuttle_entry.csv > entry.csv
+ltr shuttle entry.deck --truth entry.csv --out entry"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -6,6 +6,9 @@ from ltr.api.flags import add_sunblazer_flags, given
 from ltr.cli.companion import add_outputs, deliver
 
 SUMMARY = "how well one station fixes a solar probe's orbit (1966)"
+EXAMPLE = """\
+ltr sample sunblazer_a > a.deck
+ltr sunblazer a.deck"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:

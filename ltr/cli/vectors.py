@@ -12,6 +12,9 @@ from ltr.kit.files import write_text
 from ltr.kit.folder import Folder, protect
 
 SUMMARY = "write inputs and expected outputs for each routine, or score a port's answers to them"
+EXAMPLE = """\
+ltr vectors b.deck --out vectors
+ltr vectors --check vectors"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,7 +22,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     task = parser.add_mutually_exclusive_group(required=True).add_argument
     task("--out", metavar="DIR", help="write the deck's vectors into this folder")
     task("--check", metavar="DIR", help="score the NAME.ans files that a port has written into such a folder")
-    parser.add_argument("--corrected", action="store_true", help="write them for a port that mends the 1971 mistakes")
+    parser.add_argument(
+        "--corrected", action="store_true", help="write them for a port that corrects the 1971 mistakes"
+    )
 
 
 def _write(options: Namespace) -> int:

@@ -55,4 +55,4 @@ class Result:
     drag: Mapping[str, Array] | None = None  # the columns of drag.csv
     quaternions: Array | None = None  # x, y, z, w, from the vehicle's axes to the IMU's frame
     records: dict[str, Mapping[str, Array]] = field(default_factory=dict)  # of a forward flight, by file and heading
-    sequel: Callable[[], str] | None = None  # gives the TOML that reconstructs from those records
+    reconstruction_toml: Callable[[], str] | None = None  # gives the TOML that reconstructs from those records

@@ -26,6 +26,9 @@ from ltr.kit.files import PathLike, write_text
 from ltr.kit.frontpage import Overview
 from ltr.kit.products import Products
 from ltr.kit.progress import Progress
+from ltr.kit.waits import announce_work
+
+_SECONDS_PER_SAMPLE, _PASSES_OF_A_FIT = 5e-5, 3  # of an IMU, on a slow core
 
 FILES = (
     r"index\.html|listing\.txt|reconstruct\.toml|(profile|budget|bridged|known|residuals|inputs|attitude|drag)\.csv"
@@ -54,6 +57,9 @@ def _result(flight: ForwardFlight | AccelerometerFlight | ImuFlight, report: Rep
             from ltr.flight.forward.forward import fly_forward  # SciPy's integrators take time to import
 
             return fly_forward(flight, report, progress)
+        if isinstance(flight, ImuFlight):
+            passes = _PASSES_OF_A_FIT if flight.sensors else 1
+            announce_work(passes * _SECONDS_PER_SAMPLE * len(flight.records.accelerometers.record.times))
         progress("reconstructing", 0.2)
         prepared = (
             prepare_imu(flight, report) if isinstance(flight, ImuFlight) else prepare_accelerometers(flight, report)
@@ -73,8 +79,8 @@ def _draw(result: Result, comparison: Comparison | None, folder: Canvas) -> None
     plots.draw(folder, result, comparison)
 
 
-def _write_sequel(sequel: Callable[[], str], path: Path) -> None:
-    write_text(path, sequel())
+def _write_toml(reconstruction_toml: Callable[[], str], path: Path) -> None:
+    write_text(path, reconstruction_toml())
 
 
 @np.errstate(all="ignore")
@@ -102,7 +108,9 @@ def run(
         tables=tables_of(result),
         messages=report.messages,
         draw=partial(_draw, result, comparison),
-        files={"reconstruct.toml": partial(_write_sequel, result.sequel)} if result.sequel else {},
+        files={"reconstruct.toml": partial(_write_toml, result.reconstruction_toml)}
+        if result.reconstruction_toml
+        else {},
         overview=Overview(flight.title or "A flight", [("", text)], GUIDE, program, seed),
     )
     return products, document.files

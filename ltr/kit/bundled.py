@@ -4,7 +4,7 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-from ltr.kit.errors import InputError
+from ltr.kit.errors import InputError, suggestion
 
 _SUFFIXES = (".deck", ".csv", ".toml")
 
@@ -17,10 +17,13 @@ def bundled(folder: str) -> Path:
 
 
 def sample_names() -> dict[str, Path]:
-    """Return the samples by name. A companion's lie in a folder, whose name goes in front: `shuttle_entry`."""
+    """Return the two decks of 1971, then our own samples. A companion's folder goes in front: `shuttle_entry`."""
     root = bundled("legacy_inputs")
-    files = [path.relative_to(root) for pattern in ("*", "*/*") for path in sorted(root.glob(pattern))]
-    return {"_".join(path.parts).removesuffix(".deck"): root / path for path in files if path.suffix in _SUFFIXES}
+    names = {path.stem: path for path in sorted(root.glob("*.deck"))}
+    for path in (path for pattern in ("*", "*/*") for path in sorted((root / "samples").glob(pattern))):
+        if path.suffix in _SUFFIXES:
+            names["_".join(path.relative_to(root / "samples").parts).removesuffix(".deck")] = path
+    return names
 
 
 def sample_path(name: str) -> Path:
@@ -29,7 +32,7 @@ def sample_path(name: str) -> Path:
     for ending in ("", ".toml", ".csv"):
         if wanted + ending in samples:
             return samples[wanted + ending]
-    raise InputError(f"there is no sample {name}; the samples are {', '.join(samples)}")
+    raise InputError(f"there is no sample {name}; {suggestion(wanted, list(samples))}. `ltr sample` lists them all")
 
 
 @cache

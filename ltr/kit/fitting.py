@@ -32,7 +32,7 @@ _MOST_ITERATIONS = 25
 _HALVINGS = 8
 _CORRECTIONS = 2
 _SHORTFALL = 0.1  # of the predicted decrease: a trial that comes so near it needs no correction
-_MEASUREMENTS_PER_REJECTION = 200  # a long record has several set aside in one round, to save time
+_MEASUREMENTS_PER_REJECTION = 200  # a long record has several rejected in one round, to save time
 _LEAST_REDUNDANCY = 1e-14  # keeps (4) finite for a measurement that no other can check
 _PENALTY_IF_UNCONVERGED = 2  # a factor on the cost, when solutions are compared
 
@@ -102,7 +102,7 @@ class _Step:
 
 
 def _without_outliers(step: _Step) -> _Step:
-    """Solve a step again without its wild measurements, the wildest first."""
+    """Solve a step again without its outliers, the largest first."""
     count = len(step.used)
     allowance = max(1, int(MOST_OUTLIERS * count))
     while allowance:
@@ -111,7 +111,7 @@ def _without_outliers(step: _Step) -> _Step:
             break
         at_once = min(allowance, 1 + count // _MEASUREMENTS_PER_REJECTION)
         worst = np.argsort(-sizes)[:at_once]
-        # One far less wild than the wildest may only have been dragged along by it.
+        # One far smaller than the largest may only have been dragged along by it.
         worst = worst[sizes[worst] >= max(OUTLIER, sizes.max() / 2)]
         used = step.used.copy()
         used[worst] = False
@@ -246,14 +246,14 @@ def _follow(route: NextStage[P], size: int, careful: bool) -> Solution[P]:
 
 
 def _penalised_cost(solution: Solution[P]) -> float:
-    """Each measurement that is set aside counts as if it lay on the limit."""
+    """Each measurement that is rejected counts as if it lay on the limit."""
     cost = solution.chi_square + OUTLIER**2 * int(solution.rejected.sum())
     return cost if solution.converged else _PENALTY_IF_UNCONVERGED * cost
 
 
 @np.errstate(all="ignore")
 def solve(route: NextStage[P], size: int) -> Solution[P]:
-    """Fit `size` unknowns. If the quick way leaves a doubt, go again in small strides, setting wild data aside."""
+    """Fit `size` unknowns. If the quick way is not sound, go again in small strides, and reject outliers."""
     candidates = []
     with suppress(RunError):
         quick = _follow(route, size, careful=False)

@@ -70,6 +70,12 @@ def read_rules(path: Path) -> list[Rule]:
     return [Rule(**rule) for rule in tomllib.loads(path.read_text("utf-8"))["rule"]]
 
 
+class Scoreboard(NamedTuple):
+    text: str
+    passed: bool
+    counts: str  # in one line
+
+
 class Verdict(NamedTuple):
     cell: Cell
     ours: float
@@ -102,7 +108,7 @@ def _line(verdict: Verdict) -> str:
     return f"{place:52}{cell.printed.line or '':>6}{numbers}  {verdict.outcome} ({cell.mark})"
 
 
-def scoreboard(verdicts: list[Verdict], verbose: bool, remarks: str = "") -> tuple[str, bool]:
+def scoreboard(verdicts: list[Verdict], verbose: bool, remarks: str = "") -> Scoreboard:
     """Return the counts by table, with each failure or every cell before them, and whether all passed."""
     failures = [verdict for verdict in verdicts if verdict.outcome == "FAILED"]
     lines = []
@@ -118,4 +124,8 @@ def scoreboard(verdicts: list[Verdict], verbose: bool, remarks: str = "") -> tup
     outcome = f"REGRESSION: {len(failures)} cells fail" if failures else "PASS: every cell is within its tolerance"
     if remarks:
         lines += ["", remarks]
-    return "\n".join([*lines, "", outcome, ""]), not failures
+    totals = Counter(verdict.outcome for verdict in verdicts)
+    summary = (
+        f"{totals['passed']:,} cells pass and {len(failures):,} fail; {totals['damaged']} are damaged, and not judged"
+    )
+    return Scoreboard("\n".join([*lines, "", outcome, ""]), not failures, summary)

@@ -42,10 +42,10 @@ def kepler(state: Array, times: Array, gravity: float) -> Array:
     """Return the position and velocity at some times after a state, by the f and g functions."""
     orbit, first_radius = ellipse_of(state, gravity), np.linalg.norm(state[:3])
     axis = (gravity / orbit.mean_motion**2) ** (1 / 3)
-    turn = (orbit.true(times) - orbit.true(0.0))[:, None]
-    f = 1 - axis / first_radius * (1 - np.cos(turn))
-    g = times[:, None] - (turn - np.sin(turn)) / orbit.mean_motion
+    anomaly_change = (orbit.true(times) - orbit.true(0.0))[:, None]
+    f = 1 - axis / first_radius * (1 - np.cos(anomaly_change))
+    g = times[:, None] - (anomaly_change - np.sin(anomaly_change)) / orbit.mean_motion
     positions = f * state[:3] + g * state[3:]
     radii = np.linalg.norm(positions, axis=1, keepdims=True)
-    f_rate = -orbit.mean_motion * axis**2 * np.sin(turn) / (radii * first_radius)
-    return np.hstack((positions, f_rate * state[:3] + (1 - axis / radii * (1 - np.cos(turn))) * state[3:]))
+    f_rate = -orbit.mean_motion * axis**2 * np.sin(anomaly_change) / (radii * first_radius)
+    return np.hstack((positions, f_rate * state[:3] + (1 - axis / radii * (1 - np.cos(anomaly_change))) * state[3:]))

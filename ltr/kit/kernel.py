@@ -21,6 +21,7 @@ import numpy as np
 
 from ltr.kit.arrays import Reals, Table
 from ltr.kit.errors import InputError, Message
+from ltr.kit.waits import announce_compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -82,6 +83,8 @@ class Compiler:
 
     Numba notices edits to an entry point's own file only, so the code's folder is named after all the `sources`.
     """
+
+    announced = False  # whether this process has said that it compiles
 
     def __init__(self, sources: Callable[[], Iterable[Path]], entry_points: int) -> None:
         self._sources = sources
@@ -152,12 +155,18 @@ class Compiler:
         finally:
             numba.config.CACHE_DIR = users_folder
 
+    def _has_code_of(self, entry: Callable[..., Any]) -> bool:
+        return bool(self.folder and any(self.folder.glob(f"*/*.{entry.__name__}-*.nbc")))
+
     def _first_call(self, entry: Callable[..., Any], *arguments: Any) -> Any:
         """Loading and compiling fail before the kernel starts, and the compiled kernel raises nothing of its own."""
         with _compiling:  # a cluster's worker may run cases in several threads
             attempts = []
             if self._loads and entry not in self._compiled:
                 attempts = ["load", "rebuild", "compile"] if self._keeps else ["compile"]
+            if attempts and not (Compiler.announced or self._has_code_of(entry)):
+                Compiler.announced = True
+                announce_compiling()
             for attempt in attempts:
                 try:
                     compiled = self._jit(entry, keep=attempt != "compile")

@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -20,6 +21,7 @@ Task = TypeVar("Task")
 Done = TypeVar("Done")
 
 _MOST_ON_WINDOWS = 61  # the handles that one process can wait for there
+_THREADS_END = 0.01  # s, in which those of the last pool leave the system
 _MOST_FORKS = 4  # their tasks are short, and more would cost more than they save
 _inherited: list[Callable[[], Any]] = []  # the tasks, as forks find them
 
@@ -66,11 +68,14 @@ def _ending(pool: ProcessPoolExecutor) -> Iterator[None]:
         pool.shutdown(cancel_futures=True)
 
 
-def _can_fork() -> bool:
+def can_fork() -> bool:
     """A fork is safe on Linux, in a process with one thread: the command's, but not a notebook's or a worker's."""
     threads = "/proc/self/task"
-    is_alone = os.path.isdir(threads) and len(os.listdir(threads)) == 1
-    return is_alone and cores() > 1 and not multiprocessing.current_process().daemon
+    if not os.path.isdir(threads) or threading.active_count() > 1 or multiprocessing.current_process().daemon:
+        return False
+    if len(os.listdir(threads)) > 1:
+        time.sleep(_THREADS_END)
+    return len(os.listdir(threads)) == 1 and cores() > 1
 
 
 def _inherited_task(number: int) -> Any:
@@ -83,7 +88,7 @@ def in_forks(tasks: Sequence[Callable[[], Done]], meanwhile: Callable[[], object
     This process calls `meanwhile`. What a task changes in memory may be lost.
     """
     pool = None
-    if len(tasks) + bool(meanwhile) > 1 and _can_fork():
+    if len(tasks) + bool(meanwhile) > 1 and can_fork():
         with suppress(OSError, NotImplementedError):  # a sandbox may have no semaphores
             workers = min(cores(), len(tasks), _MOST_FORKS)
             pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), initializer=start_worker)

@@ -20,7 +20,7 @@ from ltr.kit.cards.namelist import literal
 from ltr.kit.errors import LtrError
 from ltr.lander import main
 from ltr.lander.cautions import truth
-from ltr.lander.engine import choose_engine
+from ltr.lander.engine import announce, choose_engine
 from ltr.lander.ltrcon.history import History
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.mistakes import AS_IN_1971, mistakes_kept
@@ -67,7 +67,7 @@ def _setting(cause: str, **values: float) -> _Cure:
     return _Cure(cause, f"give the generator {cards}", partial(_in_generator, values))
 
 
-def _of_sensors(history: History) -> Iterator[_Cure]:
+def _sensor_cures(history: History) -> Iterator[_Cure]:
     setup, generator = history.setup, _generator_of(history.setup)
     has_gyro = setup.mode == "A" and setup.settings.gyro
     if has_gyro and generator["TSTEP"] > _FINE_QUANTA["TSTEP"]:
@@ -78,7 +78,7 @@ def _of_sensors(history: History) -> Iterator[_Cure]:
         yield _setting("the accelerometers' quanta", **coarse)
     assert setup.tapes
     if has_gyro and setup.tapes.records["dynamic_pressure"].max() > generator["ODB"]:
-        yield _setting("the point mass above ODB, whose turn no gyro sees", ODB=_NEVER_A_POINT_MASS)
+        yield _setting("the point mass above ODB, whose rotation no gyro sees", ODB=_NEVER_A_POINT_MASS)
     if history.final.quasi_static:
         yield _setting("the quasi-static model", QSALT=0.0)
 
@@ -88,7 +88,7 @@ def _generator_of(setup: Setup) -> Job:
     return setup.tapes.inputs.cards
 
 
-def _of_errors(setup: Setup) -> Iterator[_Cure]:
+def _prior_cures(setup: Setup) -> Iterator[_Cure]:
     """Yield a cure for each true error that the filter knows nothing of, or takes to be far smaller."""
     assert setup.tapes
     layout, nominal, actual = setup.layout, setup.inputs.c, setup.tapes.actual_c
@@ -115,7 +115,7 @@ def _written(value: float) -> str:
     return literal(float(f"{value:.2g}"))
 
 
-def _of_start(setup: Setup) -> Iterator[_Cure]:
+def _start_cures(setup: Setup) -> Iterator[_Cure]:
     def assign(name: str, value: object, trial: _Trial) -> None:
         trial.deck.reconstructor[name] = value
 
@@ -138,7 +138,7 @@ def _exactly(index: int, value: float) -> Callable[[_Trial], None]:
     return partial(_in_generator, {f"C({index})": value})
 
 
-def _of_model(setup: Setup) -> Iterator[_Cure]:
+def _model_cures(setup: Setup) -> Iterator[_Cure]:
     def repeat(name: str, trial: _Trial) -> None:
         if name != "AROTBL":
             trial.deck.reconstructor[name] = generator[name]
@@ -161,7 +161,7 @@ def _of_model(setup: Setup) -> Iterator[_Cure]:
         yield _Cure("the lift, which needs a gyro", "use mode A with a gyro", partial(_in_generator, {"ZG": 0.0}))
 
 
-def _of_method(history: History) -> Iterator[_Cure]:
+def _method_cures(history: History) -> Iterator[_Cure]:
     def add_quasi_events(trial: _Trial) -> None:
         trial.deck.reconstructor.schedule.append(card)
 
@@ -195,24 +195,24 @@ class _Search:
         except (LtrError, ArithmeticError, ValueError):
             return truth.Miss("it diverges", math.inf)
 
-    def _is_as_good_without(self, cures: list[_Cure], doubtful: list[_Cure], best: truth.Miss) -> bool:
-        rest = [cure for cure in cures if cure not in doubtful]
+    def _is_as_good_without(self, cures: list[_Cure], candidates: list[_Cure], best: truth.Miss) -> bool:
+        rest = [cure for cure in cures if cure not in candidates]
         if not rest:
             return False
         miss = self.miss(rest)
-        if len(doubtful) == 1:
-            self.without[doubtful[0].cause] = miss.size
+        if len(candidates) == 1:
+            self.without[candidates[0].cause] = miss.size
         return not miss.faults or bool(best.faults and miss.size < _AS_GOOD * best.size)
 
     def needed(self, cures: list[_Cure], best: truth.Miss) -> list[_Cure]:
         """Return the cures that the filter does worse without. A group that holds one is tried again by halves."""
         groups = [cures]
         while groups:
-            doubtful = groups.pop()
-            if self._is_as_good_without(cures, doubtful, best):
-                cures = [cure for cure in cures if cure not in doubtful]
-            elif half := len(doubtful) // 2:
-                groups += [doubtful[:half], doubtful[half:]]
+            candidates = groups.pop()
+            if self._is_as_good_without(cures, candidates, best):
+                cures = [cure for cure in cures if cure not in candidates]
+            elif half := len(candidates) // 2:
+                groups += [candidates[:half], candidates[half:]]
         return cures
 
 
@@ -226,8 +226,15 @@ def largest_cause(options: main.Options, history: History, miss: truth.Miss) -> 
     if work > _MOST_WORK or deck.reconstructor["RESTRT"]:
         return "its cause is not looked for in so long a run, or in a restart; --fit may do better"
     trials = replace(options, mounted=None, original_nominal=False, engine=choose_engine(_USUAL_RUNS * work))
+    announce(_USUAL_RUNS * work, trials.engine)
     search = _Search(_Trial(deck, trials))
-    cures = [*_of_sensors(history), *_of_start(setup), *_of_errors(setup), *_of_model(setup), *_of_method(history)]
+    cures = [
+        *_sensor_cures(history),
+        *_start_cures(setup),
+        *_prior_cures(setup),
+        *_model_cures(setup),
+        *_method_cures(history),
+    ]
     best = search.miss(cures) if cures else miss
     if best.faults and best.size * _HELPS > miss.size:
         return "none of the usual cures helps, and --fit may do better"

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from ltr.lander.tapes.flightfile import FlightFile
 
 Product = Tapes | History
-FIT_WORK = 25  # a fit takes about so many times the filter's time
+FIT_WORK = 6  # a fit takes about so many times the filter's time
 
 
 @dataclass(frozen=True)
@@ -250,13 +250,13 @@ def execute(deck: Deck, options: Options, progress: Progress = silent) -> list[P
     return products
 
 
-def compile_kernels(studying: bool = False, fitting: bool = False) -> None:
-    """Compile the kernels, or load it from the cache, by running a moment of flight."""
+def compile_kernels(running: bool = True, studying: bool = False, fitting: bool = False) -> None:
+    """Compile the kernels, or load them from the cache, by running a moment of flight."""
     require_numba()
     deck = Deck([new_job(GENERATE, ""), new_job(RECONSTRUCT, "")])
     for job in deck.jobs:
         job["XN"], job["TF"] = (100.0, 1.0), 0.2
-    _, history = execute(deck, Options(engine=COMPILED))
+    _, history = execute(deck, Options(engine=COMPILED if running else PLAIN))
     assert isinstance(history, History)
     history.setup.flow(history.final)
     if studying:

@@ -12,7 +12,7 @@ class Mistake(Enum):
         "sin Ω",
     )
     VENUS_SPIN = (
-        "Venus's air turns the wrong way: the spin normal to the entry plane is −OMEG cos i",
+        "Venus's atmosphere rotates the wrong way: the spin normal to the entry plane is −OMEG cos i",
         "EPSILON on every page",
         "+OMEG cos i, as for the other planets",
     )

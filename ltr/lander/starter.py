@@ -51,8 +51,8 @@ _TRIALS = (3, 10, 30)  # their lengths, in the time that the entry would take st
 _MOST_STEPS = 100_000
 _LAST_MACH = 1.5  # a parachute opens about here
 _LOWEST = 4.0  # km: the end leaves room for a flight that sinks faster
-_LEAST_FELT = 2e-3  # of the peak deceleration: AXMIN
-_FADED = 3 * _LEAST_FELT
+_LEAST_DECELERATION = 2e-3  # of the peak deceleration: AXMIN
+_FADED = 3 * _LEAST_DECELERATION
 _ACCELEROMETER_SIGMA = 3e-3  # of the peak deceleration too
 _DOPPLER_SIGMA = 1e-3  # km/s
 _COARSEST = 9e-3  # km/s or km/s²: more would look like m/s or m/s²
@@ -63,7 +63,7 @@ _MODES = {
   ! Mode A flies on the axial accelerometer. The last value of XN is the
   ! pressure in millibars where the deceleration passes AXMIN.
   XN={altitude}, {speed}, {angle}, 0., {top_pressure},
-  NGYRO=.TRUE., NACCEL=.TRUE., AXMIN={least_felt},
+  NGYRO=.TRUE., NACCEL=.TRUE., AXMIN={least_deceleration},
   GAMTBL=2., 0., 1000., {heat_ratio}, {heat_ratio}, SDMWT={weight_sigma},
   ! Variances of altitude, speed, two angles (rad) and pressure.
   P(1)=.25, P(7)=1.E-6, P(13)=4.E-8, P(19)=1.E-7, P(25)={top_variance},
@@ -105,7 +105,7 @@ def _template() -> str:
     return Path(__file__).with_name("starter.deck").read_text("utf-8").replace("\\\n", "")
 
 
-def _of_planet(planet: str) -> Cards:
+def _planet_cards(planet: str) -> Cards:
     body, atmosphere = PRESETS[planet], ATMOSPHERES[planet]
     return {
         "source": atmosphere.source.upper(),
@@ -123,7 +123,7 @@ def _of_planet(planet: str) -> Cards:
     }
 
 
-def _of_probe(probe: Probe) -> Cards:
+def _probe_cards(probe: Probe) -> Cards:
     diameter = probe.diameter_m * METRE
     return {
         "speed": probe.speed_km_s,
@@ -135,7 +135,7 @@ def _of_probe(probe: Probe) -> Cards:
     }
 
 
-def _of_gravity(planet: str, altitude: float) -> Cards:
+def _gravity_cards(planet: str, altitude: float) -> Cards:
     body = PRESETS[planet]
     gravity = body.gm_km3_s2 / (body.radius_km + altitude) ** 2
     return {"gravity": _rounded(gravity, 4), "gravity_altitude": round(altitude)}
@@ -183,18 +183,18 @@ def _scale_time(planet: str, probe: Probe) -> float:
     return float(scale_height) / _sink_rate(probe)
 
 
-def _of_filter(flight: Records, step: float) -> Cards:
+def _filter_cards(flight: Records, step: float) -> Cards:
     """Return the sizes that follow from the pulse of deceleration."""
     decelerations = -flight["axial_accel"]
-    least_felt = _rounded(min(_LEAST_FELT * decelerations.max(), _COARSEST), 1)
-    top_pressure = float(flight["pressure"][np.argmax(decelerations > least_felt)])
+    least_deceleration = _rounded(min(_LEAST_DECELERATION * decelerations.max(), _COARSEST), 1)
+    top_pressure = float(flight["pressure"][np.argmax(decelerations > least_deceleration)])
     # PRPROS's five-point slope shifts the speed by 3.4 DT²/6 times the rate of the deceleration.
     shift = 3.4 * step**2 / 6 * float(np.abs(np.gradient(decelerations, step)).max())
     duration = float(decelerations.sum() * step / decelerations.max())
     doppler_sigma = _rounded(np.clip(shift, _DOPPLER_SIGMA, _COARSEST), 1)
     accelerometer_sigma = _rounded(min(_ACCELEROMETER_SIGMA * decelerations.max(), _COARSEST), 1)
     return {
-        "least_felt": least_felt,
+        "least_deceleration": least_deceleration,
         "top_pressure": _rounded(top_pressure / MILLIBAR),
         "top_variance": _rounded((2 * top_pressure) ** 2),  # the fit takes XN(5) to hold at the start
         "speed_noise": _rounded(10 * shift**2 / duration, 1),
@@ -205,7 +205,7 @@ def _of_filter(flight: Records, step: float) -> Cards:
     }
 
 
-def _of_times(duration: float, step: float, mode: str) -> Cards:
+def _time_cards(duration: float, step: float, mode: str) -> Cards:
     interval = 2 * step * max(math.floor(duration / _MEASUREMENTS / (2 * step)), 1)
     end = interval * math.floor(duration / interval)
     kinds = [codes.ACCELEROMETER] * (mode == "B") + [codes.DOPPLER, codes.QUASI]
@@ -234,16 +234,18 @@ def new_deck(planet: str, mode: str, probe: Probe) -> str:
     step = next((one for one in _STEPS if one <= scale_time / _STEPS_PER_SCALE_HEIGHT), _STEPS[-1])
     altitude = _ENTRY_ALTITUDES[planet]
     fall_time = altitude / _sink_rate(probe)
-    cards = _of_planet(planet) | _of_probe(probe) | _of_gravity(planet, 0.0) | {"altitude": altitude}
+    cards = _planet_cards(planet) | _probe_cards(probe) | _gravity_cards(planet, 0.0) | {"altitude": altitude}
     cards["title"] = f"{planet.upper()} PROBE OF {probe.mass_kg:g} KG, MODE {mode}"
     flight = _entry(cards, step, fall_time)
 
     # Gravity at half the peak's altitude is its mean below there, and gives the pressure about right.
-    cards |= _of_gravity(planet, float(flight["altitude"][flight["axial_accel"].argmin()]) / 2)
+    cards |= _gravity_cards(planet, float(flight["altitude"][flight["axial_accel"].argmin()]) / 2)
     flight = _entry(cards, step, fall_time)
-    while flight["axial_accel"][0] < 0.1 * _LEAST_FELT * flight["axial_accel"].min():  # a light probe starts higher
+    while (
+        flight["axial_accel"][0] < 0.1 * _LEAST_DECELERATION * flight["axial_accel"].min()
+    ):  # a light probe starts higher
         altitude = cards["altitude"] = _rounded(1.15 * altitude)
         flight = _entry(cards, step, fall_time)
 
-    cards |= {"step": step} | _of_filter(flight, step) | _of_times(float(flight["time"][-1]), step, mode)
+    cards |= {"step": step} | _filter_cards(flight, step) | _time_cards(float(flight["time"][-1]), step, mode)
     return _filled(_template(), cards | {"mode": _filled(_MODES[mode], cards)})

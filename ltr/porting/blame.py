@@ -35,7 +35,7 @@ class Cause(NamedTuple):
     check: Check
     mismatches: list[Mismatch]
     suspects: list[Suspect]
-    is_unfelt: bool = False
+    is_isolated: bool = False
     is_indirect: bool = False  # whether it showed first in the result of all that happens between two pages
 
     @property
@@ -152,20 +152,24 @@ def blame(findings: Findings, fails_without: Callable[[frozenset[Stage]], bool])
     misprinted = frozenset(check.stage for check in misprints)
     # A misprinted number makes what is recomputed from it fail too, perhaps further up on its page.
     if misprints and not fails_without(misprinted):
-        first, is_unfelt = misprints[0], True
+        first, is_isolated = misprints[0], True
     else:
-        is_unfelt = bool(first.wrong) and not fails_without(misprinted | {first.stage})
-    is_indirect = first.stage.gathers and not is_unfelt
+        is_isolated = bool(first.wrong) and not fails_without(misprinted | {first.stage})
+    is_indirect = first.stage.gathers and not is_isolated
     first, suspects = _walked_back(walk, first) if is_indirect else (first, list(walk.suspects(first)))
     mismatches = [mismatch for check in walk.by_stage[first.stage.name] for mismatch in check.wrong]
 
-    # An error is one of printing if no other number has felt it, and if it is of a kind that printing makes.
-    could_be_felt = walk.is_input_of_a_check(first.stage) or first.stage.name == "start"
+    # An error is one of printing if no other number depends on it, and if it is of a kind that printing makes.
+    could_propagate = walk.is_input_of_a_check(first.stage) or first.stage.name == "start"
     printer = first.stage.printer or ("PRINT1" if findings.program == GENERATOR else "PRINT")
     best = max(one.rank for one in suspects)
-    if is_unfelt and (first.stage in misprinted or first.stage.printer or (could_be_felt and is_steady(mismatches))):
-        suspects.append(Suspect(printer, "", _CERTAIN if could_be_felt else _JUST_BELOW * best))
+    if is_isolated and (
+        first.stage in misprinted or first.stage.printer or (could_propagate and is_steady(mismatches))
+    ):
+        suspects.append(Suspect(printer, "", _CERTAIN if could_propagate else _JUST_BELOW * best))
     elif first.stage in misprinted and first.stage.name == "start":
         suspects.append(Suspect(printer, "", _OF_A_SECOND_ROUTINE * best))
     is_open = is_indirect or first.stage.gathers
-    return Cause(first, mismatches, _ranked(suspects, first.stage.routines[0]), is_unfelt and could_be_felt, is_open)
+    return Cause(
+        first, mismatches, _ranked(suspects, first.stage.routines[0]), is_isolated and could_propagate, is_open
+    )

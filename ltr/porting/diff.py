@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 
-from ltr.kit.errors import InputError, Place, RunError
+from ltr.kit.errors import InputError, LtrError, Place, RunError
 from ltr.kit.listing.pages import Listing, Printout
+from ltr.kit.workers import can_fork, in_forks
 from ltr.lander import main
+from ltr.lander.engine import announce
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.mistakes import AS_IN_1971
 from ltr.lander.output.print1 import input_page
@@ -26,6 +29,7 @@ from ltr.porting.stages import Stage, stage_of
 from ltr.porting.whole_pages import check_tables, check_whole
 
 _TITLE_LINES = 8  # above a page's first number
+_WORK = 2  # times that of the run
 
 
 def _check_generator(inputs: GeneratorInputs, routines: str, printed: PrintedJob) -> Findings:
@@ -60,7 +64,7 @@ def _paired(deck: Deck, printout: Printout, file: str) -> Mapping[int, PrintedJo
             kind = "generator job" if job.generates else "reconstruction"
             fault = f"the page {page} is out of order, or starts a {kind} that {deck.name} does not have"
             raise InputError(fault, Place(file, line, printout.lines[line - 1]))
-        paired[found], position = with_true_digits(job), found + 1
+        paired[found], position = job, found + 1
     return paired
 
 
@@ -108,26 +112,46 @@ def _report(
     )
 
 
+def _job_report(
+    deck: Deck, options: main.Options, printout: Printout, file: str, paired: Mapping[int, PrintedJob], position: int
+) -> JobReport:
+    jobs = [job for job, _ in main.complete_jobs(deck, options)]
+    job, printed = jobs[position], paired.get(position)
+    generates = job.runno == GENERATE
+    generator = max((k for k in range(position + 1) if jobs[k].runno == GENERATE), default=0)
+    is_begun = not generates and position > max(paired) and layout.ends_in_a_title(printout)
+    report = JobReport(position + 1, generates, is_printed=printed is not None or is_begun)
+    if not (printed and printed.steps):
+        return report
+    routines = _routines_of(deck, options, generator, position)
+    try:
+        if generates:
+            check = partial(_check_generator, generator_inputs(job, options.mistakes), routines)
+        else:
+            setup = main.set_up(job, main.generate(jobs[generator], options), options)
+            check = partial(_check_filter, setup, options, routines)
+        return _report(report, check, with_true_digits(printed), printout, file)
+    except RunError as error:
+        raise RunError(f"{deck.name}: {error}") from None
+
+
+def _if_passed(report_on: Callable[[], JobReport]) -> JobReport | None:
+    """A failure holds closures, which cannot leave a fork. So it is found again where it is reported."""
+    with suppress(LtrError):
+        report = report_on()
+        if not (report.findings and any(check.fails for check in report.findings.checks)):
+            return report
+    return None
+
+
 def diff_port(deck: Deck, options: main.Options, printout: Printout, file: str, strict: bool = False) -> PortReport:
     """Judge each job of a checked deck that a listing prints."""
     layout.refuse_unread(printout, file)
-    paired, reports = _paired(deck, printout, file), []
-    jobs, generator = [job for job, _ in main.complete_jobs(deck, options)], 0
-    for position, job in enumerate(jobs):
-        generates, printed = job.runno == GENERATE, paired.get(position)
-        generator = position if generates else generator
-        is_begun = not generates and position > max(paired) and layout.ends_in_a_title(printout)
-        report = JobReport(position + 1, generates, is_printed=printed is not None or is_begun)
-        if printed and printed.steps:
-            routines = _routines_of(deck, options, generator, position)
-            try:
-                if generates:
-                    check = partial(_check_generator, generator_inputs(job, options.mistakes), routines)
-                else:
-                    setup = main.set_up(job, main.generate(jobs[generator], options), options)
-                    check = partial(_check_filter, setup, options, routines)
-                report = _report(report, check, printed, printout, file)
-            except RunError as error:
-                raise RunError(f"{deck.name}: {error}") from None
-        reports.append(report)
+    paired = _paired(deck, printout, file)
+    announce(_WORK * main.steps_of_work(deck, options), options.engine)
+    tasks = [partial(_job_report, deck, options, printout, file, paired, k) for k in range(len(deck.jobs))]
+    passed: list[JobReport | None] = [None] * len(tasks)
+    if len(paired) > 1 and can_fork():
+        passed = in_forks([partial(_if_passed, task) for task in tasks])
+    reports = [report or task() for report, task in zip(passed, tasks, strict=True)]
     return PortReport(reports, list(printout.notes), strict)

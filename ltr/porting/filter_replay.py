@@ -26,7 +26,7 @@ from ltr.porting.checks import Fields
 from ltr.porting.filter_fields import Named, Printed, SnapshotNames, matrix_names, values_of
 
 _PERTURBED_RUNS = 4
-# The rounding of a port, as a share of: an interval's change of the state; a value itself; and a value of the air.
+# The rounding of a port, as a share of: an interval's change of the state; a value itself; and an ambient value.
 _OF_CHANGE, _OF_VALUE, _OF_AIR = 1e-11, 5e-16, 1e-12
 _SMOOTHING_NOISE = 1e-14  # km/s², of a slope through registers that stand at some km/s
 _FASTEST_STATION = 50.0  # km/s: no sum within a range rate is larger
@@ -69,7 +69,7 @@ class Replay:
         self._before = SnapshotNames(setup)
         self._after = SnapshotNames(setup, " after")
 
-    def _shaken(self, sizes: Array) -> Array:
+    def _noise_of_size(self, sizes: Array) -> Array:
         noise: Array = sizes * self._random.standard_normal(np.shape(sizes))
         return noise
 
@@ -84,7 +84,9 @@ class Replay:
         span = time - start.time
         steps = self.setup.source.timeline.steps(start.time, span)
         original, _ = ntm2(self.setup, start._replace(original=other.original), span / steps, steps)
-        return original + self._shaken(_OF_CHANGE * np.abs(original - other.original) + _OF_VALUE * np.abs(original))
+        return original + self._noise_of_size(
+            _OF_CHANGE * np.abs(original - other.original) + _OF_VALUE * np.abs(original)
+        )
 
     def _carry(self, time: float) -> list[Step]:
         """Propagate all to a time, and return a step for each that does nothing else."""
@@ -98,23 +100,23 @@ class Replay:
         rounding = _OF_CHANGE * np.abs(end.nominal - start.nominal) + _OF_VALUE * np.abs(end.nominal)
         rounding[1:3] += _SMOOTHING_NOISE * (time - start.time) / np.array([1.0, end.nominal[1]])
         for other in perturbed:
-            offset = transition @ self._offset(start, other) + self._shaken(rounding)
-            original_offset = transition[:, :n] @ (other.original - start.original) + self._shaken(rounding)
+            offset = transition @ self._offset(start, other) + self._noise_of_size(rounding)
+            original_offset = transition[:, :n] @ (other.original - start.original) + self._noise_of_size(rounding)
             if end.quasi_static:  # the transition matrix leaves out how the terminal speed follows the altitude
                 for own in (offset, original_offset):
                     own[1] += end.nominal[1] * (own[0] / _SCALE_HEIGHT + _OF_CHANGE)
             if abs(end.original[1] - end.nominal[1]) > _NEAR_THE_NOMINAL * abs(end.nominal[1]):
                 original_offset = self._flown_original(start, other, time) - end.original
-            shaken = transition + self._shaken(np.outer(rounding, 1 / step_sizes(start.covariance)))
-            shaken[:, self.setup.layout.part["V"]] = 0.0
+            noisy_transition = transition + self._noise_of_size(np.outer(rounding, 1 / step_sizes(start.covariance)))
+            noisy_transition[:, self.setup.layout.part["V"]] = 0.0
             later = end._replace(
                 nominal=end.nominal + offset,
                 original=end.original + original_offset,
                 c=other.c,
-                estimate=carried_estimate(other.estimate, shaken),
-                covariance=prem(other.covariance, shaken, noise),
+                estimate=carried_estimate(other.estimate, noisy_transition),
+                covariance=prem(other.covariance, noisy_transition, noise),
             )
-            steps.append(Step(event, later, later, shaken, noise, self._counters, False))
+            steps.append(Step(event, later, later, noisy_transition, noise, self._counters, False))
         return steps
 
     def _take_over(self, fields: Fields, snapshots: list[Snapshot], visit: Visit) -> list[Snapshot]:
@@ -124,7 +126,10 @@ class Replay:
         miss = float(np.max(np.abs(leader.nominal - snapshots[0].nominal) / sizes))
         # No page has ATMOSP's memory, which is as wrong as the stretch that left it.
         shares = np.array([min(miss, 0.1) + _OF_AIR] * (len(leader.memory) - 1) + [0.0])
-        return [leader, *(now._replace(memory=now.memory + self._shaken(now.memory * shares)) for now in perturbed)]
+        return [
+            leader,
+            *(now._replace(memory=now.memory + self._noise_of_size(now.memory * shares)) for now in perturbed),
+        ]
 
     def partial_names(self, components: int) -> Named:
         parts = self.setup.layout.part
@@ -147,7 +152,7 @@ class Replay:
             return [moved, *(printed.scattered(moved, own, self._random) for own in values[1:])]
 
         def with_noise(values: list[Array], sizes: Array) -> list[Array]:
-            return [values[0], *(own + self._shaken(sizes) for own in values[1:])]
+            return [values[0], *(own + self._noise_of_size(sizes) for own in values[1:])]
 
         def column(name: str) -> Named:
             return [(name.format(k + 1), (k,), 1.0) for k in range(count)]

@@ -60,8 +60,8 @@ class JobReport(NamedTuple):
 def _advice(cause: Cause) -> str:
     """Say what the pages leave open, and what can tell."""
     named, sentences = cause.routines, []
-    if cause.is_unfelt:
-        sentences.append("no other number has felt this error, so look first at how it is printed")
+    if cause.is_isolated:
+        sentences.append("no other number has inherited this error, so look first at how it is printed")
     elif len(named) > 1:
         sentences.append("the pages cannot tell these apart")
     if others := [one.routine for one in cause.suspects if one.routine not in named]:

@@ -1,6 +1,12 @@
 """Every program's scoreboard, by the name that `ltr verify` takes."""
 
+from __future__ import annotations
+
 from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ltr.kit.golden import Scoreboard
 
 PROGRAMS = {
     "lander": "LTR against its printout of 1971",
@@ -11,7 +17,6 @@ PROGRAMS = {
 }
 
 
-def verify(program: str, verbose: bool) -> tuple[str, bool]:
-    """Return a program's scoreboard, and whether it passes."""
-    found: tuple[str, bool] = import_module(f"ltr.verify.{program}").verify(verbose)
+def verify(program: str, verbose: bool) -> Scoreboard:
+    found: Scoreboard = import_module(f"ltr.verify.{program}").verify(verbose)
     return found

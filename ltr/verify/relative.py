@@ -40,7 +40,7 @@ def verdicts(folder: Path) -> list[golden.Verdict]:
     return golden.judge(cells, ours, golden.read_rules(folder / "tolerances.toml"))
 
 
-def verify(verbose: bool) -> tuple[str, bool]:
+def verify(verbose: bool) -> golden.Scoreboard:
     folder = bundled("golden") / "relative"
     found = [*verdicts(folder), *closed_forms(), *stored_runs(folder / "stored.csv", runs())]
     return golden.scoreboard(found, verbose, f"{_REMARKS}\n{REMARKS}")

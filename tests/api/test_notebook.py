@@ -64,7 +64,9 @@ def check_front_page(folder):
     page = Page(text)
     assert page.targets == {path.name for path in folder.glob("[!.]*")} - {"index.html", "checkpoint.npz"}
     assert ("script" in page.tags, "<dd></dd>" in text, "</b> </figcaption>" in text) == (False, False, False)
-    assert re.findall("<h2>(\\w+)", text) == ["Warnings", "Summary", "Plots", "Tables"]
+    warns = "no warning" not in re.search('</h1>\n<div class="message verdict .*', text)[0]
+    assert re.findall("<h2>(\\w+)", text) == ["Warnings"] * warns + ["Summary", "Plots", "Tables"]
+    assert re.search(rf"Program: \S.* Release: ltr {ltr.__version__} Command: ltr\S.* Seed: \S", page.words)
     return page
 
 

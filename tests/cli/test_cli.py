@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import DECKS, LTR, ROOT, TUNED, generator_deck
+from helpers import CASES, LTR, ROOT, TUNED, generator_deck
 
 import ltr
 from ltr.kit.files import atomic_writer
@@ -27,7 +27,7 @@ def test_standard_input_and_output(cli, deck, tmp_path):
 
 
 def test_sample_and_check(cli, deck):
-    assert cli("sample", "case_a") == (0, (DECKS / "case_a.deck").read_text(), "")
+    assert cli("sample", "case_a") == (0, (CASES / "case_a.deck").read_text(), "")
     assert "pathfinder" in cli("sample")[1].split()
     assert cli("check", deck) == (0, f"{deck}: 2 job(s), no errors, 0 warning(s)\n", "")
 
@@ -139,7 +139,18 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     )
     (wheel,) = tmp_path.glob("*.whl")
     subprocess.run(
-        [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", tmp_path / "site", wheel],
+        [
+            sys.executable,
+            "-m",
+            "pip",
+            "install",
+            "--no-deps",
+            "--no-index",
+            "--no-compile",
+            "--target",
+            tmp_path / "site",
+            wheel,
+        ],
         check=True,
         capture_output=True,
     )

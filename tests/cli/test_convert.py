@@ -4,7 +4,7 @@ import subprocess
 import f90nml
 import numpy as np
 import pytest
-from helpers import DECKS, TUNED, tuned
+from helpers import CASES, LANDER_DECKS, TUNED, tuned
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -17,7 +17,7 @@ GROUPS = {"generator": variables.GENERATOR, "reconstructor": variables.RECONSTRU
 AWKWARD = TUNED.replace(
     "NQ=1,", "RR(15,1,1)=1.,2.,3., 17*.5, C(195)=1.E-299,,-1.2345678901234567E+200, XMFW(4,1)=0.,0.,.8,\n NQ=1,"
 ).replace(" $PLTVAR $\n", " $PLTVAR SUMTB(2)=T,F,T, NVAR=3 $\n       200     1.E-5      200.        17\n")
-SOURCES = {path.stem: path.read_text() for path in DECKS.glob("*.deck")} | {"awkward": AWKWARD}
+SOURCES = {path.stem: path.read_text() for path in LANDER_DECKS} | {"awkward": AWKWARD}
 
 
 @pytest.mark.parametrize("name", SOURCES)
@@ -40,7 +40,7 @@ def test_any_values_survive(start, values):
 
 
 def test_f90nml_reads_it_too(cli):
-    cards = cli("convert", DECKS / "case_b.deck")[1]
+    cards = cli("convert", CASES / "case_b.deck")[1]
     assert f90nml.reads(cards[cards.index(" &ERAN") :])["eran"][0]["atmos"][25:31] == [738, 260, 170, 210, 210, 710]
 
 

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import DECKS, LTR, TUNED, tuned
+from helpers import LTR, SAMPLES, TUNED, tuned
 
 import ltr
 from ltr.analysis.montecarlo import workers
@@ -24,7 +24,7 @@ def short(tmp_path):
 def test_a_users_file_is_kept_under_another_name(cli, tmp_path):
     for count, kept in enumerate(("ranges.kept.csv", "ranges.kept-2.csv")):
         (tmp_path / "ranges.csv").write_text(f"mine {count}")
-        code, _, said = cli("secor", "simulate", DECKS / "secor" / "stations.csv", "--out", ".")
+        code, _, said = cli("secor", "simulate", SAMPLES / "secor" / "stations.csv", "--out", ".")
         assert code == 0 and f"ranges.csv as {kept}" in said
         assert (tmp_path / kept).read_text() == f"mine {count}"
         assert (tmp_path / "ranges.csv").read_text().startswith("pass,")

@@ -1,7 +1,7 @@
 """Every program reads its decks as a tape or a simulator keeps them, to the same listing."""
 
 import pytest
-from helpers import DECKS, TUNED
+from helpers import SAMPLES, TUNED
 
 import ltr
 
@@ -27,10 +27,10 @@ MEDIA = {
 }
 PROGRAMS = {
     "lander": (TUNED.replace("TF=60.", "TF=12."), ["run"]),
-    "shuttle": ((DECKS / "shuttle/ascent.deck").read_text(), ["shuttle", "--truth", "short.csv"]),
-    "sunblazer": ((DECKS / "sunblazer/a.deck").read_text(), ["sunblazer"]),
-    "secor": ((DECKS / "secor/line.deck").read_text(), ["secor", "line"]),
-    "relative": ((DECKS / "relative/rendezvous.deck").read_text(), ["relative"]),
+    "shuttle": ((SAMPLES / "shuttle/ascent.deck").read_text(), ["shuttle", "--truth", "short.csv"]),
+    "sunblazer": ((SAMPLES / "sunblazer/a.deck").read_text(), ["sunblazer"]),
+    "secor": ((SAMPLES / "secor/line.deck").read_text(), ["secor", "line"]),
+    "relative": ((SAMPLES / "relative/rendezvous.deck").read_text(), ["relative"]),
 }
 
 
@@ -39,7 +39,7 @@ PROGRAMS = {
 def test_the_listing_is_that_of_the_clean_deck(cli, tmp_path, program, medium):
     text, command = PROGRAMS[program]
     text = "".join(f"{card}\n" for card in text.splitlines() if not card.lstrip().startswith(("!", "#")))
-    (tmp_path / "short.csv").write_text("\n".join((DECKS / "shuttle/ascent.csv").read_text().splitlines()[:14]))
+    (tmp_path / "short.csv").write_text("\n".join((SAMPLES / "shuttle/ascent.csv").read_text().splitlines()[:14]))
     (tmp_path / "x.deck").write_text(text)
     clean = cli(*command, "x.deck")
     (tmp_path / "x.deck").write_bytes(MEDIA[medium](text))
@@ -92,7 +92,7 @@ def test_a_section_may_be_in_any_subscript_and_have_a_stride(section, elements):
 
 
 def test_secor_keeps_a_name_that_is_a_number(cli, tmp_path):
-    first, *others = (DECKS / "secor/line.deck").read_text().splitlines()
+    first, *others = (SAMPLES / "secor/line.deck").read_text().splitlines()
     (tmp_path / "x.deck").write_text("\n".join([first[:60] + "5001", *others]))
     assert "5001" in cli("secor", "line", "x.deck")[1]
 
@@ -104,8 +104,8 @@ def test_a_title_is_no_sign_of_an_archive(title):
 
 
 def test_no_card_of_data_is_passed_over_as_a_control_card(cli, tmp_path):
-    cards = (DECKS / "secor/line.deck").read_text().splitlines()
+    cards = (SAMPLES / "secor/line.deck").read_text().splitlines()
     (tmp_path / "x.deck").write_text("\n".join([*cards[:4], "~eor", *cards[4:]]))
     assert "on both sides" in cli("secor", "line", "x.deck")[2]
     (tmp_path / "x.deck").write_text("\n".join([*cards, "~eor", "REWIND,OUT."]))
-    assert cli("secor", "line", "x.deck")[1] == cli("secor", "line", DECKS / "secor/line.deck")[1]
+    assert cli("secor", "line", "x.deck")[1] == cli("secor", "line", SAMPLES / "secor/line.deck")[1]

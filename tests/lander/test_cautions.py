@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import sweep_decks
-from helpers import change, generator_deck, tuned
+from helpers import change, generator_deck, tuned, warned
 
 import ltr
 from ltr.lander.tapes.flightfile import read_flight_file
@@ -24,10 +24,6 @@ A LANDER THAT LETS ITS PARACHUTE GO
 """
 
 
-def warnings(result):
-    return "\n".join(message.text for message in result.messages if message.severity == "warning")
-
-
 @pytest.mark.parametrize("corrected", [False, True])
 def test_air_that_mode_a_only_holds_is_blank(corrected):
     result = ltr.run(ltr.parse_deck(MARS), corrected=corrected)
@@ -35,7 +31,7 @@ def test_air_that_mode_a_only_holds_is_blank(corrected):
     released = table[table["phase"] == 3]
     for column in ("density_kg_m3", "density_sigma_kg_m3", "temperature_k", "temperature_sigma_k"):
         assert np.isnan(released[column]).all() and np.isfinite(table[column][150])
-    assert "back below AXMIN" in warnings(result)
+    assert "back below AXMIN" in warned(result)
     drift = abs(released["pressure_error_pa"][-1] / released["pressure_actual_pa"][-1])
     assert drift < 0.005 if corrected else drift > 0.4
     assert not corrected or "DENSITY  0.  " not in result.listing()
@@ -43,7 +39,7 @@ def test_air_that_mode_a_only_holds_is_blank(corrected):
 
 def test_the_preset_vehicle_keeps_to_its_tables():
     result = ltr.run(generator_deck(XN=[200, 11.3, -55, 0, -55, 0], TF=400))
-    assert 1 < np.abs(result.generator["alpha_deg"]).max() < 6 and not warnings(result)
+    assert 1 < np.abs(result.generator["alpha_deg"]).max() < 6 and not warned(result)
 
 
 @pytest.mark.parametrize(
@@ -62,19 +58,19 @@ def test_a_flight_that_leaves_its_models_says_so(values, said):
         result = ltr.run(generator_deck(**values))
     except ltr.RunError as error:
         result = error.result
-    assert said in warnings(result)
+    assert said in warned(result)
 
 
 def test_an_error_analysis_is_judged_as_a_flight_is():
-    assert "quasi-static model assumes" in warnings(ltr.run(tuned(QST=9, QSDT=0.1, TF=10), error_analysis=True))
+    assert "quasi-static model assumes" in warned(ltr.run(tuned(QST=9, QSDT=0.1, TF=10), error_analysis=True))
 
 
 def test_an_estimate_is_held_against_its_truth(results):
-    assert "error bars do not hold" in warnings(results["a"]) and "--fit" in warnings(results["a"])
-    assert len(warnings(results["a"]).splitlines()) == 1 and not warnings(results["b"])
-    said = warnings(ltr.run(tuned(generator={"C_104": 1.0}, schedule=[(30, 60, 5, 3)]), smooth=True, fit=True))
+    assert "error bars do not hold" in warned(results["a"]) and "--fit" in warned(results["a"])
+    assert len(warned(results["a"]).splitlines()) == 1 and not warned(results["b"])
+    said = warned(ltr.run(tuned(generator={"C_104": 1.0}, schedule=[(30, 60, 5, 3)]), smooth=True, fit=True))
     assert all(f"{who}'s error bars do not hold" in said for who in ("filter", "smoother", "fit"))
-    assert not warnings(ltr.run(tuned(), smooth=True, fit=True))
+    assert not warned(ltr.run(tuned(), smooth=True, fit=True))
 
 
 def test_a_stuck_accelerometer_is_bridged(tmp_path):
@@ -86,7 +82,7 @@ def test_a_stuck_accelerometer_is_bridged(tmp_path):
     table["axial_decel_m_s2"][136:151] = table["axial_decel_m_s2"][136]
     np.savetxt(path, table, delimiter=",", header=",".join(table.dtype.names))
     result = ltr.run(deck, data=path)
-    assert "stuck at one value from 13.6 to 15 s" in warnings(result)
+    assert "stuck at one value from 13.6 to 15 s" in warned(result)
     assert result.reconstruction["velocity_km_s"][-1] == pytest.approx(clean, abs=0.002)
 
 

@@ -4,7 +4,7 @@ import contextlib
 import re
 
 import numpy as np
-from helpers import DECKS, GOLDEN, TUNED, damaged, tuned
+from helpers import CASES, GOLDEN, TUNED, damaged, tuned
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -27,7 +27,7 @@ FINITE = st.floats(-1e299, 1e299, allow_nan=False)
 @given(
     st.binary(max_size=200)
     | damaged(TUNED, [f" {name}=" for name in variables.RECONSTRUCTOR])
-    | damaged((DECKS / "case_a.deck").read_text())
+    | damaged((CASES / "case_a.deck").read_text())
 )
 def test_any_deck_is_checked_or_refused(source):
     with contextlib.suppress(ltr.InputError):

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import DECKS, ROOT
+from helpers import CASES, ROOT, SAMPLES
 
 MODE_A_DECKS = Path(__file__).parent / "decks"
 SHARED_PORT = ROOT.parent / "shared" / "porting" / "port.f90"
@@ -28,23 +28,23 @@ def last_line(outcome):
 
 @pytest.mark.parametrize("optimisation", ["-O0", "-O3"])
 def test_the_generator(cli, optimisation):
-    build(ROOT / "tools" / "example_port.f90", "-std=f2008", optimisation)
-    cli("vectors", DECKS / "mars_lander.deck", "--out", "v")
+    build(ROOT / "tools" / "ports" / "example_port.f90", "-std=f2008", optimisation)
+    cli("vectors", SAMPLES / "mars_lander.deck", "--out", "v")
     port("v/complete.deck", "v")
     assert last_line(cli("vectors", "--check", "v")).startswith("PASS. 7 of 7")
     port("v/complete.deck")
-    assert last_line(cli("diff", "--deck", DECKS / "mars_lander.deck", "port.lst")).startswith("PASS")
+    assert last_line(cli("diff", "--deck", SAMPLES / "mars_lander.deck", "port.lst")).startswith("PASS")
 
 
 @pytest.fixture(scope="module")
 def example_filter(tmp_path_factory):
-    folder, source = tmp_path_factory.mktemp("filter"), ROOT / "tools" / "example_filter.f90"
+    folder, source = tmp_path_factory.mktemp("filter"), ROOT / "tools" / "ports" / "example_filter.f90"
     subprocess.run(["gfortran", "-std=f2008", "-O1", source, "-o", "port"], cwd=folder, check=True)
     return folder / "port"
 
 
 @pytest.mark.parametrize(
-    "deck", [DECKS / "case_a.deck", *sorted(MODE_A_DECKS.glob("*.deck"))], ids=lambda path: path.stem
+    "deck", [CASES / "case_a.deck", *sorted(MODE_A_DECKS.glob("*.deck"))], ids=lambda path: path.stem
 )
 def test_the_filter_of_mode_a(cli, example_filter, deck):
     shutil.copy(example_filter, "port")
@@ -58,8 +58,8 @@ def test_the_filter_of_mode_a(cli, example_filter, deck):
 @pytest.mark.skipif(not SHARED_PORT.exists(), reason="the independent port of mode B is not beside the project")
 def test_the_independent_port_of_mode_b(cli):
     build(SHARED_PORT, "-O2", "-ffree-line-length-none")
-    cli("vectors", DECKS / "case_b.deck", "--out", "v")
+    cli("vectors", CASES / "case_b.deck", "--out", "v")
     port("v/complete.deck", "vectors", "v")
     assert last_line(cli("vectors", "--check", "v")).startswith("PASS. 22 of 22")
     port("v/complete.deck", "list", "v/noise.txt")
-    assert last_line(cli("diff", "--deck", DECKS / "case_b.deck", "port.lst", "--strict")).startswith("PASS")
+    assert last_line(cli("diff", "--deck", CASES / "case_b.deck", "port.lst", "--strict")).startswith("PASS")

@@ -4,11 +4,12 @@ import shutil
 import f90nml
 import numpy as np
 import pytest
-from helpers import DECKS, damaged, tuned
+from helpers import CASES, damaged, tuned
 from hypothesis import given
 
 import ltr
 from ltr.cli import main
+from ltr.kit.bundled import sample_path
 from ltr.kit.errors import InputError
 from ltr.porting.vectors.reading import read_numbers
 
@@ -29,7 +30,7 @@ def vectors(written, tmp_path):
 @pytest.mark.parametrize("name", ["case_b", "venus_atmosphere"])
 @pytest.mark.parametrize("corrected", [False, True])
 def test_a_complete_deck_runs_to_the_same_numbers(cli, name, corrected):
-    cards = cli("convert", "--complete", DECKS / f"{name}.deck", *["--corrected"] * corrected)[1]
+    cards = cli("convert", "--complete", sample_path(name), *["--corrected"] * corrected)[1]
     decks = ltr.sample_deck(name), ltr.parse_deck(cards)
     for job in (job for deck in decks for job in deck.jobs):
         job["TF"] = 40
@@ -39,7 +40,7 @@ def test_a_complete_deck_runs_to_the_same_numbers(cli, name, corrected):
 
 
 def test_a_complete_deck_has_presets_tables_and_the_printed_spin(cli, results):
-    cards = cli("convert", "--complete", DECKS / "case_b.deck")[1]
+    cards = cli("convert", "--complete", CASES / "case_b.deck")[1]
     groups = f90nml.reads(cards[cards.index(" &ERAN") : cards.index("\n         2")])
     assert groups["eran"]["slat"] == [35.384, 40.417, -35.311] and len(groups["eran"]["arotbl"]) == 4
     assert f"{groups['astro']['spin']:.13E}" in results["b"].listing()

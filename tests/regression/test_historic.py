@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from helpers import DECKS, GOLDEN, ROOT, tuned
+from helpers import CASES, GOLDEN, ROOT, tuned
 
 import ltr
 from ltr.api.decks import inner_job
@@ -163,7 +163,7 @@ def test_without_a_listing_it_tells_the_digits_to_expect(cli, own):
 
 
 def test_the_printout_without_the_flag_is_told_of_it(cli):
-    assert "--historic" in cli("diff", "--deck", DECKS / "case_b.deck", GOLDEN / "b1.txt")[2]
+    assert "--historic" in cli("diff", "--deck", CASES / "case_b.deck", GOLDEN / "b1.txt")[2]
     assert cli("diff", "--historic", GOLDEN / "b1.txt")[0] == 2
 
 

@@ -10,7 +10,7 @@ import sys
 from xml.etree import ElementTree
 
 import pytest
-from helpers import DECKS, GOLDEN, LTR, ROOT, damaged, tuned
+from helpers import GOLDEN, LTR, ROOT, SAMPLES, damaged, tuned
 from hypothesis import given, settings
 
 import ltr
@@ -39,9 +39,9 @@ def stored(tmp_path_factory):
     short().write(folder / "plain.deck")
     short().write(folder / "more.deck")
     (folder / "more.toml").write_text('args = ["--corrected", "--seed", "7", "--fit", "--smooth", "--budget"]')
-    (folder / "short.csv").write_text("\n".join((DECKS / "shuttle/entry.csv").read_text().splitlines()[:14]))
+    (folder / "short.csv").write_text("\n".join((SAMPLES / "shuttle/entry.csv").read_text().splitlines()[:14]))
     for program, (deck, args) in COMPANIONS.items():
-        shutil.copy(DECKS / deck, folder / f"{program}.deck")
+        shutil.copy(SAMPLES / deck, folder / f"{program}.deck")
         (folder / f"{program}.toml").write_text(f'program = "{program}"\nargs = {json.dumps(args)}')
     assert ltr.regress(folder, accept=True, workers=1)
     return folder

@@ -143,11 +143,11 @@ class Plan:
             mistakes_kept(self.corrected), noise_seed, original_nominal=False, engine=engines[0], fit_engine=engines[1]
         )
         if not self.fit:
-            return judging.of_filter(cast(History, main.execute(deck, options)[-1]), self.times)
+            return judging.judge_filter(cast(History, main.execute(deck, options)[-1]), self.times)
         fit = main.fit_alone(deck, options)
         if not fit.solution.converged:
             raise RunError(f"the fit did not converge: chi-square is {fit.solution.chi_square:.4g}")
-        return judging.of_fit(fit, self.times)
+        return judging.judge_fit(fit, self.times)
 
     def run(self, case: int) -> Outcome:
         errors, sigmas = np.full((2, len(self.times), len(self.quantities)), np.nan)

@@ -62,7 +62,7 @@ def _truth(setup: Setup, times: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def of_filter(history: History, times: Array) -> Judged:
+def judge_filter(history: History, times: Array) -> Judged:
     setup = history.setup
     estimates = history.estimates()
     estimated = history.setup.layout.estimated
@@ -85,15 +85,15 @@ def of_filter(history: History, times: Array) -> Judged:
 
 
 @np.errstate(all="ignore")
-def of_fit(fit: Fit, times: Array) -> Judged:
+def judge_fit(fit: Fit, times: Array) -> Judged:
     """The fit has no innovations. Its χ² stands in for them, as one event at the end."""
     course, estimated, solution = fit.course, fit.setup.layout.estimated, fit.solution
     rows, columns = _rows(course.times, times), [*range(estimated), -2, -1]
     errors = fit.values[rows][:, columns] - _truth(fit.setup, course.times[rows])
     covariance = fit.covariances[rows][:, columns][:, :, columns]
-    # Mode A's true pressure is not drawn from the deck's P, so it is judged once the air is felt.
-    unfelt, pressure = ~np.maximum.accumulate(course.air_detected)[rows], course.states - 1
-    covariance[unfelt, pressure] = covariance[unfelt, :, pressure] = 0.0
+    # Mode A's true pressure is not drawn from the deck's P, so it is judged once there is drag.
+    before_drag, pressure = ~np.maximum.accumulate(course.air_detected)[rows], course.states - 1
+    covariance[before_drag, pressure] = covariance[before_drag, :, pressure] = 0.0
     nees = _nees(errors[:, :estimated], covariance[:, :estimated, :estimated])
     cost = {(float(times[-1]), codes.FINAL): (solution.chi_square, solution.freedom)} if solution.freedom else {}
     return Judged(errors, standard_deviations(covariance), nees, cost)

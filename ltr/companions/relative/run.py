@@ -98,7 +98,8 @@ def _one(
     estimates = structured(columns)
     if number == POTTER and not corrected:
         report.note(
-            "filter 3 keeps the listing's slip, and departs from the others; --corrected mends it", Place(inputs.name)
+            "filter 3 keeps the listing's slip, and departs from the others; --corrected corrects it",
+            Place(inputs.name),
         )
     if (row := first_row(((states >= 1e4) | (states <= -1e3)).any(axis=0))) is not None:
         report.warn("from here a state is too large for F20.15, and prints as stars; --out has it", inputs.cards[row])

@@ -27,7 +27,7 @@ class Satellite(NamedTuple):
     sights: Array  # the unit vector from each station; zero where it has no range
 
 
-class Doubts(NamedTuple):
+class BiasSigmas(NamedTuple):
     """The σ of what is the same in every range, in metres."""
 
     surveys: Array  # of each known station's position, along any axis
@@ -71,36 +71,36 @@ def satellite_of(sites: Array, ranges: Array) -> Satellite:
     return Satellite(positions, covariances, sights)
 
 
-def _effects(satellite: Satellite, sights: Array, doubts: Doubts) -> Array:
-    """Return a column for each doubt: what 1 σ of it adds to the unknown station's residual at each time."""
+def _effects(satellite: Satellite, sights: Array, bias_sigmas: BiasSigmas) -> Array:
+    """Return a column for each bias: what 1 σ of it adds to the unknown station's residual at each time."""
     # A metre more in a known station's range moves the satellite by this much along the unknown one's line of sight.
     shifts = np.einsum("ti,tij,tsj->ts", sights, satellite.covariances, satellite.sights)
     columns = [np.zeros((len(sights), 0))]
-    for k in np.flatnonzero(doubts.surveys):
-        columns.append(doubts.surveys[k] * shifts[:, [k]] * satellite.sights[:, k])
-    for k in np.flatnonzero(doubts.calibrations):
-        columns.append(-doubts.calibrations[k] * shifts[:, [k]])
-    if doubts.own_calibration:
-        columns.append(np.full((len(sights), 1), doubts.own_calibration))
+    for k in np.flatnonzero(bias_sigmas.surveys):
+        columns.append(bias_sigmas.surveys[k] * shifts[:, [k]] * satellite.sights[:, k])
+    for k in np.flatnonzero(bias_sigmas.calibrations):
+        columns.append(-bias_sigmas.calibrations[k] * shifts[:, [k]])
+    if bias_sigmas.own_calibration:
+        columns.append(np.full((len(sights), 1), bias_sigmas.own_calibration))
     return np.hstack(columns)
 
 
-def adjust(satellite: Satellite, ranges: Array, guess: Array, doubts: Doubts) -> Adjustment:
+def adjust(satellite: Satellite, ranges: Array, guess: Array, bias_sigmas: BiasSigmas) -> Adjustment:
     """Fit a station to its ranges. Each counts less by the uncertainty of the satellite along its line of sight.
 
     That is the likeliest fix if all ranges have the same white noise. Outliers are first damped, and then left out.
-    The doubts are unknowns too, each counted in its own σ.
+    The biases are unknowns too, each counted in its own σ.
     """
     position = guess.copy()
     present = np.isfinite(ranges + satellite.positions[:, 0])
-    errors = np.zeros(_effects(satellite, satellite.positions, doubts).shape[1])
-    held = np.eye(len(errors), 3 + len(errors), 3)  # the equations that hold each doubt near zero
+    errors = np.zeros(_effects(satellite, satellite.positions, bias_sigmas).shape[1])
+    held = np.eye(len(errors), 3 + len(errors), 3)  # the equations that hold each bias near zero
     for rejecting in (False, True):
         for _ in range(100):
             offsets = satellite.positions - position
             distances = np.linalg.norm(offsets, axis=1)
             sights = offsets / distances[:, None]
-            effects = _effects(satellite, sights, doubts)
+            effects = _effects(satellite, sights, bias_sigmas)
             spread = np.sqrt(1 + np.einsum("ti,tij,tj->t", sights, satellite.covariances, sights))
             residuals = (ranges - distances - effects @ errors) / spread
             slopes = np.hstack((-sights, effects)) / spread[:, None]

@@ -1,4 +1,4 @@
-"""ADEN, ACVEL and DRAG: the air of 1959, and what it does to a vehicle (Appendix P). Units are feet and pounds."""
+"""ADEN, ACVEL and DRAG: the atmosphere of 1959, and its drag on a vehicle (Appendix P). Units are feet and pounds."""
 
 from __future__ import annotations
 

@@ -24,8 +24,10 @@ _TOLERABLE_ERROR = 3.0  # metres
 def least_sum(times: Array, sums: Array, degree: int = 2) -> tuple[float, Array]:
     """Return the least value of a polynomial through the sums, NaN unless it lies among them; and the residuals."""
     curve = Polynomial.fit(times, sums, degree)
-    turns = [root.real for root in curve.deriv().roots() if not root.imag and times[0] <= root.real <= times[-1]]
-    return min((float(curve(time)) for time in turns if curve.deriv(2)(time) > 0), default=np.nan), sums - curve(times)
+    extrema = [root.real for root in curve.deriv().roots() if not root.imag and times[0] <= root.real <= times[-1]]
+    return min((float(curve(time)) for time in extrema if curve.deriv(2)(time) > 0), default=np.nan), sums - curve(
+        times
+    )
 
 
 def _curve_error(times: Array, sums: Array, least: float) -> float:

@@ -56,13 +56,13 @@ def direct(
     sine_there = sin(reduced) * cos(angle) + northward * sin(angle)
     northward_there = northward * cos(angle) - sin(reduced) * sin(angle)
     latitude_there = atan2(sine_there, (1 - f) * hypot(eastward, northward_there))
-    turn = atan2(
+    longitude_change = atan2(
         sin(angle) * sin(radians(azimuth)),
         cos(reduced) * cos(angle) - sin(reduced) * sin(angle) * cos(radians(azimuth)),
     )
-    turn += eastward * (-f * arc + 3 * f * f / 4 * (2 * a * sin(arc) + m * (arc - sin(arc) * cos(arc))))
+    longitude_change += eastward * (-f * arc + 3 * f * f / 4 * (2 * a * sin(arc) + m * (arc - sin(arc) * cos(arc))))
     back = atan2(-eastward, -northward_there)
-    return degrees(latitude_there), float(near(longitude + degrees(turn), 0)), degrees(back) % 360
+    return degrees(latitude_there), float(near(longitude + degrees(longitude_change), 0)), degrees(back) % 360
 
 
 def far_ends(deck: Deck, job: Job) -> None:

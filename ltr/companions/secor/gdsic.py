@@ -14,8 +14,8 @@ def gdsic(spheroid: Spheroid, first: Array, second: Array) -> tuple[float, float
     reduced = [math.atan((1 - f) * math.tan(math.radians(place[0]))) for place in (first, second)]
     (sin_1, cos_1), (sin_2, cos_2) = ((math.sin(angle), math.cos(angle)) for angle in reduced)
 
-    def bearing(turn: float) -> tuple[float, float]:
-        return cos_2 * math.sin(turn), sin_2 * cos_1 - sin_1 * cos_2 * math.cos(turn)
+    def bearing(longitude_change: float) -> tuple[float, float]:
+        return cos_2 * math.sin(longitude_change), sin_2 * cos_1 - sin_1 * cos_2 * math.cos(longitude_change)
 
     a, sin = sin_1 * sin_2, math.hypot(*bearing(gap))
     cos = a + cos_1 * cos_2 * math.cos(gap)
@@ -32,6 +32,8 @@ def gdsic(spheroid: Spheroid, first: Array, second: Array) -> tuple[float, float
     # Sodano has f + f² for this factor, which leaves 0.15 m in 4,000 km along the equator.
     factor = f / (1 - f)
     length = spheroid.radius * (1 - f) * (arc + factor * first_order + f * f * second_order)
-    turn = gap + c * (factor * arc + f * f * ((m * cos - a) * over_sine - a * sin / 2 + m * (sin * cos - 5 * arc) / 4))
-    back = math.atan2(-cos_1 * math.sin(turn), sin_1 * cos_2 - sin_2 * cos_1 * math.cos(turn))
-    return length, math.degrees(math.atan2(*bearing(turn))) % 360, math.degrees(back) % 360
+    longitude_change = gap + c * (
+        factor * arc + f * f * ((m * cos - a) * over_sine - a * sin / 2 + m * (sin * cos - 5 * arc) / 4)
+    )
+    back = math.atan2(-cos_1 * math.sin(longitude_change), sin_1 * cos_2 - sin_2 * cos_1 * math.cos(longitude_change))
+    return length, math.degrees(math.atan2(*bearing(longitude_change))) % 360, math.degrees(back) % 360

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from ltr.companions.secor import sheets
-from ltr.companions.secor.adjustment import Adjustment, Doubts, Satellite, adjust, satellite_of
+from ltr.companions.secor.adjustment import Adjustment, BiasSigmas, Satellite, adjust, satellite_of
 from ltr.companions.secor.cards import Station
 from ltr.companions.secor.corrections import Ionosphere, ioncr, ref, transit
 from ltr.companions.secor.earth import Spheroid, local_axes, near
@@ -106,11 +106,13 @@ def _three_spans(campaign: Campaign, satellite: Array, ranges: Array, found: Adj
     return np.column_stack([spans[k] for k in triads[volumes.argmax()]])
 
 
-def _cautions(job: Job, station: Station, campaign: Campaign, found: Adjustment, height: float, doubted: bool) -> None:
+def _cautions(
+    job: Job, station: Station, campaign: Campaign, found: Adjustment, height: float, with_sigmas: bool
+) -> None:
     axes = np.sqrt(np.abs(np.linalg.eigvalsh(found.cofactors)))
     if (worst := axes.max() * max(found.noise, _USUAL_NOISE)) > 1 or axes.max() > 100 * axes.min():
         text = f"weak geometry: {station.name} is uncertain by {worst:,.1f} m in one direction"
-        if doubted and axes.max() <= 100 * axes.min():
+        if with_sigmas and axes.max() <= 100 * axes.min():
             job.report.note(
                 f"with the stations' σ, {station.name} is uncertain by {worst:,.1f} m in one direction", station.card
             )
@@ -180,8 +182,8 @@ def _fixes(
                 f"{fault}, and {_FEWEST} are needed; check the stations and the units", Place(campaign.name)
             )
         calibrations = network.calibration_sigmas
-        doubts = Doubts(network.survey_sigmas[network.known], calibrations[network.known], calibrations[k])
-        fixes[k] = adjust(satellite, ranges[:, k], sites[k], doubts)
+        bias_sigmas = BiasSigmas(network.survey_sigmas[network.known], calibrations[network.known], calibrations[k])
+        fixes[k] = adjust(satellite, ranges[:, k], sites[k], bias_sigmas)
     return satellite, fixes
 
 
@@ -216,7 +218,7 @@ def locate(network: Network, campaign: Campaign, job: Job) -> None:
             job.report.warn(text, Place(campaign.name))
 
     smoothed -= delays
-    doubted = bool(network.survey_sigmas[network.known].any() or network.calibration_sigmas.any())
+    with_sigmas = bool(network.survey_sigmas[network.known].any() or network.calibration_sigmas.any())
     track = satellite_of(job.spheroid.eqcoor(places[network.known]), smoothed[:, network.known]).positions
     stations = []
     residuals = {"pass": campaign.passes, "time_s": campaign.times} | named(
@@ -229,7 +231,7 @@ def locate(network: Network, campaign: Campaign, job: Job) -> None:
                 f"{campaign.name}: the fix of {station.name} does not settle: weak geometry, or a wrong station"
             )
         place[1] = near(place[1], 180 if station.place[1] > 180 else 0)
-        _cautions(job, station, campaign, found, place[2], doubted)
+        _cautions(job, station, campaign, found, place[2], with_sigmas)
         edited = {"DROPPED BY THE EDITOR": int(dropped[k]), "AND OF KNOWN STATIONS": int(dropped[network.known].sum())}
         stations.append(_summary(job, station, found, place, edited))
         rows = _three_spans(campaign, track, smoothed[:, k], found)

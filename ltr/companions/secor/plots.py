@@ -48,8 +48,8 @@ def residuals(campaign: Campaign, fixes: Mapping[str, Adjustment], path: Target)
             panel.plot(
                 samples[found.used], found.residuals[found.used], ".", color=ESTIMATE, markersize=2, label="used"
             )
-            wild = np.clip(found.residuals[~found.used], -edge, edge)
-            panel.plot(samples[~found.used], wild, "x", color=ALARM, label="left out, at the edge if beyond it")
+            rejected = np.clip(found.residuals[~found.used], -edge, edge)
+            panel.plot(samples[~found.used], rejected, "x", color=ALARM, label="left out, at the edge if beyond it")
             for rows in campaign.by_pass()[1:]:
                 panel.axvline(rows[0], color=TRUTH, linewidth=0.6)
             text, style = lettering(name[:60])

@@ -10,7 +10,7 @@ import numpy as np
 from ltr.companions.secor.corrections import ioncr, ref
 from ltr.companions.secor.earth import Spheroid, local_axes
 from ltr.companions.secor.ionitr import USUAL
-from ltr.companions.secor.tbwpt import GRAVITY, Method, earth_fixed, tbwpt, turned, twbvin
+from ltr.companions.secor.tbwpt import GRAVITY, Method, earth_fixed, rotated, tbwpt, twbvin
 from ltr.kit.arrays import Array
 from ltr.kit.kepler import ellipse_of
 
@@ -83,7 +83,7 @@ def through_apogee(spheroid: Spheroid, first: Array, second: Array, apogee: floa
         return float((top - radius) / (top - radius * np.cos(from_apogee)))
 
     for _ in range(20):  # the earth turns during the flight
-        normal = np.cross(start, target := turned(end, -seconds))
+        normal = np.cross(start, target := rotated(end, -seconds))
         arc = np.arctan2(np.linalg.norm(normal), start @ target)
         before = brentq(lambda x, arc=arc: eccentricity(radii[0], x) - eccentricity(radii[1], arc - x), 0, arc)
         e, up = eccentricity(radii[0], before), start / radii[0]

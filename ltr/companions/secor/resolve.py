@@ -15,9 +15,9 @@ CHANNELS = {"vf": 0.25, "fn": 16, "cs": 256, "vc": 2048, "er": 32768}
 
 def join(fine: Reals, bits: int, coarse: Reals, overlap: int) -> tuple[Reals, Reals]:
     """Return a word that is extended by a coarser one, and the difference of their overlapping bits."""
-    below, turn = bits - overlap, 2**overlap
-    difference = (fine >> below) - coarse % turn
-    corrected = (coarse + (difference + turn // 2) % turn - turn // 2) % 256
+    below, modulus = bits - overlap, 2**overlap
+    difference = (fine >> below) - coarse % modulus
+    corrected = (coarse + (difference + modulus // 2) % modulus - modulus // 2) % 256
     return (corrected << below) + fine % 2**below, difference
 
 

@@ -56,15 +56,15 @@ def inertial(state: Array) -> Array:
     return np.concatenate((state[:3], state[3:] + state[:3] @ _SPIN))
 
 
-def turned(vectors: Array, seconds: Reals) -> Array:
+def rotated(vectors: Array, seconds: Reals) -> Array:
     """Return inertial vectors in the earth's frame, some time after the two coincide."""
     level = (vectors[..., 0] + 1j * vectors[..., 1]) * np.exp(-1j * SPIN * seconds)
     return np.stack((level.real, level.imag, vectors[..., 2]), axis=-1)
 
 
 def earth_fixed(states: Array, seconds: Reals) -> Array:
-    positions = turned(states[..., :3], seconds)
-    return np.concatenate((positions, turned(states[..., 3:], seconds) - positions @ _SPIN), axis=-1)
+    positions = rotated(states[..., :3], seconds)
+    return np.concatenate((positions, rotated(states[..., 3:], seconds) - positions @ _SPIN), axis=-1)
 
 
 def twbvin(injection: Array, seconds: Array) -> Array:

@@ -100,8 +100,8 @@ class Filter:
         """Start from the telemetry vector (line 3284)."""
         constants = self.constants
         angle = constants.spin * (time - constants.rnp_time)
-        turn = np.array([[cos(angle), sin(angle), 0], [-sin(angle), cos(angle), 0], [0, 0, 1]]) @ constants.rnp
-        position, velocity = constants.telemetry @ turn.T
+        rotation = np.array([[cos(angle), sin(angle), 0], [-sin(angle), cos(angle), 0], [0, 0, 1]]) @ constants.rnp
+        position, velocity = constants.telemetry @ rotation.T
         self._start(position, velocity - np.cross([0, 0, constants.spin], position), constants.telemetry_variance)
 
     def initd(self, count: float, own: Site) -> None:

@@ -76,13 +76,13 @@ def _check_grid(table: Measured, steps: Array, whole: Array, step: float, report
         raise InputError(fault, table.place(row + 1))
     if row is not None or jitter > _MOST_JITTER:
         report.warn(
-            f"the time tags stray by up to {1e3 * jitter * step:.2g} ms from the step P(2); the filter takes each "
+            f"the time tags are off by up to {1e3 * jitter * step:.2g} ms from the step P(2); the filter takes each "
             "line as if it lay on the step, and its σ do not allow for the motion in that time",
             table.place(0 if row is None else row + 1),
         )
     if abs(drift) > _OFF_THE_RATE and abs(drift) * cycles[-1] > _MOST_JITTER:
         text = f"the lines are {(1 + drift) * step:.6g} s apart, and the step P(2) is {step:.6g} s"
-        report.warn(f"{text}, so every velocity is {abs(drift):.2%} off; mend P(2)", Place(table.name))
+        report.warn(f"{text}, so every velocity is {abs(drift):.2%} off; correct P(2)", Place(table.name))
 
 
 def _cycles(table: Measured, step: float, report: Report) -> np.ndarray:

@@ -34,7 +34,7 @@ def site(constants: Constants, number: int) -> Site:
 
 
 class Sight:
-    """The vehicle as one station sees it. `corrected` mends the Doppler count's light time."""
+    """The vehicle as one station sees it. `corrected` corrects the Doppler count's light time."""
 
     def __init__(self, state: Array, site: Site, constants: Constants, corrected: bool) -> None:
         self.site = site

@@ -53,12 +53,12 @@ def _cautions(inputs: Inputs, track: Track, stations: np.ndarray, corrected: boo
             "from, and the state means nothing"
         )
     taken = stations["used"] + stations["rejected"]
-    if len(wild := stations[stations["rejected"] > np.maximum(_MOST_REJECTED * taken, 5)]):
+    if len(often_rejected := stations[stations["rejected"] > np.maximum(_MOST_REJECTED * taken, 5)]):
         shares = ", ".join(
-            f"{row['rejected']} of {row['used'] + row['rejected']} {row['measurement']}" for row in wild[:10]
+            f"{row['rejected']} of {row['used'] + row['rejected']} {row['measurement']}" for row in often_rejected[:10]
         )
         advice = "check the stations, the keyhole NF(1), the units and the σ"
-        if not corrected and all("doppler" in name for name in wild["measurement"]):
+        if not corrected and all("doppler" in name for name in often_rejected["measurement"]):
             advice = "the listing's slip in the Doppler light time does that at high acceleration; try --corrected"
         yield f"the filter rejects {shares}; {advice}"
     seen = track.flags[np.isin(track.flags[:, :DOPPLER], (GOOD, REJECTED)).any(axis=1), :DOPPLER][-_LOST_CYCLES:]
@@ -123,7 +123,7 @@ def run(
         failure = (
             f"the state has no value from {lost[0]:g} s: it lay at a station, or too far below the horizon for REFRAC"
         )
-        if np.isfinite(track.states[-1]).all():  # a restart has mended it
+        if np.isfinite(track.states[-1]).all():  # a restart has corrected it
             report.warn(failure, Place(inputs.name))
             failure = ""
 

@@ -49,12 +49,12 @@ def mtrm(a: _Arc) -> Array:
 
 def mtrn(a: _Arc) -> Array:
     """Position by velocity."""
-    scale, swing = 2 / (a.rate * a.root), a.sin_z * (a.cos_z + a.e_cos_u)
+    scale, periodic = 2 / (a.rate * a.root), a.sin_z * (a.cos_z + a.e_cos_u)
     return _block(
-        scale * a.radius_x * a.radius_y * swing,
+        scale * a.radius_x * a.radius_y * periodic,
         scale * 2 * a.flat * a.radius_y * a.sin_z**2,
         -scale * 2 * a.flat * a.radius_x * a.sin_z**2,
-        scale * (4 * swing - (1 + a.e_cos_x) * (1 + a.e_cos_y) * a.secular),
+        scale * (4 * periodic - (1 + a.e_cos_x) * (1 + a.e_cos_y) * a.secular),
         2 / a.rate * a.sin_z * (a.cos_z - a.e_cos_u),
     )
 

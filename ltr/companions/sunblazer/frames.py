@@ -73,10 +73,12 @@ def tr1(days: Array) -> tuple[Array, Array]:
         )
     )
     phases = np.radians(_NUTATION[:, :5] @ _ARGUMENTS @ [one, np.floor(days), t, t**2, t**3])
-    longitude, tilt = np.radians(1e-4 * np.array([_NUTATION[:, 5] @ np.sin(phases), _NUTATION[:, 6] @ np.cos(phases)]))
+    longitude, obliquity_change = np.radians(
+        1e-4 * np.array([_NUTATION[:, 5] @ np.sin(phases), _NUTATION[:, 6] @ np.cos(phases)])
+    )
     obliquity = np.radians(polyval(t, (23.4457587, -0.01309404, -0.0088e-4, 0.0050e-4)))
     along, across = longitude * np.cos(obliquity), longitude * np.sin(obliquity)
-    nutation = _matrices([[one, -along, -across], [along, one, -tilt], [across, tilt, one]])
+    nutation = _matrices([[one, -along, -across], [along, one, -obliquity_change], [across, obliquity_change, one]])
     return nutation @ _matrices([[xx, xy, xz], [-xy, yy, yz], [-xz, yz, zz]]), along
 
 
@@ -86,9 +88,9 @@ def tr2(days: Array, nutation: Array) -> tuple[Array, Array]:
     spin = DAY * 0.00417807417 / (1 + 5.21e-13 * whole)  # degrees a day
     angle = np.radians(polyval(whole, (100.0755426, 0.9856473460, 2.9015e-13)) + spin * (days - whole)) + nutation
     sin, cos, zero = np.sin(angle), np.cos(angle), np.zeros_like(days)
-    turning = _matrices([[-sin, -cos, zero], [cos, -sin, zero], [zero, zero, zero]])
+    rotation_rate = _matrices([[-sin, -cos, zero], [cos, -sin, zero], [zero, zero, zero]])
     rotation = _matrices([[cos, -sin, zero], [sin, cos, zero], [zero, zero, zero + 1]])
-    return rotation, turning * np.radians(spin * YEAR_DAYS)[:, None, None]
+    return rotation, rotation_rate * np.radians(spin * YEAR_DAYS)[:, None, None]
 
 
 def tr3(latitude: float, longitude: float) -> Array:

@@ -1,4 +1,4 @@
-"""Finds the wild rows of a linear least-squares problem. The thesis has no such edit."""
+"""Finds the outliers of a linear least-squares problem. The thesis has no such edit."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from ltr.companions.sunblazer.peri import information_root
 from ltr.kit.arrays import Array
 
 OUTLIER = 5.0  # in σ
-_MOST_WILD = 0.2  # of the rows
+_MOST_OUTLIERS = 0.2  # of the rows
 _MOST_ROUNDS = 40
 
 
@@ -24,17 +24,17 @@ def _misses(prior: Array, rows: Array, kept: np.ndarray) -> Array:
 
 
 def outliers(prior: Array, rows: Array) -> np.ndarray:
-    """Tell which rows are wild. Each has six partials and a deviation, and is scaled to unit variance."""
+    """Tell which rows are outliers. Each has six partials and a deviation, and is scaled to unit variance."""
     kept = np.ones(len(rows), bool)
     if not len(rows):
         return ~kept
-    most = int(_MOST_WILD * len(rows))
+    most = int(_MOST_OUTLIERS * len(rows))
     batch = 1 + most // _MOST_ROUNDS
     misses = _misses(prior, rows, kept)
-    # One wild row drags the fit from the others, so only the worst go before the next fit.
+    # One outlier drags the fit from the others, so only the worst go before the next fit.
     while misses[kept].max() > OUTLIER and np.sum(~kept) < most:
         kept[np.argsort(np.where(kept, misses, 0))[-batch:]] = False
         misses = _misses(prior, rows, kept)
-    # If the rest are still noisy, the deck's variances are too small, and that makes no row wild.
+    # If the rest are still noisy, the deck's variances are too small, and that makes no row an outlier.
     scale = max(1.0, float(np.sqrt(np.mean(misses[kept] ** 2))))
     return ~kept & (misses > OUTLIER * scale)

@@ -29,7 +29,7 @@ def _read(lines: list[str]) -> Listing:
     seen: Counter[PageName] = Counter()
     page, ahead, case = dict[str, Number](), list[list[str]](), 0
 
-    def turn(heading: str, rows: list[list[str]], time: float | None = None) -> None:
+    def start_page(heading: str, rows: list[list[str]], time: float | None = None) -> None:
         nonlocal page, ahead
         seen[name := PageName(f"{heading} OF CASE {case}", time, 0, "yr")] += 1
         page = listing.setdefault(name._replace(repeat=seen[name] - 1), {})
@@ -47,13 +47,13 @@ def _read(lines: list[str]) -> Listing:
         numbers = [number for _, number in found]
         if len(numbers) == 6 and abs(numbers[0].value - 3.1416) < 1e-3 and (not case or 39 < numbers[1].value < 40):
             case += 1
-            turn("START", _START)
+            start_page("START", _START)
         elif not case:
             continue
         elif re.fullmatch(r"\d*\.\d+", numbers[0].text) and len(numbers) == 1 and "EP(1,1)" not in page:
-            turn("SIGHTING", _SIGHTING, round(numbers[0].value, 6))
+            start_page("SIGHTING", _SIGHTING, round(numbers[0].value, 6))
         elif not ahead:
-            turn("RESULT", _END)
+            start_page("RESULT", _END)
         names = ahead.pop(0)
         names = names + [f"{names[-1]} #{j}" for j in range(2, len(numbers) - len(names) + 2)]
         page.update(zip(names, numbers, strict=False))

@@ -112,13 +112,13 @@ def _cautions(case: int, seen: Sightings, found: Estimates, corrected: bool, rep
             report.warn(text, place)
     if not schedule.has_conjunction:
         report.warn("this orbit has no conjunction, so the summary is for the last sighting", place)
-    if found.wild.any():
-        rows, kinds = np.nonzero(found.wild)
+    if found.rejected.any():
+        rows, kinds = np.nonzero(found.rejected)
         named = [
             f"the {_QUANTITIES[kind]} at {schedule.times[row]:g} years" for row, kind in zip(rows, kinds, strict=True)
         ]
         report.warn(f"case {case} leaves out what is over {OUTLIER:g} σ off: {listed(named, 5)}", place)
-    count = int(np.sum(np.isfinite(found.residuals) & ~found.wild))
+    count = int(np.sum(np.isfinite(found.residuals) & ~found.rejected))
     if found.chi_square > count + 5 * np.sqrt(2 * count) + 10:
         advice = (
             "check the data and variances" if corrected else "the nominal orbit may be too far off; try --corrected"

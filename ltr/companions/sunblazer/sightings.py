@@ -64,8 +64,8 @@ def read_sightings(path: PathLike, inputs: Inputs, report: Report) -> list[Sight
         f"this time is not within {MOST_YEARS} years after the injection": (times <= 0) | (times >= MOST_YEARS),
         f"the deck has the cases 1 to {len(numbers)} only": np.isfinite(cases) & ~np.isin(cases, numbers),
     }
-    for column, wild in zip(_MEASURED, (np.abs(values) > _LARGEST).T, strict=True):
-        faults[f"this {column.channel} is impossible; check its unit, and leave a missing one blank"] = wild
+    for column, is_impossible in zip(_MEASURED, (np.abs(values) > _LARGEST).T, strict=True):
+        faults[f"this {column.channel} is impossible; check its unit, and leave a missing one blank"] = is_impossible
     for fault, rows in faults.items():
         if (row := first_row(rows)) is not None:
             report.error(fault, table.place(row))

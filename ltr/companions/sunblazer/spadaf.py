@@ -88,7 +88,7 @@ class Estimates(NamedTuple):
     covariances: Array
     residuals: Array  # before the update
     status: np.ndarray
-    wild: np.ndarray  # for each time and quantity, whether it was left out as an outlier
+    rejected: np.ndarray  # for each time and quantity, whether it was left out as an outlier
     chi_square: float
     settled: bool
 
@@ -117,7 +117,7 @@ class _Orbit(NamedTuple):
 
     nominal: Nominal
     status: np.ndarray
-    wild: np.ndarray
+    rejected: np.ndarray
     settled: bool
 
 
@@ -133,17 +133,17 @@ def _relinearised(schedule: Schedule, measured: Array, sigmas: Array, noise: Arr
             # The plan is too far off to tell what is below the horizon, so the first pass takes those sightings too.
             skipped = np.asarray(status != USED if number else schedule.dark)
             deviations[skipped] = np.nan
-            wild = np.zeros(measured.shape, bool)
-            wild[np.isfinite(deviations)] = outliers(prior, _equations(partials, deviations, noise))
-        deviations[skipped[:, None] | wild] = np.nan
+            rejected = np.zeros(measured.shape, bool)
+            rejected[np.isfinite(deviations)] = outliers(prior, _equations(partials, deviations, noise))
+        deviations[skipped[:, None] | rejected] = np.nan
         root = information_root(np.vstack((prior, _equations(partials, deviations, noise))))[:6]
         if number and np.linalg.norm(root[:, 6]) < _SETTLED:
-            return _Orbit(nominal, status, wild, settled=True)
+            return _Orbit(nominal, status, rejected, settled=True)
         injection = nominal.injection + np.linalg.solve(root[:, :6], root[:, 6]) @ tr6(nominal.injection[None])[0]
         if not ellipse_of(injection, nominal.sun).eccentricity < 0.99:
             break
         nominal = nominal_of(injection, schedule.times, schedule.observer, nominal.sun)
-    return _Orbit(nominal, status, wild, settled=False)
+    return _Orbit(nominal, status, rejected, settled=False)
 
 
 def spadaf(schedule: Schedule, sightings: Array, injection: Array, case: Array, relinearise: bool) -> Estimates:
@@ -156,17 +156,17 @@ def spadaf(schedule: Schedule, sightings: Array, injection: Array, case: Array, 
     noise = np.sqrt(case)
     measured[schedule.rows] = sightings
     if relinearise:
-        nominal, status, wild, settled = _relinearised(schedule, measured, sigmas, noise)
+        nominal, status, rejected, settled = _relinearised(schedule, measured, sigmas, noise)
     else:
         nominal, settled = schedule.nominal, True
         status = schedule.status_on(nominal)
-        wild = np.zeros(measured.shape, bool)
+        rejected = np.zeros(measured.shape, bool)
     measured[status != USED] = np.nan
     steps_back = ccom(ellipse_of(nominal.injection, nominal.sun), schedule.times, np.append(0.0, schedule.times[:-1]))
     root = _prior(schedule.nominal.injection, sigmas, nominal)
     residuals = _deviations(measured, nominal)
     estimates, covariances, chi_square = [], [], 0.0
-    for back, partials, residual, left_out in zip(steps_back, nominal.partials, residuals, wild, strict=True):
+    for back, partials, residual, left_out in zip(steps_back, nominal.partials, residuals, rejected, strict=True):
         root[:, :6] = root[:, :6] @ back
         seen = _equations(partials, np.where(left_out, np.nan, residual), noise)
         residual -= partials @ np.linalg.solve(root[:, :6], root[:, 6])
@@ -175,4 +175,4 @@ def spadaf(schedule: Schedule, sightings: Array, injection: Array, case: Array, 
         estimates.append(np.linalg.solve(root[:, :6], root[:, 6]))
         covariances.append(covariance_of(root[:, :6]))
     states = nominal.states + np.einsum("ti,tij->tj", estimates, nominal.frames)
-    return Estimates(states, nominal.frames, np.array(covariances), residuals, status, wild, chi_square, settled)
+    return Estimates(states, nominal.frames, np.array(covariances), residuals, status, rejected, chi_square, settled)

@@ -31,11 +31,11 @@ def station(mission: Mission, times: Array, ephemeris: Array) -> Observer:
     """The station on the real earth. The ephemeris holds the states of the barycentre and the moon, in frame 1."""
     days = mission.day + YEAR_DAYS * times
     to_date, nutation = tr1(days)
-    turned, turning = (to_date.swapaxes(1, 2) @ matrices for matrices in tr2(days, nutation))
+    rotation, rotation_rate = (to_date.swapaxes(1, 2) @ matrices for matrices in tr2(days, nutation))
     local = tr3(mission.latitude, mission.longitude)
     place = -mission.radius * local[:, 2]
     earth = ephemeris[:, 0] - MOON_SHARE * ephemeris[:, 1]
-    return Observer(earth + np.hstack((turned @ place, turning @ place)), (turned @ local).swapaxes(1, 2))
+    return Observer(earth + np.hstack((rotation @ place, rotation_rate @ place)), (rotation @ local).swapaxes(1, 2))
 
 
 def vctr(probe: Array, observer: Observer) -> tuple[Array, Array]:

@@ -38,7 +38,7 @@ class Air(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """The air along a trajectory."""
+    """The atmosphere along a trajectory."""
 
     air: Air  # blank where it is not known
     conditions: Conditions  # never blank
@@ -66,7 +66,7 @@ def running_integral(means: Array, steps: Array) -> Array:
 
 
 def heating(body: Body, nose_radius: Reals, times: Array, airspeed: Array, density: Array) -> tuple[Array, Array]:
-    """Return the convective heat flux at the stagnation point (18), and the load so far, where the air is known."""
+    """Return the convective heat flux at the stagnation point (18), and the load so far, where ρ is known."""
     flux = body.heating_constant.value * np.sqrt(np.maximum(density, 0) / nose_radius) * airspeed**3
     return flux, running_integral(midpoints(np.nan_to_num(flux)), np.diff(times)[:, None])
 

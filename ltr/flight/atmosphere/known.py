@@ -1,4 +1,4 @@
-"""The air along a recorded flight through a known atmosphere. The drag then gives the CD, as in LTR's mode B."""
+"""The atmosphere along a recorded flight through a known atmosphere. The drag then gives the CD, as in LTR's mode B."""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ class Leg(NamedTuple):
     """Times from the entry. On the way up, the top comes after the bottom."""
 
     top: float
-    fitted_to: float  # the air is taken as isothermal from the top to here
+    fitted_to: float  # the atmosphere is taken as isothermal from the top to here
     bottom: float
     noise_floor: float  # of the deceleration: ABOVE_NOISE times its σ at the top
     at_entry: bool

@@ -19,7 +19,7 @@ from ltr.kit.errors import InputError
 
 _TOP_SIGMA = 0.15  # of the pressure at a top: by so much the temperature of a thermosphere changes in a scale height
 _TOP_POINTS = 30
-_RELAXATION = 0.7  # of each change of the Mach number: a steep table of CD would swing
+_RELAXATION = 0.7  # of each change of the Mach number: a steep table of CD would oscillate
 _MOST_ITERATIONS, _SETTLED, _UNSETTLED = 100, 1e-7, 1e-3
 _LEAST_DENSITY = 1e-30
 _STAND_IN_TEMPERATURE = 200.0  # for the Mach number alone, in rows that have no air
@@ -78,7 +78,7 @@ def _fitted_line(density: Array, weight: Array, shares: Array) -> _Line:
 
 
 class _Top(NamedTuple):
-    """The air at the top of a leg, as (variant,)."""
+    """The atmosphere at the top of a leg, as (variant,)."""
 
     pressure: Array
     energy: Array  # R T
@@ -95,14 +95,14 @@ def _top_of(flight: RecordedFlight, leg: Leg, line: _Line, gas: Array) -> _Top:
         energy = gas * entry.temperature.value
         return _Top(np.maximum(line.mean_density * energy - line.mean_weight, 0.0), energy, 0.0)
     if leg.at_entry and not line.energy[0] > 0 and not isinstance(flight, ImuFlight):  # whose trajectory needs no air
-        fault = "the density does not rise from the entry on, so give the air's temperature_k or pressure_pa there"
+        fault = "the density does not rise from the entry on, so give the ambient temperature_k or pressure_pa there"
         raise InputError(fault, flight.source.place("entry"))
     pressure = np.maximum(line.mean_density * line.energy - line.mean_weight, 0.0)
     return _Top(pressure, line.energy, _TOP_SIGMA * pressure)
 
 
 class Retrieval:
-    """Finds the air along any variant of a trajectory. What counts as signal, and where the legs lie, stays fixed."""
+    """Finds the atmosphere along any variant of a trajectory. The legs, and what counts as signal, stay fixed."""
 
     def __init__(self, flight: RecordedFlight, trajectory: Trajectory, track: Track) -> None:
         """`track` is a first estimate at the trajectory's nodes."""

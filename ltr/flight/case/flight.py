@@ -17,6 +17,7 @@ from ltr.kit.errors import Place
 
 MOST_SECONDS = 20_000
 MOST_SAMPLES = 500_000  # of one accelerometer, and rows of a profile
+FEWEST_SAMPLES = 5  # of any record: enough for a cubic and its residuals
 MOST_IMU_SAMPLES = 2_000_000
 
 

@@ -27,7 +27,7 @@ class Axis(Enum):
 
 @dataclass(frozen=True)
 class Conditions:
-    """Where tables are looked up. Until the air is known, the flow is taken as hypersonic and dense."""
+    """Where tables are looked up. Until the atmosphere is known, the flow is taken as hypersonic and dense."""
 
     time: Reals  # on the data's clock
     altitude: Reals = math.nan

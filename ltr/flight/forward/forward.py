@@ -44,7 +44,7 @@ def _error_bars(flown: Flown, atmosphere: Atmosphere, rows: Array) -> ErrorBars:
             times
         )
 
-    return ErrorBars.of_forward_flight(profile, unknowns)
+    return ErrorBars.from_forward_flight(profile, unknowns)
 
 
 def _add_records(flight: ForwardFlight, result: Result, flown: Flown, samples: Array, stride: int) -> None:
@@ -65,7 +65,7 @@ def _add_records(flight: ForwardFlight, result: Result, flown: Flown, samples: A
         times = records.sensor_times(flight, sensor, schedule, samples[-1])
         result.records[f"simulated_{sensor.name}"] = records.sensor_record(drawn, sensor, flown.profile(times), random)
     if flight.imu or flight.sensors:
-        result.sequel = partial(records.sequel, flight, first_attitude)
+        result.reconstruction_toml = partial(records.reconstruction_toml, flight, first_attitude)
 
 
 def fly_forward(flight: ForwardFlight, report: Report, progress: Progress) -> Result:

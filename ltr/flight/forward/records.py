@@ -73,7 +73,7 @@ def _with_whole_paths(value: Any, folder: Path) -> Any:
     return (folder / value).absolute().as_posix() if is_file else value
 
 
-def sequel(flight: ForwardFlight, first_attitude: Array | None) -> str:
+def reconstruction_toml(flight: ForwardFlight, first_attitude: Array | None) -> str:
     """Return the flight's own TOML, changed to read what it has recorded."""
     import tomli_w
 

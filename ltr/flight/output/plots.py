@@ -85,8 +85,8 @@ def _landing_ellipse(panel: Axes, result: Result, east: float, north: float) -> 
     covariance = np.array([[result.error_bars.covariance(one, other)[-1] for one in names] for other in names])
     if covariance.any() and np.isfinite(covariance).all():
         variances, axes = np.linalg.eigh(covariance / DEGREE**2)
-        turn = np.linspace(0, 2 * np.pi, 100)
-        x, y = 3 * axes * np.sqrt(np.maximum(variances, 0)) @ np.array([np.cos(turn), np.sin(turn)])
+        angles = np.linspace(0, 2 * np.pi, 100)
+        x, y = 3 * axes * np.sqrt(np.maximum(variances, 0)) @ np.array([np.cos(angles), np.sin(angles)])
         panel.fill(east + x, north + y, color=BAND, edgecolor=ESTIMATE, linewidth=0.5, label="3σ at the end")
 
 

@@ -77,7 +77,7 @@ def residual_table(result: Result, fit: Fit) -> np.ndarray:
     )
 
 
-def _of_fit(result: Result, fit: Fit) -> dict[str, np.ndarray]:
+def _fit_tables(result: Result, fit: Fit) -> dict[str, np.ndarray]:
     residuals = residual_table(result, fit)
     is_known, tables = residuals["source"] == KNOWN, {}
     if is_known.any():
@@ -94,7 +94,7 @@ def _of_fit(result: Result, fit: Fit) -> dict[str, np.ndarray]:
 def tables_of(result: Result) -> dict[str, np.ndarray]:
     tables = {"profile": _profile(result), "budget": _budget(result)}
     if result.fit:
-        tables |= _of_fit(result, result.fit)
+        tables |= _fit_tables(result, result.fit)
     if result.drag:
         tables["drag"] = structured(result.drag)
     if result.corrections:

@@ -148,8 +148,10 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "flight_path_deg": Key("flight path angle: negative in descent", -90, 90),
         "heading_deg": Key("heading, from north through east", -360, 360),
         "horizon": _choice("from which those two angles count", *_VERTICALS, default="planetocentric"),
-        "temperature_k": Key("the air's temperature here; by default it is found from the first scale height", 1, 1e4),
-        "pressure_pa": Key("the air's pressure here, in place of `temperature_k`", 0),
+        "temperature_k": Key(
+            "the ambient temperature here; by default it is found from the first scale height", 1, 1e4
+        ),
+        "pressure_pa": Key("the ambient pressure here, in place of `temperature_k`", 0),
     },
     "vehicle": _VEHICLE,
     "phase": {"time_s": _number("when the phase starts; required"), **_VEHICLE},

@@ -1,4 +1,4 @@
-"""Tables of the air or of a whole flight: a known atmosphere, and a reference."""
+"""Tables of the atmosphere or of a whole flight: a known atmosphere, and a reference."""
 
 from __future__ import annotations
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ltr.flight.case.flight import MOST_SAMPLES, MOST_SECONDS, Entry, Vehicle
+from ltr.flight.case.flight import FEWEST_SAMPLES, MOST_SAMPLES, MOST_SECONDS, Entry, Vehicle
 from ltr.flight.case.instruments import Accelerometers, Conditioning, Record
 from ltr.flight.reading.profiles import IN_M_S2, LENGTH
 from ltr.flight.reading.section import Section
@@ -19,7 +19,6 @@ from ltr.kit.tables.sensors import SENSORS
 from ltr.kit.tables.table import TIME, Table
 from ltr.kit.units import DEGREE, KILOMETRE
 
-FEWEST_SAMPLES = 5
 ALTIMETER = Column(("altimeter",), LENGTH, "altimeter")
 # These names do not say which way they count, so the data must.
 _UNSIGNED = Column(("acceleration_axial", "axial_acceleration", "deceleration", "decel"), IN_M_S2, "axial")
@@ -96,7 +95,9 @@ def checked_record(
         times = table.cells("time").values
         extent = f"{np.nanmin(times, initial=np.inf):.12g} to {np.nanmax(times, initial=-np.inf):.12g} s"
         before_end = " before data.end_s" if "end_s" in data else ""
-        raise InputError(f"fewer than five samples follow entry.time_s{before_end}; the data run from {extent}", place)
+        raise InputError(
+            f"fewer than {FEWEST_SAMPLES} samples follow entry.time_s{before_end}; the data run from {extent}", place
+        )
     if record.times[-1] > MOST_SECONDS:
         fault = f"the data end {record.times[-1]:,.0f} s after entry.time_s, and the limit is {MOST_SECONDS:,} s"
         raise InputError(f"{fault}; is it on the data's clock?", place)
@@ -134,7 +135,7 @@ def read_accelerometers(data: Section, table: Table, entry: Entry, phases: Seque
         normal = record_of(table, ["normal"], *span)
         normal = normal._replace(values=normal.values[:, 0])
         if np.isfinite(normal.values).sum() < FEWEST_SAMPLES:
-            raise InputError("the normal accelerometer has fewer than five samples", table.place)
+            raise InputError(f"the normal accelerometer has fewer than {FEWEST_SAMPLES} samples", table.place)
     earlier_times, earlier = table.before(["axial"], entry.time)
     return Accelerometers(
         axial=axial._replace(values=sign * axial.values[:, 0]),

@@ -12,11 +12,11 @@ def _has_any(section: Section, *names: str) -> bool:
     return any(name in section for name in names)
 
 
-def _of_top(sections: Sections) -> None:
+def _warn_of_top_keys(sections: Sections) -> None:
     (entry,), (vehicle,) = sections["entry"], sections["vehicle"]
     begun = [phase for phase in sections.get("phase", ()) if phase["time_s"] <= entry["time_s"]]
     if "atmosphere" in sections:
-        entry.warn_unused(_TOP, "beside [atmosphere], which gives the air there")
+        entry.warn_unused(_TOP, "beside [atmosphere], which gives the atmosphere there")
         for data in sections.get("data", ()):
             data.warn_unused(["over_radius"], "beside [atmosphere], which gives the pressure")
     elif not _has_any([vehicle, *begun][-1], "cd", "ca"):
@@ -25,7 +25,7 @@ def _of_top(sections: Sections) -> None:
         )
 
 
-def _of_vehicle(section: Section, has_imu_record: bool) -> None:
+def _warn_of_vehicle_keys(section: Section, has_imu_record: bool) -> None:
     if not _has_any(section, "cd", "ca"):
         section.warn_unused(["cd_factor"], "without cd or ca")
     if not (has_imu_record or _has_any(section, "lift_to_drag", "trim_deg")):
@@ -33,9 +33,9 @@ def _of_vehicle(section: Section, has_imu_record: bool) -> None:
 
 
 def warn_of_unused_keys(sections: Sections) -> None:
-    _of_top(sections)
+    _warn_of_top_keys(sections)
     for section in (*sections["vehicle"], *sections.get("phase", ())):
-        _of_vehicle(section, has_imu_record="imu" in sections and "data" in sections)
+        _warn_of_vehicle_keys(section, has_imu_record="imu" in sections and "data" in sections)
     for data in sections.get("data", ()):
         if "altimeter_sigma_km" not in data:
             data.warn_unused(["terrain_km"], "without altimeter_sigma_km; [altimeter] has its own")

@@ -33,13 +33,13 @@ def _first_jump(kelvins: Array, pressures: Array) -> int | None:
     return int(jumps[0]) if len(jumps) >= _FEWEST_ROWS else None
 
 
-def _of_retrieved_atmosphere(result: Result) -> Iterator[str]:
+def _retrieval_warnings(result: Result) -> Iterator[str]:
     values, (low, high) = result.values, PLAUSIBLE_KELVINS
     if not np.isfinite(values["temperature"]).any():
         if any(phase.cd or phase.ca for phase in result.flight.phases):
             fault = "the deceleration never stands clear of its noise, so there is no atmosphere"
             if isinstance(result.flight, ImuFlight):
-                fault += "; or the density does not rise from the entry on, and needs the air's temperature_k there"
+                fault += "; or the density does not rise from the entry on, and needs the ambient temperature_k there"
             yield fault
         return
     strong = np.maximum.accumulate(values["deceleration"]) > _STRONG * np.nanmax(values["deceleration"])
@@ -50,26 +50,26 @@ def _of_retrieved_atmosphere(result: Result) -> Iterator[str]:
     absurd = (kelvins < low) | (kelvins > high)
     advice = "check the entry state, its frame and the data's units"
     if not low < (median := np.nanmedian(values["temperature"])) < high:
-        yield f"the air comes out at {median:.0f} K; {advice}"
+        yield f"the atmosphere comes out at {median:.0f} K; {advice}"
     elif sure.any() and (row := _first_jump(kelvins, values["pressure"][sure])) is not None and not absurd[:row].any():
         yield (
-            f"the temperature jumps at {times[row]:.12g} s, as no air does, so the air is wrong from there; "
+            f"the temperature jumps at {times[row]:.12g} s, so the atmosphere is wrong from there; "
             "if the vehicle changes then, as under a parachute, give that as a [[phase]]"
         )
     elif absurd.sum() >= _FEWEST_ROWS:
         span = f"from {times[absurd][0]:.12g} to {times[absurd][-1]:.12g} s"
-        yield f"the air comes out at {np.median(kelvins[absurd]):.0f} K {span}; {advice}"
+        yield f"the atmosphere comes out at {np.median(kelvins[absurd]):.0f} K {span}; {advice}"
 
 
-def _of_known_atmosphere(result: Result, table_altitudes: Array) -> Iterator[str]:
+def _known_atmosphere_warnings(result: Result, table_altitudes: Array) -> Iterator[str]:
     altitudes = result.values["altitude"]
     beyond = np.maximum(table_altitudes[0] - altitudes, altitudes - table_altitudes[-1])
     if beyond.max() > _BEYOND_THE_TABLE:
         reached = f"the flight reaches {altitudes[beyond.argmax()] / KILOMETRE:.4g} km"
-        yield f"{reached}, beyond [atmosphere]; the air there is extrapolated, and no error bar allows for that"
+        yield f"{reached}, beyond [atmosphere]; the atmosphere there is extrapolated, and no error bar allows for that"
 
 
-def _of_trajectory(result: Result) -> Iterator[str]:
+def _trajectory_warnings(result: Result) -> Iterator[str]:
     altitudes = result.values["altitude"]
     advice = "check the entry state and the data's units"
     if (depth := -altitudes.min()) > _DEEPEST * result.flight.body.radius.nominal:
@@ -107,6 +107,6 @@ def judge(flight: RecordedFlight, result: Result, report: Report) -> None:
     if lacking := _lacking_sigmas(flight):
         report.note(f"the error bars hold only what has a σ; give {lacking} theirs", place)
     table = flight.atmosphere
-    of_atmosphere = _of_known_atmosphere(result, table.altitudes) if table else _of_retrieved_atmosphere(result)
-    for text in (*of_atmosphere, *_of_trajectory(result)):
+    of_atmosphere = _known_atmosphere_warnings(result, table.altitudes) if table else _retrieval_warnings(result)
+    for text in (*of_atmosphere, *_trajectory_warnings(result)):
         report.warn(text, place)

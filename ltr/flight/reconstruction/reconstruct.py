@@ -98,7 +98,7 @@ def reconstruct(prepared: Prepared, report: Report, progress: Progress) -> Resul
         remarks.append(f"Fitted to {found.freedom} known values: {outcome}")
 
     progress("reconstructing", 0.6)
-    error_bars = ErrorBars.of_fit(model, found)
+    error_bars = ErrorBars.from_fit(model, found)
     z, states = found.estimate.as_variant
     profile = model.profile(z, states, merged(rows, model.times))
     if not profile.settled:

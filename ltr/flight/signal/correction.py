@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter
 
+from ltr.flight.case.flight import FEWEST_SAMPLES
 from ltr.kit.arrays import Array
-from ltr.kit.tables.bridging import bridge
+from ltr.kit.tables.interpolation import interpolate_gap
 from ltr.kit.tables.screening import inside, spikes, stuck
 from ltr.kit.tables.sensors import Samples
 
@@ -16,7 +17,6 @@ GOOD, FILL, SPIKE, STUCK = range(4)
 _CAUSES = {FILL: "fill value", SPIKE: "spike", STUCK: "stuck"}
 LONG_GAP = 4.5  # times the spacing on either side: a spline crosses three lost samples well enough
 _MOST_INSERTED = 200  # samples in one gap
-_FEWEST_GOOD = 5  # for a cubic and its residuals
 
 
 class Correction(NamedTuple):
@@ -56,7 +56,7 @@ def faults_of(samples: Samples, find_spikes: bool) -> np.ndarray:
     found[rows[inside(stuck(samples.values[rows]), len(rows))]] = STUCK
     rows = np.flatnonzero(found == GOOD)
     found[rows[inside(spikes(samples.times[rows], samples.values[rows]), len(rows))]] = SPIKE
-    return found if (found == GOOD).sum() >= _FEWEST_GOOD else faults
+    return found if (found == GOOD).sum() >= FEWEST_SAMPLES else faults
 
 
 def _left_out(samples: Samples, good_rows: np.ndarray) -> list[Correction]:
@@ -94,12 +94,12 @@ def correct(samples: Samples, faults: np.ndarray, fill_gaps: bool = True) -> Cor
         bad = slice(rows[k] + 1, rows[k + 1])
         times, replaced = samples.times[bad], samples.values[bad]
         if len(replaced):
-            values, sigmas = bridge(good, first, last, times)
+            values, sigmas = interpolate_gap(good, first, last, times)
             cause = _CAUSES[faults[bad].min()]
             changes = [0.0, *(values - np.nan_to_num(replaced)), 0.0]
         else:
             times = np.linspace(first, last, min(round((last - first) / usual[k]), _MOST_INSERTED) + 1)[1:-1]
-            values, sigmas = bridge(good, first, last, times)
+            values, sigmas = interpolate_gap(good, first, last, times)
             cause = "gap"
             changes = [good.values[k], *values, good.values[k + 1]]
         change = float(np.trapezoid(changes, [first, *times, last]))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation, Slerp
 
-from ltr.flight.case.flight import ImuFlight
+from ltr.flight.case.flight import FEWEST_SAMPLES, ImuFlight
 from ltr.flight.case.instruments import Quaternions, Triad
 from ltr.flight.signal.clipping import warn_of_clipping
 from ltr.flight.signal.quaternions import interpolation_errors, screened
@@ -17,7 +17,6 @@ from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Place, Report, listed
 
 _REACH = 2.0  # spacings, by which a record is carried on beyond its ends
-_FEWEST = 5  # samples
 _SHORTEST_SPAN = 0.01  # of the usual one
 
 
@@ -59,8 +58,10 @@ def _common_times(force_times: Array, attitude_times: Array, start: float, file:
     before_force = attitude_times[attitude_times < force_times[0] - _REACH * spacing]
     times = np.concatenate((before_force, force_times))
     later = times[(times > first + _SHORTEST_SPAN * spacing) & (times <= last)]
-    if len(later) < _FEWEST:
-        raise InputError("the accelerometers and the attitude have fewer than five samples in common", file)
+    if len(later) < FEWEST_SAMPLES:
+        raise InputError(
+            f"the accelerometers and the attitude have fewer than {FEWEST_SAMPLES} samples in common", file
+        )
     return np.concatenate(([first], later))
 
 
@@ -108,7 +109,7 @@ def _with_quaternions(flight: ImuFlight, force: Rates, recorded: Quaternions, re
     lost = np.setdiff1d(gaps_in(known), faulty)
     gaps = [(known[k], known[k + 1]) for k in lost.tolist()]
     _warn_of_gaps(gaps, "it is taken to rotate steadily there", start, times[-1], file, report)
-    # An attitude that is interpolated turns the force by its error.
+    # An attitude that is interpolated rotates the force by its error.
     angles = interpolation_errors(known, attitudes, np.union1d(lost, faulty), force.times)
     sigmas = np.hypot(force.interpolation_sigmas, angles * np.linalg.norm(force.values, axis=1))
     force = force._replace(interpolation_sigmas=sigmas)

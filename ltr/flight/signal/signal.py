@@ -1,4 +1,4 @@
-"""One accelerometer's signal: smooth where the air needs its value, and exact where the path needs its integral."""
+"""One accelerometer's signal: smoothed for the atmosphere, and with its exact integral for the trajectory."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class Signal:
         spacing = float(np.median(np.diff(good.times)))
         self.values, of_noise = smoothed(corrected.values, self.noise, conditioning.longest_window / 2 / spacing)
         self.sigmas = np.hypot(of_noise, self.systematic_sigmas)
-        # When a step came is a doubt of the integral alone, and of no sample's value.
+        # When a step came is an error of the integral alone, and of no sample's value.
         self.systematic_sigmas += step_sigma(corrected.values)
 
     @cached_property

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
+from ltr.flight.case.flight import FEWEST_SAMPLES
 from ltr.flight.case.instruments import Triad, TriadErrors
 from ltr.flight.case.quantity import midpoints, nominal_of
 from ltr.flight.signal.correction import GOOD, LONG_GAP, Corrected, Correction, correct, faults_of, usual_spacings
@@ -20,7 +21,6 @@ from ltr.kit.units import DEGREE
 
 LOST_ROW = 1.5  # times the usual spacing: a single lost increment already counts
 _FAR_FROM_ZERO = 10.0  # times the least reading, which may be the quantum
-_FEWEST_GOOD = 5
 
 
 class FaultLimits(NamedTuple):
@@ -32,7 +32,7 @@ class FaultLimits(NamedTuple):
 
 # An IMU measures every thruster, and may coast between two. The mortars of MER gave 0.4 m/s.
 OF_ACCELEROMETERS = FaultLimits(shock=0.5, dropout=3)
-# No vehicle stops turning at once, and starts again.
+# No vehicle stops rotating at once, and starts again.
 OF_GYROS = FaultLimits(shock=0.1 * DEGREE, dropout=np.inf)
 
 
@@ -127,8 +127,8 @@ def rates_of(triad: Triad, errors: TriadErrors, limits: FaultLimits, find_faults
     edges = times if triad.increments else None
     if edges is not None:
         times, readings = midpoints(edges), _mean_rates(edges, readings[1:])
-    if np.isfinite(readings).sum(axis=0).min() < _FEWEST_GOOD:
-        raise InputError("an axis of the IMU has fewer than five samples", file)
+    if np.isfinite(readings).sum(axis=0).min() < FEWEST_SAMPLES:
+        raise InputError(f"an axis of the IMU has fewer than {FEWEST_SAMPLES} samples", file)
     axes = [Samples(times, values) for values in readings.T]
     corrected = [_corrected(axis, limits, find_faults) for axis in axes]
     rows = np.flatnonzero(

@@ -26,7 +26,7 @@ class Forces(NamedTuple):
 class Motion(NamedTuple):
     track: Track
     attitude: Attitude | None
-    forces: Callable[[Conditions], Forces]  # the trim, and CA against CD, may depend on the air
+    forces: Callable[[Conditions], Forces]  # the trim, and CA against CD, may depend on the atmosphere
 
 
 class Trajectory(Protocol):

@@ -122,20 +122,20 @@ class Navigation:
         return make_interp_spline(self.rows, increments.running_sum(np.concatenate(sums)), k=1)
 
     @cached_property
-    def _of_accelerometers(self) -> Any:
+    def _accelerometer_terms(self) -> Any:
         return self._error_integrals(self.record.delta_v)
 
     @cached_property
-    def _of_gyros(self) -> Any:
+    def _gyro_terms(self) -> Any:
         return self._error_integrals(self._delta_angle)
 
     def velocity_partials(self, starts: Array, ends: Array) -> Array:
         """Return how the velocity gained in each span changes with the accelerometers' errors, as (time, 3, 9)."""
-        return np.array(self._of_accelerometers(self._within(ends)) - self._of_accelerometers(self._within(starts)))
+        return np.array(self._accelerometer_terms(self._within(ends)) - self._accelerometer_terms(self._within(starts)))
 
     def rotation_partials(self, starts: Array, ends: Array) -> Array:
         """Return how the rotation in each span changes with the gyros' errors, as (time, 3, 9)."""
-        return np.array(self._of_gyros(self._within(ends)) - self._of_gyros(self._within(starts)))
+        return np.array(self._gyro_terms(self._within(ends)) - self._gyro_terms(self._within(starts)))
 
     @cached_property
     def dead_reckoning(self) -> Array:

@@ -90,7 +90,7 @@ class ErrorBars(NamedTuple):
     errors: Errors
 
     @classmethod
-    def of_forward_flight(cls, profile: Callable[[Array], Profile], unknowns: Sequence[str]) -> ErrorBars:
+    def from_forward_flight(cls, profile: Callable[[Array], Profile], unknowns: Sequence[str]) -> ErrorBars:
         found = profile(stepped_unknowns(np.zeros(len(unknowns))))
         partials = {
             name: Partials(values[:, 0], (values[:, 1:] - values[:, :1]) / STEP, values[:, :0])
@@ -99,7 +99,7 @@ class ErrorBars(NamedTuple):
         return cls(found.times, partials, PriorErrors(unknowns))
 
     @classmethod
-    def of_fit(cls, model: Model, fit: Fit) -> ErrorBars:
+    def from_fit(cls, model: Model, fit: Fit) -> ErrorBars:
         differences = Differences(model, fit.estimate)
         found = model.profile(differences.z, differences.states, model.times)
         partials = {

@@ -83,7 +83,8 @@ def _with_values(
             text = f"{(~rows).sum():,} of the {one.source}'s {len(rows):,} samples are not used"
             say = report.note if rows.any() else report.warn
             say(
-                f"{text}, since the air is not known there", model.flight.source.place(one.source.rstrip("_0123456789"))
+                f"{text}, since the atmosphere is not known there",
+                model.flight.source.place(one.source.rstrip("_0123456789")),
             )
         if rows.any():
             given.append(one.only(rows))

@@ -77,7 +77,7 @@ class Series(NamedTuple):
         return self._replace(times=self.times[rows], values=self.values[rows], sigmas=self.sigmas[rows], drift=drift)
 
 
-def _of_known(flight: Flight, known: Known, span: tuple[float, float]) -> Series:
+def _constraint_series(flight: Flight, known: Known, span: tuple[float, float]) -> Series:
     time = span[1] if known.time is None else known.time
     if not span[0] - SAME_TIME <= time <= span[1] + SAME_TIME:
         first, last = (flight.entry.time + end for end in span)
@@ -125,7 +125,7 @@ def _component(flight: Flight, position: int, component: int, record: Record) ->
 def series_of(flight: RecordedFlight, span: tuple[float, float], report: Report) -> Iterator[Series]:
     """Yield what lies within the times of the profile."""
     for known in flight.known:
-        yield _of_known(flight, known, span)
+        yield _constraint_series(flight, known, span)
     most = max(MOST_SAMPLES, int(MOST_SAMPLES_A_SECOND * (span[1] - span[0])))
     for position, (sensor, (times, values, file)) in enumerate(zip(flight.sensors, flight.samples, strict=True)):
         has_sigma = np.all([noise.sigma(one) > 0 for noise, one in zip(sensor.noise, values.T, strict=True)], axis=0)

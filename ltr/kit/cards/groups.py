@@ -80,9 +80,9 @@ def _explain(word: str, namelist: Namelist, starts_card: bool) -> str:
         return f"{word[:40]} is neither a value nor a name with '='; a comment starts with '!'"
     if "=" in word:
         return f"cannot read {word[:40]}; is a comma missing before the name?"
-    mended = word.translate(str.maketrans("OILS", "0115"))
-    if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?", mended[:40]):
-        return f"{word[:40]} is not a number; did you mean {mended[:40]}?"
+    corrected = word.translate(str.maketrans("OILS", "0115"))
+    if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?", corrected[:40]):
+        return f"{word[:40]} is not a number; did you mean {corrected[:40]}?"
     return f"{word[:40]} is not a number" + (
         "; is a comma missing, or a point too many?" if word.count(".") > 1 else ""
     )

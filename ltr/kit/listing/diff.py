@@ -11,7 +11,7 @@ from ltr.kit.listing.number import Number, agree, all_plain, gap_beyond
 from ltr.kit.listing.pages import PageName, Printout, plain_lines
 
 _MISSING = Number("missing")
-_TELLING_DIGITS = 3  # fewer than these draw a warning, whatever was asked for
+_TELLING_DIGITS = 3  # fewer than these cause a warning, whatever was asked for
 # Page numbers, rules, remarks, and the marks of an excerpt.
 _FURNITURE = re.compile(r".*\bPAGE \d+$|[\W_]*$|\d+$|[#!](?!\d)|\.\.\.")
 

@@ -24,7 +24,7 @@ _EXPONENT = re.compile(r"([-+]?\d+)?")
 _PARTS = re.compile(r"([-+?]?)([\d?]*)\.?([\d?]*)(?:[EDQ] ?|(?=[-+])|$)(.*)")
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4096)
 def _parts(text: str) -> tuple[str, str, int | None]:
     """Return a number's sign, its digits, and the power of ten of the last digit."""
     parts = _PARTS.fullmatch(text)

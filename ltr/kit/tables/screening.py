@@ -96,11 +96,11 @@ def _lone(times: Array, values: Array, floors: Array) -> list[Run]:
     runs = []
     for k in np.flatnonzero((misses > np.maximum(_ABRUPT * calm, floors)) & (misses >= windows.max(axis=1))).tolist():
         near = slice(max(k - 4, 0), k + 5)
-        mended = values[near].copy()
-        mended[k - near.start] -= signed[k]
+        corrected = values[near].copy()
+        corrected[k - near.start] -= signed[k]
         if (
-            np.abs(misses_of_cubic(times[near], mended)).max() < misses[k] / _ABRUPT
-        ):  # a step or a kink is not mended so
+            np.abs(misses_of_cubic(times[near], corrected)).max() < misses[k] / _ABRUPT
+        ):  # a step or a kink is not corrected so
             runs.append((k, k + 1))
     return runs
 

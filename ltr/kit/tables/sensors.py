@@ -59,7 +59,7 @@ def samples_of(table: Measured, report: Report) -> dict[str, Samples]:
 
 
 def curve_through(samples: Samples) -> Any:
-    """Return a spline through the samples, with its slopes limited so that it cannot swing in a gap or on noise."""
+    """Return a spline through the samples, with its slopes limited so that it cannot oscillate in a gap or on noise."""
     from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
     rises, runs = np.abs(np.diff(samples.values)), np.diff(samples.times)

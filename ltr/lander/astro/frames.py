@@ -51,7 +51,7 @@ def _iau_axes(planet: int, date: float) -> Array:
 
 
 def pole(planet: int, date: float) -> Array:
-    """Return the pole about which the planet turns right-handedly."""
+    """Return the pole about which the planet rotates right-handedly."""
     if planet == VENUS:  # the 1968 pole, which the printout confirms
         years = 1900 + date / 365.25 - 1964.5
         ascension, declination = 98 - 0.0015551 * years, -69 - 0.0007748 * years

@@ -31,7 +31,7 @@ def obliquity(date: float) -> float:
 
 
 def rotation(axis: int, angle: float) -> Array:
-    """Return the matrix that gives a vector's components in a frame turned by `angle` about one axis."""
+    """Return the matrix that gives a vector's components in a frame rotated by `angle` about one axis."""
     matrix = np.eye(3)
     i, k = (axis + 1) % 3, (axis + 2) % 3
     matrix[i, i] = matrix[k, k] = math.cos(angle)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ltr.kit.arrays import Array
-from ltr.lander.cautions.sampling import is_felt
+from ltr.lander.cautions.sampling import has_drag
 from ltr.lander.models.motion import trim_angle
 from ltr.lander.setup.entry import PARACHUTE_PHASE, Entry
 from ltr.lander.tapes.tapes import Tapes
@@ -23,8 +23,8 @@ _UNBALANCED = 0.2  # of the weight: the speed then jumps by 10 % as the quasi-st
 _SHALLOWEST_FALL = 80 * DEGREE  # the model drops the horizontal speed through the air, a sixth of the whole
 
 
-def _of_angle_of_attack(entry: Entry, flow: Flow, felt: np.ndarray) -> Iterator[str]:
-    angles = np.where(felt, np.abs(flow["alpha"]) / DEGREE, 0.0)
+def _angle_of_attack_warnings(entry: Entry, flow: Flow, with_drag: np.ndarray) -> Iterator[str]:
+    angles = np.where(with_drag, np.abs(flow["alpha"]) / DEGREE, 0.0)
     ends = {name: grid.alphas[-1] for name, grid in entry.grids.items() if len(grid.alphas) > 1}
     if left := [name for name, end in ends.items() if angles.max() > end]:
         end = min(ends[name] for name in left)
@@ -51,10 +51,12 @@ def _breakpoints(table: Array) -> tuple[Array, Array]:
     return table[1 : 1 + count], table[1 + count : 1 + 2 * count]
 
 
-def _of_tables(entry: Entry, flow: Flow) -> Iterator[str]:
-    felt = is_felt(flow)
-    yield from _of_angle_of_attack(entry, flow, felt)
-    faults = [(name, fault) for name, grid in entry.grids.items() if (fault := _beyond(flow["mach"][felt], grid.machs))]
+def _table_warnings(entry: Entry, flow: Flow) -> Iterator[str]:
+    with_drag = has_drag(flow)
+    yield from _angle_of_attack_warnings(entry, flow, with_drag)
+    faults = [
+        (name, fault) for name, grid in entry.grids.items() if (fault := _beyond(flow["mach"][with_drag], grid.machs))
+    ]
     if faults:
         alike = [name for name, fault in faults if fault == faults[0][1]]
         yield f"the table of {', '.join(alike)} {faults[0][1]}, holding its last value; extend AROTBL"
@@ -71,7 +73,7 @@ def _of_tables(entry: Entry, flow: Flow) -> Iterator[str]:
             )
 
 
-def _of_quasi_static_start(flow: Flow, row: int) -> Iterator[str]:
+def _quasi_static_start_warnings(flow: Flow, row: int) -> Iterator[str]:
     """The manual's restrictions (II.B.3), on the last row before the change: dv/dt is small, and γ is near -90°."""
     path_angle = flow["gamma"][row] + flow["epsilon"][row]  # through the air
     drag = abs(flow["axial_accel"][row]) / flow["gravity"][row]
@@ -83,10 +85,10 @@ def _of_quasi_static_start(flow: Flow, row: int) -> Iterator[str]:
         )
 
 
-def _of_quasi_static_wind(entry: Entry, flow: Flow, rows: np.ndarray) -> Iterator[str]:
+def _quasi_static_wind_warnings(entry: Entry, flow: Flow, rows: np.ndarray) -> Iterator[str]:
     air = np.abs(entry.planet.spin * (entry.planet.radius + flow["altitude"]) + flow["wind"])
     shares = np.where(rows, air / flow["relative_speed"], 0.0)
-    if not entry.mended.quasi_static_wind and shares.max() > _STRONG_WIND:
+    if not entry.corrections.quasi_static_wind and shares.max() > _STRONG_WIND:
         k = shares.argmax()
         yield (
             f"the quasi-static model holds in still air, and at {flow['altitude'][k]:.1f} km the air moves at "
@@ -94,21 +96,21 @@ def _of_quasi_static_wind(entry: Entry, flow: Flow, rows: np.ndarray) -> Iterato
         )
 
 
-def of_flight(entry: Entry, flow: Flow, quasi_static_time: float) -> Iterator[str]:
+def flight_warnings(entry: Entry, flow: Flow, quasi_static_time: float) -> Iterator[str]:
     """Judge a flight, whose rows must include any at which the quasi-static model starts."""
-    yield from _of_tables(entry, flow)
+    yield from _table_warnings(entry, flow)
     falling = flow["time"] >= quasi_static_time - INSTANT
     if falling.any():
         first = int(falling.argmax())
-        too_soon = list(_of_quasi_static_start(flow, first)) if first else []
-        yield from too_soon or _of_quasi_static_wind(entry, flow, falling)
+        too_soon = list(_quasi_static_start_warnings(flow, first)) if first else []
+        yield from too_soon or _quasi_static_wind_warnings(entry, flow, falling)
 
 
-def of_point_mass(tapes: Tapes) -> Iterator[str]:
+def point_mass_warnings(tapes: Tapes) -> Iterator[str]:
     inputs, records = tapes.inputs, tapes.records
     pressure = np.where(records["phase"] == PARACHUTE_PHASE, 0, records["dynamic_pressure"])
     peak = int(pressure.argmax())
-    if pressure[peak] > inputs.point_mass_pressure and not inputs.entry.mended.point_mass_trim:
+    if pressure[peak] > inputs.point_mass_pressure and not inputs.entry.corrections.point_mass_trim:
         trim = trim_angle(inputs.entry.airless_world(inputs.c, int(records["phase"][peak])), records["mach"][peak])
         if abs(trim) > _LOST_TRIM:
             yield (

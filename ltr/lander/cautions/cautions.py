@@ -15,29 +15,29 @@ from ltr.lander.units import INSTANT
 
 Explain = Callable[[History, truth.Miss], str]
 
-_WILD_RESIDUAL = 6.0  # σ
+_OUTLIER = 6.0  # σ
 _BURIED = 0.002  # of the planet's radius: deeper than any terrain
 
 
-def _of_residuals(history: History) -> Iterator[str]:
+def _residual_warnings(history: History) -> Iterator[str]:
     ratios = [(abs(one.estimated - one.actual) / one.sigma, one) for one in history.residuals()]
-    if wild := [pair for pair in ratios if pair[0] > _WILD_RESIDUAL]:
-        size, worst = max(wild)
-        others = f" ({len(wild)} are beyond {_WILD_RESIDUAL:g} σ, from {wild[0][1].time:.10g} s on)"
+    if outliers := [pair for pair in ratios if pair[0] > _OUTLIER]:
+        size, worst = max(outliers)
+        others = f" ({len(outliers)} are beyond {_OUTLIER:g} σ, from {outliers[0][1].time:.10g} s on)"
         yield (
             f"the {worst.name.replace('_', ' ')} at {worst.time:.10g} s is {size:,.0f} σ from what the filter expects"
-            f"{others if len(wild) > 1 else ''}, and is used all the same; "
+            f"{others if len(outliers) > 1 else ''}, and is used all the same; "
             "check the data, their units and the variances"
         )
 
 
-def _of_depth(history: History) -> Iterator[str]:
+def _depth_warnings(history: History) -> Iterator[str]:
     altitude = history.final.nominal[0] + history.final.estimate[0]
     if altitude < -_BURIED * history.setup.entry.planet.radius:
         yield f"the estimate ends {-altitude:.0f} km below the surface: the filter has lost the flight"
 
 
-def _of_nominal(history: History) -> Iterator[str]:
+def _nominal_warnings(history: History) -> Iterator[str]:
     """Without tapes there is no generator whose flight was judged, so judge the nominal."""
     setup = history.setup
     snapshots = [now for now in history.snapshots() if setup.senses_air(now)]
@@ -48,19 +48,21 @@ def _of_nominal(history: History) -> Iterator[str]:
     ]
     if flows := [setup.flow(now) | {"phase": now.phase} for now in chosen]:
         flow = {name: np.array([one[name] for one in flows]) for name in flows[0]}
-        yield from assumptions.of_flight(setup.entry, flow, switch)
+        yield from assumptions.flight_warnings(setup.entry, flow, switch)
 
 
 def _checks(product: Tapes | History, explain: Explain) -> list[Callable[[], Iterator[str]]]:
     if isinstance(product, Tapes):
         return [
-            partial(assumptions.of_flight, product.inputs.entry, product.records, product.timeline.quasi_static_time),
-            partial(assumptions.of_point_mass, product),
+            partial(
+                assumptions.flight_warnings, product.inputs.entry, product.records, product.timeline.quasi_static_time
+            ),
+            partial(assumptions.point_mass_warnings, product),
         ]
-    checks: list[Callable[[History], Iterator[str]]] = [_of_residuals, _of_nominal]
+    checks: list[Callable[[History], Iterator[str]]] = [_residual_warnings, _nominal_warnings]
     if product.setup.tapes:
-        checks = [mode_a.of_tapes, partial(truth.of_filter, explain=explain)]
-    checks += [_of_depth, mode_a.of_air, mode_a.of_attitude]
+        checks = [mode_a.tape_warnings, partial(truth.filter_warnings, explain=explain)]
+    checks += [_depth_warnings, mode_a.atmosphere_warnings, mode_a.attitude_warnings]
     return [partial(check, product) for check in checks]
 
 

@@ -25,7 +25,7 @@ _TELLING_MACH = 3.0  # above it, the normal force tells the angle of attack
 _PLAUSIBLE_KELVINS = (30.0, 3000.0)  # from Pluto's surface to the hottest thermosphere
 
 
-def of_tapes(history: History) -> Iterator[str]:
+def tape_warnings(history: History) -> Iterator[str]:
     setup, tapes = history.setup, history.setup.tapes
     assert tapes
     records = tapes.records
@@ -54,11 +54,11 @@ def of_tapes(history: History) -> Iterator[str]:
 def _lost_attitude(tapes: Tapes, end: float) -> float:
     """Return the most by which a perfect gyro would miss the attitude up to a time, other than under the parachute."""
     times, phase, theta, omega = (tapes.records[name] for name in ("time", "phase", "theta", "omega"))
-    turned = np.concatenate(([0.0], np.cumsum(np.diff(times) * (omega[1:] + omega[:-1]) / 2)))
-    return float(np.abs(theta - theta[0] - turned)[(times <= end) & (phase != PARACHUTE_PHASE)].max(initial=0))
+    integrated = np.concatenate(([0.0], np.cumsum(np.diff(times) * (omega[1:] + omega[:-1]) / 2)))
+    return float(np.abs(theta - theta[0] - integrated)[(times <= end) & (phase != PARACHUTE_PHASE)].max(initial=0))
 
 
-def of_air(history: History) -> Iterator[str]:
+def atmosphere_warnings(history: History) -> Iterator[str]:
     setup = history.setup
     if setup.mode != "A":
         return
@@ -74,7 +74,8 @@ def of_air(history: History) -> Iterator[str]:
     absurd = [now for now in sensed if not (coldest < now.memory[TEMPERATURE] < hottest or setup.holds_air(now))]
     if absurd and not setup.tapes:  # tapes have the truth to judge by
         yield (
-            f"the air comes out at {absurd[0].memory[TEMPERATURE]:.0f} K at {absurd[0].time:g} s; XN(5) must be the "
+            f"the atmosphere comes out at {absurd[0].memory[TEMPERATURE]:.0f} K at {absurd[0].time:g} s; "
+            "XN(5) must be the "
             f"pressure where the deceleration passes {threshold}, and the vehicle and the data's units must be right"
         )
 
@@ -86,14 +87,14 @@ def _implied_alpha(world: World, flow: dict[str, float]) -> float:
     return min(loads, key=lambda one: (abs(one.normal_accel - ratio * one.axial_accel), abs(one.alpha))).alpha
 
 
-def of_attitude(history: History) -> Iterator[str]:
-    """Mode A turns the accelerations by its angle of attack, so a wrong one bends the whole path."""
+def attitude_warnings(history: History) -> Iterator[str]:
+    """Mode A rotates the accelerations by its angle of attack, so a wrong one bends the whole trajectory."""
     setup = history.setup
     if setup.mode != "A" or not (setup.tapes or setup.settings.normal_accelerometer):
         return
     angles, weights = [], []
-    felt = [now for now in history.snapshots() if setup.senses_air(now) and now.memory[MACH] > _TELLING_MACH]
-    for now in thinned([now for now in felt if now.phase != PARACHUTE_PHASE]):
+    with_drag = [now for now in history.snapshots() if setup.senses_air(now) and now.memory[MACH] > _TELLING_MACH]
+    for now in thinned([now for now in with_drag if now.phase != PARACHUTE_PHASE]):
         flow = setup.flow(quasi(setup, now))
         if setup.tapes:
             shown = float(setup.tapes.at(np.array([now.time]))["alpha"][0])
@@ -107,6 +108,6 @@ def of_attitude(history: History) -> Iterator[str]:
         remedy = (
             "check THETI, which is the attitude at TC, and the signs of gyro and normal accelerometer"
             if setup.settings.gyro
-            else "with NGYRO nothing turns the vehicle, so its lift is lost; give a gyro, or the angle as C(140)"
+            else "with NGYRO nothing rotates the vehicle, so its lift is lost; give a gyro, or the angle as C(140)"
         )
         yield f"the angle of attack is flown as {flown / DEGREE:.1f}°, but {witness} {shown / DEGREE:.1f}°; {remedy}"

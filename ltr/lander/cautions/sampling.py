@@ -8,7 +8,7 @@ import numpy as np
 from ltr.kit.arrays import Array
 from ltr.lander.units import METRE
 
-_FELT = 0.1 * METRE  # a second²: thinner air neither moves the path nor shows in any sensor
+_LEAST_DRAG = 0.1 * METRE  # a second²: thinner air neither changes the trajectory nor shows in any sensor
 
 Item = TypeVar("Item")
 
@@ -17,5 +17,5 @@ def thinned(items: Sequence[Item], most: int = 40) -> Sequence[Item]:
     return items[:: 1 + len(items) // most]
 
 
-def is_felt(flow: Mapping[str, Array]) -> np.ndarray:
-    return np.abs(flow["axial_accel"]) > _FELT
+def has_drag(flow: Mapping[str, Array]) -> np.ndarray:
+    return np.abs(flow["axial_accel"]) > _LEAST_DRAG

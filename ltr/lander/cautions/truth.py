@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ltr.kit.arrays import Array
-from ltr.lander.cautions.sampling import is_felt, thinned
+from ltr.lander.cautions.sampling import has_drag, thinned
 from ltr.lander.ltrcon.derived import AIR, trusted_air
 from ltr.lander.ltrcon.filter import standard_deviations
 from ltr.lander.ltrcon.history import History
@@ -88,10 +88,12 @@ def _faults(states: Sequence[Estimate], air: Sequence[Estimate]) -> str:
 
 
 def _air_worth_judging(setup: Setup, snapshots: list[Snapshot]) -> list[Snapshot]:
-    """Return the rows in which the air is felt. Mode B's σ are slow to find, so its air must also be off."""
+    """Return the rows in which there is drag. Mode B's σ are slow to find, so its atmosphere must also be off."""
     assert setup.tapes
-    felt = is_felt(setup.tapes.at(np.array([now.time for now in snapshots])))
-    snapshots = [now for now, feels in zip(snapshots, felt, strict=True) if feels and setup.senses_air(now)]
+    with_drag = has_drag(setup.tapes.at(np.array([now.time for now in snapshots])))
+    snapshots = [
+        now for now, is_braked in zip(snapshots, with_drag, strict=True) if is_braked and setup.senses_air(now)
+    ]
     if setup.mode == "A":
         return snapshots
     chosen = thinned(snapshots, _MOST_SCREENED)
@@ -136,7 +138,7 @@ def miss_of(history: History) -> Miss:
     return Miss(_faults(states, air), size)
 
 
-def of_filter(history: History, explain: Callable[[History, Miss], str]) -> Iterator[str]:
+def filter_warnings(history: History, explain: Callable[[History, Miss], str]) -> Iterator[str]:
     miss = miss_of(history)
     if miss.faults:
         yield f"the 1971 filter's error bars do not hold in this run: {miss.faults}; {explain(history, miss)}"
@@ -155,5 +157,5 @@ def faults_of(profile: Profile) -> str:
             if track.actual is not None
         ]
 
-    air = is_felt(profile.truth) & np.isfinite(profile.atmosphere[-1].estimate)
+    air = has_drag(profile.truth) & np.isfinite(profile.atmosphere[-1].estimate)
     return _faults(estimates(profile.trajectory, np.full(len(air), True)), estimates(profile.atmosphere, air))

@@ -26,7 +26,7 @@ _INTEGRATED = slice(len(FLOWN) - len(RECORD), len(FLOWN))  # the rows that RKUTD
 _TRANSLATION_REMEDY = "take a smaller DT"
 _FAILURES = {
     rkutdg.BAD_SPEED: ("the velocity V left its physical range", _TRANSLATION_REMEDY),
-    rkutdg.BAD_PATH: ("the flight path angle GAMMA swings faster than the step can follow", _TRANSLATION_REMEDY),
+    rkutdg.BAD_PATH: ("the flight path angle GAMMA changes faster than the step can follow", _TRANSLATION_REMEDY),
     rkutdg.BAD_ROTATION: (
         "the angular velocity OMEGA grew faster than the step can follow",
         "lower ODB, so that the vehicle is a point mass sooner, or take a smaller DT",

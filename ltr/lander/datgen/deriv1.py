@@ -36,7 +36,7 @@ def _flow(context: tuple[World, float], x: Table) -> tuple[Stream, Loads, bool]:
     alpha = 0.0
     if not point_mass:
         alpha = x[THETA] - (x[GAMMA] - x[PHI] + stream.epsilon)  # (II-5)
-    elif world.mended.point_mass_trim and not world.vehicle.parachute:
+    elif world.corrections.point_mass_trim and not world.vehicle.parachute:
         alpha = trim_angle(world, stream.mach)
     return stream, aerodynamic_loads(world, alpha, stream.mach, stream.dynamic_pressure), point_mass
 
@@ -54,7 +54,7 @@ def deriv1(context: tuple[World, float], node: int, x: Table) -> tuple[Rates, St
     stream, loads, point_mass = _flow(context, x)
     if world.quasi_static:
         x[SPEED] = speed = terminal_speed(world, stream, stream.density, loads.drag_area, altitude, gamma)
-        if world.mended.quasi_static_wind:
+        if world.corrections.quasi_static_wind:
             stream, loads, point_mass = _flow(context, x)
     climb, speed_rate, gamma_rate, phi_rate = translation(world, stream, loads, altitude, speed, gamma)
 
@@ -75,7 +75,7 @@ def deriv1(context: tuple[World, float], node: int, x: Table) -> tuple[Rates, St
         vehicle.axial_tilt + c[AXIAL_TILT],
         vehicle.normal_tilt + c[NORMAL_TILT],
     )
-    turn = omega * cos(vehicle.gyro_tilt + c[GYRO_TILT])
+    gyro_rate = omega * cos(vehicle.gyro_tilt + c[GYRO_TILT])
     pressure_rate = -stream.density * stream.gravity * climb
-    rates = (climb, speed_rate, gamma_rate, phi_rate, omega, omega_rate, axial, normal, turn, pressure_rate)
+    rates = (climb, speed_rate, gamma_rate, phi_rate, omega, omega_rate, axial, normal, gyro_rate, pressure_rate)
     return rates, stream, loads, moment

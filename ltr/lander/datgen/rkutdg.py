@@ -87,8 +87,8 @@ def rkutdg(
         if not abs(change[GAMMA]) < _LARGEST_TURN:
             return BAD_PATH
         derived = deriv1(context, 0, x)
-        swings = derived[2].alpha != 0.0 and derived[1].dynamic_pressure <= leg.point_mass_pressure
-        if not (abs(x[OMEGA]) + abs(derived[0][OMEGA]) * h * swings) * h < _LARGEST_TURN:
+        oscillates = derived[2].alpha != 0.0 and derived[1].dynamic_pressure <= leg.point_mass_pressure
+        if not (abs(x[OMEGA]) + abs(derived[0][OMEGA]) * h * oscillates) * h < _LARGEST_TURN:
             return BAD_ROTATION
         _record(records[:, count], x, derived)
         for k in range(len(x)):

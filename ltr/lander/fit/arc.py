@@ -24,7 +24,7 @@ from ltr.lander.models.world import build_layers, build_world
 ALTITUDE, SPEED, GAMMA, PHI, PRESSURE = range(5)
 # What an interval's angle of attack counts from.
 ZERO, TRIM, GYRO = 0.0, 1.0, 2.0
-# K. The last temperature that was felt may be rough, and serves only for a Mach number.
+# K. The last temperature that was measured may be rough, and serves only for a Mach number.
 _COLDEST, _HOTTEST = 70.0, 800.0
 
 
@@ -59,7 +59,7 @@ def _falling(interval: Interval, row: int, x: Table) -> tuple[Rates, Stream, Loa
     stream, loads = sensed_flow(context, row, x, x[SPEED])
     density = x[PRESSURE] * stream.molecular_weight / (world.planet.gas_constant * interval.fall_temperature)
     x[SPEED] = terminal_speed(world, stream, density, loads.drag_area, x[ALTITUDE], x[GAMMA])
-    if world.mended.quasi_static_wind:
+    if world.corrections.quasi_static_wind:
         stream, loads = sensed_flow(context, row, x, x[SPEED])
     climb, speed_rate, gamma_rate, phi_rate = translation(world, stream, loads, x[ALTITUDE], x[SPEED], x[GAMMA])
     return (climb, speed_rate, gamma_rate, phi_rate, 0.0), stream, loads
@@ -100,8 +100,8 @@ def _rates(interval: Interval, row: int, x: Table) -> tuple[Rates, Stream, Loads
     if not context.settings.mode_a:
         context.memory[MACH] = stream.mach
         return rates, stream, loads
-    felt = loads.axial_accel < -context.settings.least_deceleration
-    density = stream.density if felt else _faint_density(context, stream, loads)
+    with_drag = loads.axial_accel < -context.settings.least_deceleration
+    density = stream.density if with_drag else _faint_density(context, stream, loads)
     gravity = interval.air_gravity if interval.air_gravity > 0.0 else stream.gravity
     pressure_rate = -gravity * density * rates[ALTITUDE]
     return (rates[ALTITUDE], rates[SPEED], rates[GAMMA], rates[PHI], pressure_rate), stream, loads

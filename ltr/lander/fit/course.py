@@ -87,7 +87,7 @@ class Course:
         self.legs = [self._leg(nodes, self._step_counts[nodes]) for nodes in self._nodes_by_leg()]
         self.sensors = np.vstack([leg.sensed.at_nodes for leg in self.legs])
         self.sensor_variances = np.vstack([leg.sensed.variances for leg in self.legs])
-        # Mode A knows the air only where the deceleration is above AXMIN.
+        # Mode A knows the atmosphere only where the deceleration is above AXMIN.
         self.air_detected = (-self.sensors[:, 0] > setup.inputs.least_deceleration) | (setup.mode == "B")
 
         # A row of `arc` starts with the state as flown: f of (7), before the increment. The named columns come after

@@ -25,7 +25,7 @@ _POINT_MASS_MARGIN = 4  # σ of the dynamic pressure, within which of ODB the gy
 
 # The shapes that come before the hats: of α, and of mode A's fall.
 _ALPHA_SHAPES = 3
-_LAG, _GYRO_QUANTUM, _ENDING_SWING = range(_ALPHA_SHAPES)
+_LAG, _GYRO_QUANTUM, _ENDING_OSCILLATION = range(_ALPHA_SHAPES)
 _FALL_SHAPES = 3
 _FIRST_SPEED, _FIRST_GAMMA, _LAPSE_RATE = range(_FALL_SHAPES)
 _CA_SHAPES = 1
@@ -61,8 +61,8 @@ class _Regimes(NamedTuple):
 class DisturbanceModel:
     """Derives the disturbances from the deck and from a flight.
 
-    The unknowns are, in order: those of the priors, the shapes of α, the swing's change of CA, the shapes of mode A's
-    fall if it has one, and those of DYN.
+    The unknowns are, in order: those of the priors, the shapes of α, the oscillation's change of CA, the shapes of
+    mode A's fall if it has one, and those of DYN.
     """
 
     def __init__(self, pitching: Pitching, priors: Priors, peak_time: float) -> None:
@@ -109,7 +109,7 @@ class DisturbanceModel:
         trimmed = np.logical_or.accumulate(has_been_set | in_thick_air)
 
         at_zero = under_chute.copy()
-        if not setup.entry.mended.point_mass_trim:
+        if not setup.entry.corrections.point_mass_trim:
             at_zero |= dynamic_pressure > limit
         references = np.select([by_gyro, at_zero], [GYRO, ZERO], self._reference_without_gyro)
 
@@ -134,13 +134,15 @@ class DisturbanceModel:
         own = np.zeros((count, _ALPHA_SHAPES))
         own[:, _LAG] = pitch.lag
         own[:, _GYRO_QUANTUM] = self._gyro_sigma(regimes.by_gyro)
-        # A swing that ends leaves the sideways speed of that moment, as its angle would in the time 1/ω.
-        own[:, _ENDING_SWING] = pitch.ending_swing / np.maximum(pitch.frequency * self.course.spans[:count], 1)
+        # An oscillation that ends leaves the sideways speed of that moment, as its angle would in the time 1/ω.
+        own[:, _ENDING_OSCILLATION] = pitch.ending_oscillation / np.maximum(
+            pitch.frequency * self.course.spans[:count], 1
+        )
         of_priors = np.outer(regimes.by_attitude_error, self.priors.partials_of(parameters.ATTITUDE))
         return np.column_stack((of_priors, own, self._knots.hats[:count] * alpha_sigma[:, None]))
 
     def _ca_shape(self, flow: Flow, pitch: Pitch) -> Array:
-        """The swing changes CA. Mode A then misjudges the weight of the air, and mode B the deceleration (18)."""
+        """The oscillation changes CA. Mode A then misjudges the weight of the air, and mode B the deceleration (18)."""
         count = len(flow.speed)
         shape = np.zeros((count, self.course.states, _CA_SHAPES))
         if self.setup.mode == "A":
@@ -156,7 +158,7 @@ class DisturbanceModel:
         """
         count = len(flow.speed)
         falling, spans = self.course.quasi_static[:count], self.course.spans[:count]
-        terminal_speed = flow.relative_speed if self.setup.entry.mended.quasi_static_wind else flow.speed
+        terminal_speed = flow.relative_speed if self.setup.entry.corrections.quasi_static_wind else flow.speed
         descent = np.abs(flow.speed * np.sin(flow.gamma)) * spans
         compression = flow.density * flow.gravity * descent / flow.pressure
         if_adiabatic = np.where(falling, terminal_speed / 2 * (1 - 1 / flow.heat_ratio) * compression, 0.0)
@@ -208,11 +210,11 @@ class DisturbanceModel:
         """Return the variances of what does not accumulate (18)."""
         count = len(flow.speed)
         deceleration = np.abs(flow.axial_accel)
-        sideways_speed = deceleration * pitch.swing / pitch.frequency
+        sideways_speed = deceleration * pitch.oscillation / pitch.frequency
         of_state = np.zeros((count, self.course.states))
         of_state[:, SPEED] = (sideways_speed * np.sin(flow.epsilon)) ** 2
         of_state[:, GAMMA] = (sideways_speed / flow.speed) ** 2
-        of_alpha = pitch.swing**2 + alpha_sigma**2
+        of_alpha = pitch.oscillation**2 + alpha_sigma**2
         of_accelerometer = (pitch.ca_change * deceleration) ** 2
         if self.setup.mode == "A":
             of_state += self._rounding_variances(flow)
@@ -228,7 +230,9 @@ class DisturbanceModel:
 
         pitch = self.pitching.along(flow, dynamic_pressure, pressure_sigma, regimes.trimmed, self._trim_is_given)
         unseen = ~regimes.by_gyro  # what a gyro sees is no disturbance
-        pitch = pitch._replace(lag=pitch.lag * unseen, swing=pitch.swing * unseen, ca_change=pitch.ca_change * unseen)
+        pitch = pitch._replace(
+            lag=pitch.lag * unseen, oscillation=pitch.oscillation * unseen, ca_change=pitch.ca_change * unseen
+        )
         gyro_sigma = self._gyro_sigma(regimes.by_gyro)
         alpha_sigma = np.sqrt(self.setup.inputs.fit.alpha_sigma**2 + pitch.lag**2 + gyro_sigma**2)
         return Disturbances(

@@ -50,7 +50,7 @@ class Fit:
 
 
 def _results(course: Course, constants: Array, rows: Array) -> Array:
-    """Return by node what a Fit reports: the state, the solve-for parameters, and the air."""
+    """Return by node what a Fit reports: the state, the solve-for parameters, and the atmosphere."""
     solve_for = constants[course.states : course.setup.layout.estimated]
     air = rows[:, [course.columns[name] for name in AIR]]
     return np.hstack((rows[:, course.state_columns], np.tile(solve_for, (len(rows), 1)), air))
@@ -115,7 +115,7 @@ def _advice(course: Course) -> str:
     setup = course.setup
     advice = "check the initial state, the covariances and the data"
     falls = setup.source.timeline.quasi_static_time < course.times[-1]
-    if falls and not setup.entry.mended.quasi_static_wind:
+    if falls and not setup.entry.corrections.quasi_static_wind:
         return f"the quasi-static model of 1971 cannot follow a strong wind, so try --corrected; or {advice}"
     return advice
 

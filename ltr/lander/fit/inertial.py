@@ -80,7 +80,7 @@ def _rows_of_leg(tapes: Tapes, start: float) -> np.ndarray:
     return np.flatnonzero((first - INSTANT <= times) & (times <= last + INSTANT))
 
 
-def _of_tapes(tapes: Tapes, gyro: bool, half_steps: Array, nodes: Array) -> Sensed:
+def _sensed_on_tapes(tapes: Tapes, gyro: bool, half_steps: Array, nodes: Array) -> Sensed:
     sensed = Sensed(
         at_half_steps=np.zeros((len(half_steps), _CHANNELS)),
         at_nodes=np.zeros((len(nodes), _CHANNELS)),
@@ -106,7 +106,7 @@ def _of_tapes(tapes: Tapes, gyro: bool, half_steps: Array, nodes: Array) -> Sens
 
 
 def _remove_chute_moment(readings: Array, vehicle: Vehicle) -> None:
-    """The generator's accelerometers feel the moment of the parachute's drag about an offset centre of gravity (23)."""
+    """The generator's accelerometers include the parachute's moment about an offset centre of gravity (23)."""
     arm_x = vehicle.vru_x - vehicle.cg_x
     arm_z = vehicle.vru_z - vehicle.cg_z
     pitching = -vehicle.cg_z * vehicle.mass / vehicle.inertia  # ω̇ for a unit axial acceleration
@@ -114,7 +114,7 @@ def _remove_chute_moment(readings: Array, vehicle: Vehicle) -> None:
     readings[:, NORMAL] += pitching * arm_x * readings[:, AXIAL]
 
 
-def _of_data(setup: Setup, half_steps: Array, nodes: Array) -> Sensed:
+def _sensed_in_data(setup: Setup, half_steps: Array, nodes: Array) -> Sensed:
     """Mode B's accelerometers are measurements, which get their noise as all others do."""
     variances = np.zeros((len(nodes), _ACCELEROMETERS))
     if setup.mode == "A":
@@ -125,8 +125,8 @@ def _of_data(setup: Setup, half_steps: Array, nodes: Array) -> Sensed:
 def sensed_along(setup: Setup, vehicle: Vehicle, half_steps: Array, nodes: Array) -> Sensed:
     """Return the sensors over one leg."""
     if not setup.tapes:
-        return _of_data(setup, half_steps, nodes)
-    sensed = _of_tapes(setup.tapes, setup.settings.gyro, half_steps, nodes)
+        return _sensed_in_data(setup, half_steps, nodes)
+    sensed = _sensed_on_tapes(setup.tapes, setup.settings.gyro, half_steps, nodes)
     if vehicle.parachute:
         _remove_chute_moment(sensed.at_half_steps, vehicle)
         _remove_chute_moment(sensed.at_nodes, vehicle)

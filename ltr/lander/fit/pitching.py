@@ -18,11 +18,11 @@ from ltr.lander.setup.entry import PARACHUTE_PHASE
 from ltr.lander.units import DEGREE
 
 _MACHS = np.geomspace(0.03, 40, 24)  # at which the coefficients are tabulated: from a parachute to an entry
-_SLOWEST = 0.1  # rad/s: a slower swing is no swing
+_SLOWEST = 0.1  # rad/s: a slower oscillation is no oscillation
 _LARGEST = 0.3  # rad: beyond it the linear equation says nothing
-_LARGEST_EXPONENT = 50  # keeps a swing that grows from overflowing, before it is cut to its limit
+_LARGEST_EXPONENT = 50  # keeps an oscillation that grows from overflowing, before it is cut to its limit
 
-# For (16): the amplitudes to try, points of a swing as shares of its amplitude, and the square of the rate at each.
+# For (16): the amplitudes to try, points of a cycle as shares of its amplitude, and the square of the rate at each.
 _AMPLITUDES = np.geomspace(DEGREE, _LARGEST, 12)
 _CYCLE_POINTS = np.sin(np.pi / 16 * np.arange(-7, 8, 2)).tolist()
 _CYCLE_WEIGHTS = 1 - np.square(_CYCLE_POINTS)
@@ -48,14 +48,14 @@ class Pitch(NamedTuple):
     """By node. The angles are RMS values."""
 
     lag: Array  # behind a path that turns, or a trim that moves
-    swing: Array
-    frequency: Array  # of the swing
-    ending_swing: Array  # of a swing that ends here, as the vehicle becomes a point mass
-    ca_change: Array  # the share by which the swing changes CA
+    oscillation: Array
+    frequency: Array  # of the oscillation
+    ending_oscillation: Array  # of an oscillation that ends here, as the vehicle becomes a point mass
+    ca_change: Array  # the share by which the oscillation changes CA
 
 
 def _limit_cycle(world: World, mach: float, trim: float, neutral_cmq: float) -> float:
-    """Return the amplitude up to which a swing grows (16). At `neutral_cmq` it neither grows nor dies."""
+    """Return the amplitude up to which an oscillation grows (16). At `neutral_cmq` it neither grows nor dies."""
     if aerodynamic_loads(world, trim, mach, 1.0).cmq < neutral_cmq:
         return _LARGEST  # it is damped at trim, and has no such cycle
     for amplitude in _AMPLITUDES.tolist():
@@ -103,8 +103,10 @@ def _log_growth(flow: Flow, pitch: Coefficients, dynamic_pressure: Array, freque
     return np.cumsum(rate * spans) - np.log(frequency) / 2
 
 
-def _mean_square_swing(starts: np.ndarray, first_amplitudes: Array, log_growth: Array, limit_cycle: Array) -> Array:
-    """(15), by deviate and node. `starts` marks the nodes at which a swing begins."""
+def _mean_square_oscillation(
+    starts: np.ndarray, first_amplitudes: Array, log_growth: Array, limit_cycle: Array
+) -> Array:
+    """(15), by deviate and node. `starts` marks the nodes at which an oscillation begins."""
     nodes = np.arange(len(log_growth))
     latest_start = np.maximum.accumulate(np.where(starts, nodes, 0), axis=1)
     first = first_amplitudes[latest_start]
@@ -150,7 +152,7 @@ class Pitching:
         return Coefficients(*values)
 
     def _first_amplitude(self, flow: Flow, trim: float, starts_trimmed: bool) -> float:
-        """Return the amplitude of the first swing: how far from its trim the vehicle may enter."""
+        """Return the amplitude of the first oscillation: how far from its trim the vehicle may enter."""
         if starts_trimmed:
             return float(self._attitude_sigma)
         inputs = self.course.setup.inputs
@@ -169,24 +171,26 @@ class Pitching:
         frequency = np.maximum(np.sqrt(pitch.stiffness * dynamic_pressure), _SLOWEST)
         lag = np.where(trimmed, _lag(flow, pitch, dynamic_pressure, frequency, spans), 0.0)
 
-        # Above ODB the vehicle is a point mass, and cannot swing. Where that is so depends on the deviate (17).
+        # Above ODB the vehicle is a point mass, and cannot oscillate. Where that is so depends on the deviate (17).
         # So these flags go by deviate and node.
         pressures = dynamic_pressure * np.exp(pressure_sigma * _DEVIATES[:, None])
-        swings = (pressures <= self.point_mass_pressure) & without_chute & trimmed
-        swung = _at_node_before(swings)
+        oscillates = (pressures <= self.point_mass_pressure) & without_chute & trimmed
+        oscillated = _at_node_before(oscillates)
         meets_air = trimmed & ~_at_node_before(trimmed)
-        starts = (swings & ~swung) | meets_air
-        ends = ~swings & (swung | meets_air) & without_chute
+        starts = (oscillates & ~oscillated) | meets_air
+        ends = ~oscillates & (oscillated | meets_air) & without_chute
 
-        # The first swing starts from the attitude at the entry, and a later one from the lag.
+        # The first oscillation starts from the attitude at the entry, and a later one from the lag.
         at_entry = self._first_amplitude(flow, pitch.trim[dynamic_pressure.argmax()], starts_trimmed)
         log_growth = _log_growth(flow, pitch, dynamic_pressure, frequency, spans)
-        mean_squares = _mean_square_swing(starts, np.where(meets_air, at_entry, lag), log_growth, pitch.limit_cycle)
-        swing = np.sqrt(_WEIGHTS @ (mean_squares * swings))
+        mean_squares = _mean_square_oscillation(
+            starts, np.where(meets_air, at_entry, lag), log_growth, pitch.limit_cycle
+        )
+        oscillation = np.sqrt(_WEIGHTS @ (mean_squares * oscillates))
         return Pitch(
-            lag=lag * np.sqrt(_WEIGHTS @ swings),  # (17): a point mass has no lag
-            swing=swing,
+            lag=lag * np.sqrt(_WEIGHTS @ oscillates),  # (17): a point mass has no lag
+            oscillation=oscillation,
             frequency=frequency,
-            ending_swing=np.sqrt(_WEIGHTS @ (mean_squares * ends)),
-            ca_change=pitch.ca_slope * swing,
+            ending_oscillation=np.sqrt(_WEIGHTS @ (mean_squares * ends)),
+            ca_change=pitch.ca_slope * oscillation,
         )

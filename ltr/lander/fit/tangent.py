@@ -68,10 +68,10 @@ class _Differencer:
 
     def by_alpha(self) -> Difference:
         """This one is central, because the tables have a kink at zero."""
-        turn = np.zeros(self._restarts.shape[1])
-        turn[ALPHA] = _ALPHA_STEP
-        above = self._fly(self._state, self._c, self._restarts + turn)
-        below = self._fly(self._state, self._c, self._restarts - turn)
+        change = np.zeros(self._restarts.shape[1])
+        change[ALPHA] = _ALPHA_STEP
+        above = self._fly(self._state, self._c, self._restarts + change)
+        below = self._fly(self._state, self._c, self._restarts - change)
         return Difference((above - below) / 2, np.zeros_like(self._c), self._steady(_ALPHA_STEP))
 
     def by_parameter(self, j: int, step: float) -> Difference:

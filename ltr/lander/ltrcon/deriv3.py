@@ -24,7 +24,7 @@ def deriv3(context: Context, x: Table) -> tuple[Rates, Stream, Loads]:
     stream, loads = _flow(world, altitude, speed, gamma)
     if world.quasi_static:
         x[1] = speed = terminal_speed(world, stream, stream.density, loads.drag_area, altitude, gamma) + c[SPEED]
-        if world.mended.quasi_static_wind:
+        if world.corrections.quasi_static_wind:
             stream, loads = _flow(world, altitude, speed, gamma)
     # The fifth rate gives the result the type of DERIVE's.
     return (*translation(world, stream, loads, altitude, speed, gamma), 0.0), stream, loads

@@ -88,7 +88,7 @@ def calibrate(context: Context, node: int) -> tuple[float, float, float, float]:
 def atmosp(
     context: Context, alpha: float, axial: float, speed: float, pressure: float, weight: float, heat_ratio: float
 ) -> None:
-    """Put the air that explains a deceleration into the memory (IV-17 to IV-19), starting from the last Mach number."""
+    """Store the atmosphere that explains a deceleration (IV-17 to IV-19), starting from the last Mach number."""
     world, memory = context.world, context.memory
     force = -(world.vehicle.mass + world.c[MASS]) * axial
     for _ in range(1 if context.settings.leftovers else _MACH_ITERATIONS):
@@ -149,7 +149,7 @@ def derive(context: Context, node: int, x: Table) -> tuple[Rates, Stream, Loads]
     stream, loads = sensed_flow(context, node, x, speed)
     if world.quasi_static and loads.axial_accel < -context.settings.least_deceleration:
         x[1] = speed = terminal_speed(world, stream, stream.density, loads.drag_area, altitude, gamma) + c[SPEED]
-        if world.mended.quasi_static_wind:
+        if world.corrections.quasi_static_wind:
             stream, loads = sensed_flow(context, node, x, speed)
     climb, speed_rate, gamma_rate, phi_rate = translation(world, stream, loads, altitude, speed, gamma)
     return (climb, speed_rate, gamma_rate, phi_rate, -stream.gravity * stream.density * climb), stream, loads

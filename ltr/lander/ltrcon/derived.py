@@ -10,6 +10,7 @@ from ltr.kit.arrays import Array
 from ltr.lander.ltrcon.filter import standard_deviations
 from ltr.lander.ltrcon.jacobn import jacobn
 from ltr.lander.ltrcon.ltrcon import quasi
+from ltr.lander.ltrcon.ntm import shapes_atmosphere
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.ltrcon.snapshot import Snapshot
 from ltr.lander.mistakes import Mistake
@@ -59,6 +60,8 @@ def _in_full(setup: Setup, now: Snapshot) -> tuple[Array, Array]:
     layout = setup.layout
     noise = _accelerometer_variance(setup, now) if setup.mode == "A" else 0.0
     indices, variances = np.append(layout.indices, parameters.AXIAL_BIAS), np.append(now.covariance.diagonal(), noise)
+    if setup.mode == "B":  # its atmosphere is a function of the altitude alone
+        indices = np.array([j if j == parameters.ALTITUDE or shapes_atmosphere(j) else 0 for j in indices.tolist()])
     partials = np.zeros((len(AIR), len(indices)))
     values = jacobn(_air_cases, (setup, quasi(setup, now)), indices, variances, True, partials)
     gamma = partials[:, :-1]

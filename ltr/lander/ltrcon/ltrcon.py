@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from itertools import groupby
+from itertools import groupby, zip_longest
 from operator import attrgetter
 
 import numpy as np
@@ -142,13 +142,15 @@ def ltrcon(setup: Setup, noise: Normnz, progress: Progress = silent) -> History:
     start, end = now.time, max(now.time, setup.source.last_time(inputs.end))
     history = History(setup, sched(inputs, setup.source, start, end), noise.seed)
     counters, measured = Counters(inputs.print_every, inputs.since_print, noise.count), None
-    for code, group in groupby(history.schedule, attrgetter("code")):
-        events = list(group)
-        if code == codes.PROPAGATE and (coasted := coast(setup, now, events, counters)):
-            history.coasted.append(coasted[0])
-            history.steps.append(coasted[1])
-            now = history.final
-            continue
+    groups = [list(group) for _, group in groupby(history.schedule, attrgetter("code"))]
+    for events, following in zip_longest(groups, groups[1:]):
+        if events[0].code == codes.PROPAGATE:
+            up_to_next_event = [*events, Event(following[0].time, codes.PROPAGATE)]
+            if coasted := coast(setup, now, up_to_next_event, counters):
+                history.coasted.append(coasted[0])
+                history.steps.append(coasted[1])
+                now = history.final
+                continue
         for event in events:
             try:
                 step = execute(setup, now, event, noise, counters, same_group=event.time == measured)

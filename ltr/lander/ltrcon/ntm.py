@@ -39,7 +39,7 @@ def derivative(context: Context, node: int, x: Table) -> tuple[Rates, Stream, Lo
 
 
 @kernel
-def _shapes_the_air(index: int) -> bool:
+def shapes_atmosphere(index: int) -> bool:
     return 0 < index < CA_BIAS or MOLE_ALTITUDE <= index < WIND_PROFILE
 
 
@@ -48,7 +48,7 @@ def _perturbed(nominal: Nominal, unperturbed: World, ceiling: float, index: int,
     """Return one case. To save a copy it changes the world's C, which the caller must put back."""
     world = unperturbed
     world.c[index] += delta
-    if _shapes_the_air(index):
+    if shapes_atmosphere(index):
         world = with_layers(world, build_layers(nominal.model, world.c, ceiling))
     elif index >= WIND_PROFILE:
         world = build_world(nominal.model, world.c, world.layers)
@@ -62,10 +62,10 @@ def _unperturbed(nominal: Nominal) -> World:
 
 @kernel
 def _flies_as_nominal(context: Context, nominal_layers: Table, index: int) -> bool:
-    """Tell whether a case of mode B changes nothing that its equations see, such as the air far above."""
+    """Tell whether a case of mode B changes nothing that its equations see, such as the atmosphere far above."""
     if context.settings.mode_a:
         return False
-    return index == PHI or (_shapes_the_air(index) and starts_as(context.world.layers, nominal_layers))
+    return index == PHI or (shapes_atmosphere(index) and starts_as(context.world.layers, nominal_layers))
 
 
 @building_kernel

@@ -24,7 +24,8 @@ _NEWTON_ITERATIONS = 30
 def obsm(measuring: tuple[Setup, Snapshot, int], indices: Indices, deltas: Array) -> Array:
     """Return a row of a measurement's components for each perturbed case."""
     setup, now, code = measuring
-    flight, c = setup.flight(now, indices, deltas)
+    is_geometric = code == codes.ALTIMETER or code >= codes.DOPPLER
+    flight, c = (setup.states if is_geometric else setup.flight)(now, indices, deltas)
     if code == codes.ANGLE_OF_ATTACK:
         components = [flight["alpha"]]
     elif code == codes.ACCELEROMETER:

@@ -66,7 +66,7 @@ def estimated_quantities(layout: Layout) -> list[Quantity]:
 
 
 class Track(NamedTuple):
-    """One quantity over time, in internal units. It is NaN where mode A has not met the air yet."""
+    """One quantity over time, in internal units. It is NaN where mode A has not met the atmosphere yet."""
 
     quantity: Quantity
     nominal: Array
@@ -101,7 +101,7 @@ class Profile:
 
 
 def profile_of(
-    setup: Setup, times: Array, phases: list[int], numbers: Sequence[Array], flow: dict[str, Array], felt: Any
+    setup: Setup, times: Array, phases: list[int], numbers: Sequence[Array], flow: dict[str, Array], with_drag: Any
 ) -> Profile:
     """`numbers` are nominal, deviation and σ, each with a row for TRAJECTORY, ATMOSPHERE and LISTQ in turn."""
     tapes, solved = setup.tapes, setup.layout.lists["Q"]
@@ -113,7 +113,7 @@ def profile_of(
         for (quantity, actual), nominal, deviation, sigma in zip(named, *numbers, strict=True)
     ]
     for name in ("mach", "dynamic_pressure", "ca"):
-        flow[name][~np.array(felt)] = np.nan
+        flow[name][~np.array(with_drag)] = np.nan
     air, constants = len(TRAJECTORY), len(TRAJECTORY | ATMOSPHERE)
     return Profile(times, phases, tracks[:air], tracks[air:constants], tracks[constants:], flow, truth)
 

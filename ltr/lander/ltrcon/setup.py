@@ -105,14 +105,18 @@ class Setup:
             sensors = table(np.column_stack((self.source.sensors(times), times - self.inputs.epoch, passed_over)))
         return ntm.Nominal(self._models[key], self.settings, self._c[1], sensors, table(now.memory))
 
-    def flight(self, now: Snapshot, indices: Indices, deltas: Array) -> tuple[dict[str, Reals], Array]:
-        """Return the state and the flow of each perturbed case, by name, and the cases' C arrays as columns."""
-        nominal = self.nominal(now)
-        rows = self.engine(ntm.flows)(nominal, self.engine.table(now.nominal), indices, deltas)
+    def states(self, now: Snapshot, indices: Indices, deltas: Array) -> tuple[dict[str, Reals], Array]:
+        """Return the time and the state of each perturbed case, by name, and the cases' C arrays as columns."""
         c = np.repeat(now.c[:, None], len(indices), axis=1)
         c[indices, np.arange(len(indices))] += deltas
-        flight = {name: now.nominal[k] + c[parameters.ALTITUDE + k] for k, name in enumerate(STATE[:4])}
-        return flight | dict(zip(ntm.FLOW, rows.T, strict=True)) | {"time": np.array([now.time])}, c
+        states = {name: now.nominal[k] + c[parameters.ALTITUDE + k] for k, name in enumerate(STATE[:4])}
+        return states | {"time": np.array([now.time])}, c
+
+    def flight(self, now: Snapshot, indices: Indices, deltas: Array) -> tuple[dict[str, Reals], Array]:
+        """As `states`, with the flow of each case."""
+        rows = self.engine(ntm.flows)(self.nominal(now), self.engine.table(now.nominal), indices, deltas)
+        states, c = self.states(now, indices, deltas)
+        return states | dict(zip(ntm.FLOW, rows.T, strict=True)), c
 
     def flow(self, now: Snapshot) -> dict[str, float]:
         """Return the nominal state and flow by name."""

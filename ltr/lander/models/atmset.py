@@ -37,13 +37,14 @@ def biased_profile(table: Table, c: Table, first: int) -> Table:
 def molecular_weights(gases: Table, c: Table) -> Table:
     """Return the TAB table of molecular weight (II-27) from (n, altitudes, fractions by altitude, gas weights)."""
     n = int(gases[0])
+    first_weight = 1 + n + GASES * n
     profile = gases[: 2 * n + 1].copy()
     for k in range(n):
         profile[1 + k] += c[MOLE_ALTITUDE + k if k else TEMPERATURE_PROFILE]
-        profile[1 + n + k] = 0.0
+        weight, in_table, in_c = 0.0, 1 + n + GASES * k, MOLE_FRACTION + GASES * k
         for gas in range(GASES):
-            fraction = gases[1 + n + GASES * k + gas] + c[MOLE_FRACTION + GASES * k + gas]
-            profile[1 + n + k] += fraction * gases[1 + n + GASES * n + gas]
+            weight += (gases[in_table + gas] + c[in_c + gas]) * gases[first_weight + gas]
+        profile[1 + n + k] = weight
     return profile
 
 

@@ -158,7 +158,7 @@ def terminal_speed(
 ) -> float:
     """Return the speed at which drag balances the weight's part along the path: in 1971, as if in still air (II-18)."""
     square = 2.0 * _weight_along(world, stream, gamma) / (density * drag_area)
-    if not world.mended.quasi_static_wind:
+    if not world.corrections.quasi_static_wind:
         return sqrt(square)
     # With u and w the relative velocity's parts along and across the path, u √(u² + w²) equals that square.
     air = air_speed(world, altitude, stream.wind)
@@ -172,7 +172,7 @@ def terminal_density(
 ) -> float:
     """Return the density in which a speed is the terminal one."""
     square = speed * speed
-    if world.mended.quasi_static_wind:
+    if world.corrections.quasi_static_wind:
         square = (speed - air_speed(world, altitude, stream.wind) * cos(gamma)) * stream.relative_speed
     return 2.0 * _weight_along(world, stream, gamma) / (square * drag_area)
 
@@ -188,7 +188,7 @@ def translation(
     across = loads.axial_accel * sin_body - loads.normal_accel * cos_body - stream.gravity * cos_gamma
     phi_rate = speed * cos_gamma / (world.planet.radius + altitude)
     gamma_rate = phi_rate + across / speed
-    if world.quasi_static and world.mended.quasi_static_wind:
+    if world.quasi_static and world.corrections.quasi_static_wind:
         # In a strong wind γ settles twice as fast as in still air, which long steps cannot follow. Only where it
         # settles matters.
         gamma_rate /= 1.0 + min(1.0, (air_speed(world, altitude, stream.wind) / speed) ** 2)
@@ -197,7 +197,7 @@ def translation(
 
 @kernel
 def lever_arm(world: World, omega: float, omega_rate: float) -> tuple[float, float]:
-    """Return what the accelerometers feel beyond the centre of gravity's acceleration (II-29 to II-32)."""
+    """Return what the accelerometers measure beyond the centre of gravity's acceleration (II-29 to II-32)."""
     c, vehicle = world.c, world.vehicle
     x = vehicle.vru_x + c[VRU_X] - vehicle.cg_x - c[CG_X]
     z = vehicle.vru_z + c[VRU_Z] - vehicle.cg_z - c[CG_Z]

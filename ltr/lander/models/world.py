@@ -36,7 +36,7 @@ class Vehicle(NamedTuple):
     gyro_tilt: float
 
 
-class Mended(NamedTuple):
+class Corrections(NamedTuple):
     """Which shortcuts of the equations of motion are corrected."""
 
     quasi_static_wind: bool
@@ -49,7 +49,7 @@ class Model(NamedTuple):
     planet: Planet
     vehicle: Vehicle
     quasi_static: bool
-    mended: Mended
+    corrections: Corrections
     temperatures: Table
     gases: Table
     winds: Table
@@ -65,7 +65,7 @@ class World(NamedTuple):
     planet: Planet
     vehicle: Vehicle
     quasi_static: bool
-    mended: Mended
+    corrections: Corrections
     c: Table
     layers: Table
     winds: Table
@@ -94,7 +94,7 @@ def build_world(model: Model, c: Table, layers: Table) -> World:
         model.planet,
         model.vehicle,
         model.quasi_static,
-        model.mended,
+        model.corrections,
         c,
         layers,
         winds,
@@ -105,5 +105,5 @@ def build_world(model: Model, c: Table, layers: Table) -> World:
 
 @building_kernel
 def with_layers(world: World, layers: Table) -> World:
-    planet, vehicle, quasi_static, mended, c, _, winds, aerodynamics, chute_drag = world
-    return World(planet, vehicle, quasi_static, mended, c, layers, winds, aerodynamics, chute_drag)
+    planet, vehicle, quasi_static, corrections, c, _, winds, aerodynamics, chute_drag = world
+    return World(planet, vehicle, quasi_static, corrections, c, layers, winds, aerodynamics, chute_drag)

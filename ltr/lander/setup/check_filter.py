@@ -282,7 +282,7 @@ def _against_generator(check: Checker, generator: Job, mode: str) -> None:
         check.warn("TF", f"the generator's TF is {generator['TF']:g} s, so the reconstruction ends there")
     if mode == "A" and "QSALT" in generator.eran and generator["QSALT"] and "DYN" not in eran:
         check.report.warn(
-            "below QSALT mode A's velocity drifts, because a quasi-static accelerometer does not feel the slowing; "
+            "below QSALT mode A's velocity drifts, because a quasi-static accelerometer does not measure the slowing; "
             "allow for that with DYN, or use mode B",
             generator.eran.place("QSALT"),
         )

@@ -42,7 +42,7 @@ def _is_preset(eran: Namelist, name: str, part: slice = slice(1)) -> bool:
     return bool(np.allclose(values[part], eran.variables[name].presets[part], rtol=_SAME, atol=0))
 
 
-def _of_the_body(eran: Namelist, name: str, takes_go: bool) -> Iterator[str]:
+def _body_mismatches(eran: Namelist, name: str, takes_go: bool) -> Iterator[str]:
     right = {}
     if body := PRESETS.get(name):
         gravity = body.gm_km3_s2 / body.radius_km**2
@@ -55,7 +55,7 @@ def _of_the_body(eran: Namelist, name: str, takes_go: bool) -> Iterator[str]:
             yield f"{variable} (it should be {right[variable]:.7g})" if right else variable
 
 
-def _of_the_atmosphere(eran: Namelist, name: str, is_modelled: bool) -> Iterator[str]:
+def _atmosphere_mismatches(eran: Namelist, name: str, is_modelled: bool) -> Iterator[str]:
     if is_modelled and _is_preset(eran, "ATMOS"):
         rough = ATMOSPHERES.get(name)
         yield "the pressure ATMOS(1)" + (f" (about {rough.surface_pressure_pa * PASCAL:.3g})" if rough else "")
@@ -79,7 +79,7 @@ def check_planet(check: Checker, is_modelled: bool, takes_go: bool) -> None:
     name = body_of(eran)
     if name == "venus":
         return
-    kept = [*_of_the_body(eran, name, takes_go and is_modelled), *_of_the_atmosphere(eran, name, is_modelled)]
+    kept = [*_body_mismatches(eran, name, takes_go and is_modelled), *_atmosphere_mismatches(eran, name, is_modelled)]
     if name in PLANET_CODES and eran["NTP"] not in (VENUS, PLANET_CODES[name]):
         fault = f"NTP is {_by_code(eran).title()}'s, but RM is {name.title()}'s"
         check.warn("NTP", f"{fault}, whose NTP is {PLANET_CODES[name]}")

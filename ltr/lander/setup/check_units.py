@@ -103,7 +103,7 @@ def _meant(eran: Namelist, name: str, index: int = 0) -> float:
     return next((one.right for one in _beyond(eran, name, *_LIMITS[name], [index])), float(value))
 
 
-def _of_area(eran: Namelist, phase: int) -> Iterator[Suspect]:
+def _area_suspects(eran: Namelist, phase: int) -> Iterator[Suspect]:
     """The diameter tells in which unit the area is."""
     circle = math.pi / 4 * _meant(eran, "VDIA", phase) ** 2
     for index, area in _given(eran, "VSA", [phase]):
@@ -115,14 +115,14 @@ def _of_area(eran: Namelist, phase: int) -> Iterator[Suspect]:
             yield from _beyond(eran, "VSA", "km²", _LARGEST_AREA, [phase])
 
 
-def _of_vehicle(eran: Namelist) -> Iterator[Suspect]:
+def _vehicle_suspects(eran: Namelist) -> Iterator[Suspect]:
     diameter = max(_meant(eran, "VDIA", k) for k in range(3))
     for name, diameters in (("ZG", 1), ("ZMM", 1), ("XG", 3), ("XM", 3), ("XD", 30)):
         yield from _beyond(eran, name, "km", diameters * diameter)
     for k, inertia in _given(eran, "VRI"):
         if inertia > eran["VMASS"][k] * (30 * _meant(eran, "VDIA", k)) ** 2 > 0:  # a radius of gyration of 30 diameters
             yield Suspect("VRI", k, "kg-m²", inertia * METRE**2)
-    areas = [suspect for phase in range(3) for suspect in _of_area(eran, phase)]
+    areas = [suspect for phase in range(3) for suspect in _area_suspects(eran, phase)]
     yield from areas
     for k, mass in _given(eran, "VMASS", [] if areas else [eran["IPHAS"] - 1]):
         area = eran["VSA"][k] / METRE**2
@@ -139,7 +139,7 @@ def _grazes(altitude: float, speed: float, gamma_deg: float, radius: float, mu: 
     return excess > 0.05 and distance * (gamma_deg * DEGREE) ** 2 / (2 * excess) < 0.1 * altitude
 
 
-def _of_entry(eran: Namelist) -> Iterator[Suspect]:
+def _entry_suspects(eran: Namelist) -> Iterator[Suspect]:
     radius, mu = _meant(eran, "RM"), _meant(eran, "MU")
     altitude, speed, gamma = eran["XN"][:3].tolist()
     if radius < altitude < 1.6 * radius:
@@ -158,7 +158,7 @@ def _of_entry(eran: Namelist) -> Iterator[Suspect]:
         yield from _beyond(eran, name, "km", max(min(altitude, radius), 500.0))
 
 
-def _of_atmosphere(eran: Namelist) -> Iterator[Suspect]:
+def _atmosphere_suspects(eran: Namelist) -> Iterator[Suspect]:
     altitudes = range(entry.BREAKPOINT_ALTITUDES, entry.BREAKPOINT_TEMPERATURES)
     yield from _beyond(eran, "ATMOS", "km", _HIGHEST, altitudes)
     winds = min(max(int(eran["WDTBL"][0]), 0), len(eran["WDTBL"]))
@@ -205,14 +205,14 @@ def _limit_of(eran: Namelist, index: int, generates: bool) -> tuple[str, float] 
     return (unit, _OF_UNIT[unit]) if unit in _OF_UNIT else None
 
 
-def _of_parameters(eran: Namelist, generates: bool) -> Iterator[Suspect]:
+def _parameter_suspects(eran: Namelist, generates: bool) -> Iterator[Suspect]:
     for index, _ in _given(eran, "C"):
         if limit := _limit_of(eran, index + 1, generates):
             unit, of_a_sigma = limit
             yield from _beyond(eran, "C", unit, 2 * of_a_sigma, [index])
 
 
-def _of_filter(eran: Namelist) -> Iterator[Suspect]:
+def _filter_suspects(eran: Namelist) -> Iterator[Suspect]:
     states = 5 if mode(eran) == "A" else 4
     for k, limit in enumerate(_OF_STATE):
         yield from _beyond(eran, "P", *limit, [k * (states + 1)], power=2)
@@ -234,12 +234,12 @@ def _of_filter(eran: Namelist) -> Iterator[Suspect]:
 def _suspects(eran: Namelist, generates: bool) -> Iterator[Suspect]:
     for name, limit in _LIMITS.items():
         yield from _beyond(eran, name, *limit)
-    yield from _of_vehicle(eran)
-    yield from _of_entry(eran)
-    yield from _of_atmosphere(eran)
-    yield from _of_parameters(eran, generates)
+    yield from _vehicle_suspects(eran)
+    yield from _entry_suspects(eran)
+    yield from _atmosphere_suspects(eran)
+    yield from _parameter_suspects(eran, generates)
     if not generates:
-        yield from _of_filter(eran)
+        yield from _filter_suspects(eran)
 
 
 def check_units(check: Checker, generates: bool) -> None:

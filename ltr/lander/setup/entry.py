@@ -23,7 +23,7 @@ from ltr.lander.models import arotbl, parameters
 from ltr.lander.models.atmset import LAYER_TABLE_WORDS
 from ltr.lander.models.instruments import Instruments
 from ltr.lander.models.tab import merge_partitions, split_partition
-from ltr.lander.models.world import Mended, Model, Planet, Vehicle, World, build_world
+from ltr.lander.models.world import Corrections, Model, Planet, Vehicle, World, build_world
 from ltr.lander.units import DEGREE
 
 PARACHUTE_PHASE = 2
@@ -96,13 +96,13 @@ class Entry:
     tables: dict[str, Array]  # by the name of the model's field
     instruments: Instruments
     tracking: Tracking
-    mended: Mended
+    corrections: Corrections
     grids: dict[str, Grid]  # by the name of the coefficient
     rotation_rate: float  # OMEG, of which the planet's `spin` is a part
 
     def model(self, phase: int, quasi_static: bool, engine: Engine) -> Model:
         tables = {name: engine.table(table) for name, table in self.tables.items()}
-        return Model(self.planet, self.vehicles[phase - 1], quasi_static, self.mended, **tables)
+        return Model(self.planet, self.vehicles[phase - 1], quasi_static, self.corrections, **tables)
 
     def airless_world(self, c: Array, phase: int) -> World:
         """Return a world that serves for the vehicle's coefficients alone, in plain Python."""
@@ -168,6 +168,6 @@ def build_entry(eran: Namelist, start_time: float, mistakes: Mistakes) -> Entry:
     terrain = eran["TH"] if eran["TERHT"] else None
     density_ratios = eran["EPSM"] if "EPSM" in eran else built_in["EPSM"]
     instruments = Instruments(eran["RM"], spin, terrain, eran["ETA"], density_ratios, tracking)
-    mended = Mended(Mistake.QUASI_STATIC_WIND not in mistakes, Mistake.POINT_MASS_TRIM not in mistakes)
+    corrections = Corrections(Mistake.QUASI_STATIC_WIND not in mistakes, Mistake.POINT_MASS_TRIM not in mistakes)
     grids = {name: Grid(*split_partition(words)[:2]) for name, words in partitions.items()}
-    return Entry(planet, vehicles, tables, instruments, tracking, mended, grids, eran["OMEG"])
+    return Entry(planet, vehicles, tables, instruments, tracking, corrections, grids, eran["OMEG"])

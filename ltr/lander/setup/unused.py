@@ -13,7 +13,7 @@ TAPES, DATA, NOTHING = "tapes", "data", "nothing"  # what a reconstruction runs 
 _FIT_READS = "VRI VDIA ODB GO THETI XG ZG CGMW XMFW XMFH NMPTS"
 
 
-def _of_reconstructor(job: Job, source: str, mistakes: Mistakes) -> Iterator[tuple[str, str]]:
+def _unused_by_reconstructor(job: Job, source: str, mistakes: Mistakes) -> Iterator[tuple[str, str]]:
     eran = job.eran
     yield "by a reconstruction", "XD VRI ODB"
     if augmentation.mode(eran) == "A":
@@ -42,7 +42,7 @@ def _reasons(job: Job, source: str, mistakes: Mistakes) -> Iterator[tuple[str, s
     if job.runno == GENERATE:
         yield "by the generator", "XD LTR1 LTR2"
     else:
-        yield from _of_reconstructor(job, source, mistakes)
+        yield from _unused_by_reconstructor(job, source, mistakes)
     if Mistake.CONSTANT_GRAVITY not in mistakes:
         yield "with --corrected, which takes MU/r²", "GO"
     if not job["TERHT"]:

@@ -188,7 +188,7 @@ SECTIONS: dict[str, list[Declared]] = {
     "The fit": [
         _real("ATRIM", "km/s²", 5e-3, "without a gyro, the error C(140) lasts until the deceleration reaches this", "R",
               low=0, status="new"),
-        _real("SDALF", "rad", 5e-6, "σ of the angle of attack, beyond the swing that the tables give", "R", low=0,
+        _real("SDALF", "rad", 5e-6, "σ of the angle of attack, beyond the oscillation that the tables give", "R", low=0,
               status="new"),
         _integer("NKNOT", 32, "number of spans in which the angle of attack and DYN's disturbances are fitted", "R",
                  low=1, high=200, status="new"),

@@ -53,13 +53,13 @@ def _screen(channel: str, samples: Samples, span: tuple[float, float], file: Pla
         value = samples.values[run[0]] / (size * column.sign) + 0
         return f"{column.names[0]} is {value:g} {unit.replace('_', '/')} {when}"
 
-    wild = [run for run in spikes(times, values) if not _is_a_smoothed_quantum(values, run)]
-    if found := within(wild):
+    outliers = [run for run in spikes(times, values) if not _is_a_smoothed_quantum(values, run)]
+    if found := within(outliers):
         more = "".join(f", and so at {times[first]:.12g} s" for first, _ in found[1:_NAMED])
         if len(found) > _NAMED:
             more += f", and {len(found) - _NAMED} more times"
         report.warn(f"{described(found[0])}, like a spike or a fill value{more}; leave such cells blank", file)
-    kept = np.flatnonzero(~inside(wild, len(values)))
+    kept = np.flatnonzero(~inside(outliers, len(values)))
     if top := flat_top(values[kept]):
         for run in within([(kept[top[0]], kept[top[1] - 1] + 1)]):
             report.warn(f"{described(run)}: a flat top, as if the instrument was clipped", file)

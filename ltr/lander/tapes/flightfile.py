@@ -9,7 +9,7 @@ import numpy as np
 from ltr.kit.arrays import Array
 from ltr.kit.errors import Message, Place, Report, listed
 from ltr.kit.files import PathLike
-from ltr.kit.tables.bridging import bridge
+from ltr.kit.tables.interpolation import interpolate_gap
 from ltr.kit.tables.measured import read_table
 from ltr.kit.tables.screening import inside, stuck
 from ltr.kit.tables.sensors import SENSORS, Samples, samples_of
@@ -48,22 +48,22 @@ def channels_of(code: int, sensors: Sensors) -> list[str]:
 
 
 def _without_stuck(channel: str, samples: Samples, file: Place, report: Report) -> Samples:
-    """Bridge what an inertial sensor repeats while it is stuck, and leave out what another does."""
+    """Interpolate what an inertial sensor repeats while it is stuck, and leave out what another does."""
     times, values = samples.times, samples.values.copy()
     if not (runs := stuck(values)):
         return samples
     kept = ~inside(runs, len(times))
     good, inertial = Samples(times[kept], values[kept]), channel in SMOOTHED
-    doubts = np.zeros(len(times))
+    sigmas = np.zeros(len(times))
     for first, end in runs:
         if inertial and end < len(times):
-            values[first:end], doubts[first:end] = bridge(good, times[first - 1], times[end], times[first:end])
+            values[first:end], sigmas[first:end] = interpolate_gap(good, times[first - 1], times[end], times[first:end])
             kept[first:end] = True
     name = next(column.names[0] for column in SENSORS if column.channel == channel)
     spans = listed([f"from {times[first - 1]:.12g} to {times[end - 1]:.12g} s" for first, end in runs], 3)
-    done = "bridged by a curve, for which the error bars do not allow" if kept.all() else "left out"
+    done = "interpolated by a curve, for which the error bars do not allow" if kept.all() else "left out"
     if kept.all() and channel.endswith("accel"):
-        lost_speed = float(doubts @ np.gradient(times)) / METRE
+        lost_speed = float(sigmas @ np.gradient(times)) / METRE
         done += f": the speed may be off by {lost_speed:,.1f} m/s or more from there on"
     report.warn(f"{name} is stuck at one value {spans}; those samples are {done}", file)
     return Samples(times[kept], values[kept])

@@ -22,7 +22,7 @@ _AWKWARD_DAYS = ((1900, 3, 1, 0, 0, 0.0), (1976, 2, 29, 23, 59, 59.5), (2000, 12
 MOTION = ("altitude", "speed", "gamma", "phi")
 
 
-def _of_dates(name: str, purpose: str, function: Callable[[Values], Values], points: Sequence[Values]) -> Routine:
+def _dated_routine(name: str, purpose: str, function: Callable[[Values], Values], points: Sequence[Values]) -> Routine:
     def floors(point: Values) -> Values:
         """A vector's small component is no better than its large ones."""
         return {key: _OF_DIRECTION * np.abs(value).max() for key, value in function(point).items()}
@@ -39,7 +39,7 @@ def _elcar(given: Values) -> Values:
     return _state(ephem(MeanElements("", *angles, (given["axis"] / AU,)), 0.0))  # type: ignore[call-arg]
 
 
-def of_astronomy(inputs: GeneratorInputs, records: Sequence[Values]) -> Iterator[Routine]:
+def astronomy_routines(inputs: GeneratorInputs, records: Sequence[Values]) -> Iterator[Routine]:
     eran, tracking, mistakes = inputs.cards.eran, inputs.entry.tracking, inputs.mistakes
     planet, elements = tracking.planet, tracking.elements
     dates = [{"days": tracking.start_date + days} for days in _DAYS_APART]
@@ -62,8 +62,8 @@ def of_astronomy(inputs: GeneratorInputs, records: Sequence[Values]) -> Iterator
         lambda given: {"days": days_since_1900(*given.values())},
         [dict(zip(("year", "month", "day", "hour", "minute", "second"), date, strict=True)) for date in calendar],
     )
-    yield _of_dates("GHA", "the Greenwich hour angle", lambda given: {"angle": gha(given["days"])}, dates)
-    yield _of_dates(
+    yield _dated_routine("GHA", "the Greenwich hour angle", lambda given: {"angle": gha(given["days"])}, dates)
+    yield _dated_routine(
         "AECEQ",
         "the matrix from ecliptic to equatorial components",
         lambda given: {"matrix": rotation(0, -obliquity(given["days"]))},
@@ -71,13 +71,13 @@ def of_astronomy(inputs: GeneratorInputs, records: Sequence[Values]) -> Iterator
     )
     orbit = {"axis": elements.axis_au[0] * AU, "eccentricity": elements.eccentricity[0]}
     orbit |= {"inclination": elements.inclination[0], "node": elements.node[0], "perihelion": elements.perihelion[0]}
-    yield _of_dates(
+    yield _dated_routine(
         "ELCAR",
         "a heliocentric state from elements; the perihelion is its longitude",
         _elcar,
         [orbit | {"mean_anomaly": anomaly} for anomaly in (0.3, 2.0, 4.5)],
     )
-    yield _of_dates(
+    yield _dated_routine(
         "EPHEM",
         "a planet's heliocentric ecliptic state",
         lambda given: _state(ephem(mean_elements(given["ntp"], mistakes), given["days"])),
@@ -89,17 +89,17 @@ def of_astronomy(inputs: GeneratorInputs, records: Sequence[Values]) -> Iterator
         "GEOG": lambda given: {"matrix": frames.geog(planet, given["days"], equatr(given))},
     }
     for name, function in matrices.items():
-        yield _of_dates(name, "the matrix from ecliptic components to those of this frame", function, dates)
+        yield _dated_routine(name, "the matrix from ecliptic components to those of this frame", function, dates)
 
     own = {"icoor": eran["ICOOR"], "orientation": DEGREE * np.array([eran[k] for k in ("ECLINC", "ECLONG", "PHIR")])}
     others = [{"icoor": k, "orientation": np.array([1.1, 2.3, 0.4])} for k in (ECLIPTIC, EQUATORIAL, SUBSOLAR)]
-    yield _of_dates(
+    yield _dated_routine(
         "PLANE",
         "the entry plane's inclination, node and line of reference in the ecliptic, and the spin normal to it",
         entry_plane,
         [dates[0] | one for one in (own, *others)],
     )
-    yield _of_dates(
+    yield _dated_routine(
         "ECLIP",
         "the vehicle's planetocentric ecliptic state",
         lambda given: _state(eclip(tracking.entry, tracking.radius + given["altitude"], *list(given.values())[1:])),

@@ -36,7 +36,7 @@ def _intervals(history: History) -> list[Values]:
     return intervals
 
 
-def of_schedule(history: History) -> Iterator[Routine]:
+def schedule_routines(history: History) -> Iterator[Routine]:
     events = [event for event in history.schedule if event.code not in (codes.PROPAGATE, codes.FINAL)]
     yield Routine(
         "SCHED",
@@ -59,7 +59,7 @@ def of_schedule(history: History) -> Iterator[Routine]:
     )
 
 
-def of_tapes(setup: Setup, times: Sequence[float]) -> Iterator[Routine]:
+def tape_routines(setup: Setup, times: Sequence[float]) -> Iterator[Routine]:
     components = 2 if setup.settings.normal_accelerometer else 1
 
     def readac(given: Values) -> Values:
@@ -94,7 +94,7 @@ def _measured(setup: Setup, step: Step, update: Update) -> Values:
     return given | {"taped": update.actual[0] - update.added_noise[0], "sd": sigma, "draw": -0.75}
 
 
-def of_estimate(setup: Setup, steps: Sequence[Step]) -> Iterator[Routine]:
+def estimate_routines(setup: Setup, steps: Sequence[Step]) -> Iterator[Routine]:
     layout, solved = setup.layout, setup.layout.lists["Q"]
 
     def moved(given: Values) -> Values:

@@ -21,7 +21,7 @@ from ltr.lander.tapes.record import REGISTERS, SMOOTHED, STATE
 from ltr.lander.tapes.tapes import Tapes
 from ltr.lander.units import DEGREE
 from ltr.porting.generator_replay import Worlds
-from ltr.porting.vectors.astronomy import MOTION, of_astronomy
+from ltr.porting.vectors.astronomy import MOTION, astronomy_routines
 from ltr.porting.vectors.routine import MACH_REGIMES, Routine, Values, covering
 
 _AIR = ("pressure", "density", "temperature", "molecular_weight")
@@ -217,6 +217,6 @@ class Generator:
         states = [self._regime(row) | {"x": self._state(row)} for row in self.rows]
         yield Routine("DERIV1", "the flow, the rates, and the state as DERIV1 leaves it", self._deriv1, states)
         yield from self._steps()
-        yield from of_astronomy(self.inputs, self.records)
+        yield from astronomy_routines(self.inputs, self.records)
         yield from self._measurements()
         yield from self._smoothing()

@@ -26,7 +26,7 @@ from ltr.lander.models import codes
 from ltr.lander.models.world import build_layers, build_world
 from ltr.lander.setup.augmentation import Indices
 from ltr.porting.filter_replay import difference_noise, measurement_noise
-from ltr.porting.vectors.events import of_estimate, of_schedule, of_tapes
+from ltr.porting.vectors.events import estimate_routines, schedule_routines, tape_routines
 from ltr.porting.vectors.routine import MACH_REGIMES, MOST_COMPONENTS, Routine, Values, covering, padded
 
 _MEMORY = ("mach", "density", "temperature", "ca", "dynamic_pressure")
@@ -143,7 +143,7 @@ class Reconstructor:
             if flow["axial_accel"] < -self.setup.settings.least_deceleration:
                 last = {"phase": now.phase, "last_mach": float(now.memory[derive.MACH])}
                 points.append(last | {name: flow[name] for name in flowing})
-        return Routine("ATMOSP", "the air that explains a deceleration", atmosp, points)
+        return Routine("ATMOSP", "the atmosphere that explains a deceleration", atmosp, points)
 
     def _interval(self, now: Snapshot) -> dict[str, Any]:
         timeline, end = self.setup.source.timeline, self._end(now.time)
@@ -323,10 +323,10 @@ class Reconstructor:
             },
             [{"row": k + 1} for k in range(self.setup.layout.size)],
         )
-        yield from of_schedule(self.history)
+        yield from schedule_routines(self.history)
         if self.steps:
-            yield from of_tapes(self.setup, [step.before.time for step in self.steps])
+            yield from tape_routines(self.setup, [step.before.time for step in self.steps])
             yield from self._dynamics()
             yield from self._measurements()
             yield from self._filter()
-            yield from of_estimate(self.setup, self.steps)
+            yield from estimate_routines(self.setup, self.steps)

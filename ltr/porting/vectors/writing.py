@@ -48,7 +48,7 @@ class _Case(NamedTuple):
 
 @np.errstate(all="ignore")
 def _cases(routine: Routine) -> list[_Case]:
-    """Leave out a point at which the routine has no value, as mode A has no air before it feels any."""
+    """Leave out a point at which the routine has no value, as mode A has no atmosphere before there is drag."""
     cases = []
     for point in routine.points:
         with suppress(ArithmeticError, ValueError):

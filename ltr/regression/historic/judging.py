@@ -13,6 +13,7 @@ from ltr.kit.listing.pages import Listing, PageName, Printout, plain_texts
 from ltr.kit.listing.transcription import refuse_garbled
 from ltr.lander import main
 from ltr.lander.astro.ephem import PLANETS, VENUS
+from ltr.lander.engine import announce, choose_engine
 from ltr.lander.output.reader import outside_namelists
 from ltr.lander.output.tables import is_of_1971
 from ltr.lander.output.vocabulary import GENERATOR_PAGE
@@ -38,6 +39,7 @@ def _ensemble(deck: Deck, options: main.Options, old: Listing | None, workers: i
     flown = deck if reconstructing else Deck([job for job in deck.jobs if job.runno == GENERATE])
     work = len(wanted) * main.steps_of_work(flown, options)
     margin = margin_for(sum(page.time is not None for page in old or ()))
+    announce(work, choose_engine(work), workers)
     return Ensemble(Request(deck, options, work, times, reconstructing, margin), wanted, workers)
 
 

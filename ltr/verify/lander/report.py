@@ -9,9 +9,18 @@ from ltr.verify.lander.score import EXACT, ILLEGIBLE, MISREAD, ZERO, Score
 
 LIMITS = (ZERO, EXACT, "tables", "quanta", "rounding", "geometry", MISREAD, ILLEGIBLE)
 _LEGEND = """\
-Digits: significant digits that agree, of the 8 or 14 printed. Zero: both print 0. Exact: any other number, to its last
-printed digit or to 1e-10 (1e-11 from the printed state). The others are limited by lost table entries, the
-accelerometer's quanta, the CDC's 48-bit rounding, lost astronomical constants, a suspected misread, or the scan."""
+Page: the manual's case and job, and the time on the page. Fields: the numbers on it.
+Digits: the significant digits that agree, of the 8 or 14 printed.
+Each field is counted in one of the other columns, by what limits it:
+  zero       nothing: both print 0
+  exact      nothing: it agrees to its last printed digit or to 1e-10 (1e-11 from the printed state)
+  tables     lost entries of the aerodynamic tables
+  quanta     the accelerometer's quanta, which turn a tiny difference into a whole step
+  rounding   the CDC's 48-bit arithmetic
+  geometry   lost astronomical constants
+  misread    one digit that seems misread in the scan
+  illegible  the scan, which shows too little of it
+  FAILED     it lies outside its tolerance"""
 _SHOWN_FAILURES = 20
 
 

@@ -48,8 +48,8 @@ def differs_in_one_digit(printed: Number, ours: Number, rule: Rule) -> bool:
     """Tell whether changing one inner digit of the printed number would bring it within its tolerance."""
     text = printed.text
     inner = [k for k, ch in enumerate(text.partition("E")[0]) if ch.isdigit()][1:-1]
-    mended = (Number(f"{text[:k]}{digit}{text[k + 1 :]}") for k in inner for digit in "0123456789")
-    return any(agree(number, ours, 0.0, rule.allowed(number)) for number in mended)
+    corrected = (Number(f"{text[:k]}{digit}{text[k + 1 :]}") for k in inner for digit in "0123456789")
+    return any(agree(number, ours, 0.0, rule.allowed(number)) for number in corrected)
 
 
 class _Judge:

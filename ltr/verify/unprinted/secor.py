@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import erfa
 import numpy as np
 
-from ltr.companions.secor.adjustment import Doubts, adjust, satellite_of
+from ltr.companions.secor.adjustment import BiasSigmas, adjust, satellite_of
 from ltr.companions.secor.crossing import crosses
 from ltr.companions.secor.direct import direct
 from ltr.companions.secor.earth import INTERNATIONAL, SPHEROIDS
@@ -41,7 +41,7 @@ def _ranging() -> Iterator[Verdict]:
         place = fixes_of(INTERNATIONAL, positions[rows], ranges[rows, 4], guess)
         yield closed_form(f"a fix from {name}", INTERNATIONAL.eqcoor(place), sites[4], 1e-3)
     satellite = satellite_of(sites[:4], ranges[:, :4])
-    exact = Doubts(np.zeros(4), np.zeros(4), 0.0)
+    exact = BiasSigmas(np.zeros(4), np.zeros(4), 0.0)
     found = adjust(satellite, ranges[:, 4], INTERNATIONAL.eqcoor(guess), exact)
     yield closed_form("the least-squares fix", found.position, sites[4], 1e-3)
     lines = [

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ltr.companions.secor.adjustment import Doubts, adjust, satellite_of
+from ltr.companions.secor.adjustment import BiasSigmas, adjust, satellite_of
 from ltr.companions.secor.atmosphere import Vehicle, acvel, aden, drag
 from ltr.companions.secor.direct import direct
 from ltr.companions.secor.earth import INTERNATIONAL
@@ -118,7 +118,7 @@ def _long_lines() -> Products:
 
 
 def _faulty_ranges() -> Products:
-    """Store what the editor and the adjustment make of wild ranges, gaps and a fifth station."""
+    """Store what the editor and the adjustment make of outliers, gaps and a fifth station."""
     random = np.random.RandomState(1964)  # whose stream NumPy keeps for ever
     errors = random.normal(0, 1.5, 400) + random.choice([0, 256, -512, 24, 27, 90], 400, p=[0.8] + [0.04] * 5)
     errors[:3] += 256
@@ -139,7 +139,7 @@ def _faulty_ranges() -> Products:
     ranges[::11, 4] += 256
     satellite = satellite_of(sites[:4], ranges[:, :4])
     found = adjust(
-        satellite, ranges[:, 4], sites[4] + 3e5, Doubts(np.array([1, 0, 2, 1.0]), np.array([2, 3, 0, 1.0]), 4.0)
+        satellite, ranges[:, 4], sites[4] + 3e5, BiasSigmas(np.array([1, 0, 2, 1.0]), np.array([2, 3, 0, 1.0]), 4.0)
     )
     columns |= found._replace(position=found.position - sites[4])._asdict()
     return as_run(columns | {"satellite": satellite.positions - positions})
@@ -180,5 +180,5 @@ def runs() -> Runs:
         yield "pcmptj, weighted", bench.run("pcmptj", cards=_weighted_fit())
         yield "pcmptj, lofted", bench.run("pcmptj", cards=_lofted_flight())
         heading, *rows = _cards("stations.csv")
-        doubted = [f"{heading},survey_sigma_m,calibration_sigma_m", *(f"{row},0.5,0.3" for row in rows)]
-        yield "locate", run("locate", [bench.file("stations.csv", doubted), sample_path("secor_ranges.csv")], {})
+        with_sigmas = [f"{heading},survey_sigma_m,calibration_sigma_m", *(f"{row},0.5,0.3" for row in rows)]
+        yield "locate", run("locate", [bench.file("stations.csv", with_sigmas), sample_path("secor_ranges.csv")], {})

@@ -36,9 +36,9 @@ def _frames() -> Iterator[Verdict]:
     to_date, nutation = tr1(days)
     from_1950 = erfa.pmat76(*erfa.epb2jd(1950.0)).T
     yield closed_form("TR1", to_date, erfa.pnm80(k.JULIAN_1950, days) @ from_1950, 4e-6)
-    turned = tr2(days, nutation)[0]
+    rotation = tr2(days, nutation)[0]
     hour_angle = erfa.gst94(k.JULIAN_1950, days)
-    yield closed_form("TR2", turned[:, :2, 0].T, [np.cos(hour_angle), np.sin(hour_angle)], 1e-5)
+    yield closed_form("TR2", rotation[:, :2, 0].T, [np.cos(hour_angle), np.sin(hour_angle)], 1e-5)
 
 
 def _transition() -> Iterator[Verdict]:

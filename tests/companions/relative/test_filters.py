@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DECKS, GOLDEN, ROOT, damaged
+from helpers import GOLDEN, ROOT, SAMPLES, damaged
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import expm
@@ -16,10 +16,10 @@ from ltr.companions.relative.model import initiate, measure, propagate
 from ltr.kit.golden import read_cells
 from ltr.verify import relative
 
-SAMPLE = DECKS / "relative" / "rendezvous.deck"
+SAMPLE = SAMPLES / "relative" / "rendezvous.deck"
 DECK, CARDS = SAMPLE.read_text(), np.loadtxt(SAMPLE)
 CLIMBING = CARDS + np.outer(np.arange(100), [0, 3e-4, 5e-4])
-TOOL = runpy.run_path(ROOT / "tools" / "make_relative_samples.py")
+TOOL = runpy.run_path(ROOT / "tools" / "samples" / "make_relative_samples.py")
 PRINTED = np.array([cell.printed.value for cell in read_cells(GOLDEN / "relative" / "tables.csv")])
 MODEL = initiate(np.float64)[0]
 

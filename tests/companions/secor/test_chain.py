@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DECKS, GOLDEN, ROOT, damaged
+from helpers import GOLDEN, ROOT, SAMPLES, damaged
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -13,8 +13,8 @@ import ltr
 from ltr.companions.secor.earth import FOOT, INTERNATIONAL
 from ltr.verify import secor
 
-SAMPLES = DECKS / "secor"
-CARDS = {path.stem: path.read_text() for path in SAMPLES.glob("*.deck")}
+SECOR = SAMPLES / "secor"
+CARDS = {path.stem: path.read_text() for path in SECOR.glob("*.deck")}
 LARSON = INTERNATIONAL.eqcoor([47.18514, -119.33648, 370.4])
 TAPES = {
     "exam1": ["r1.1.tape"],
@@ -47,7 +47,7 @@ def run(tmp_path_factory):
             found.write(folder / out)
         return found
 
-    run.folder, run.simulated = folder, ltr.run_secor("simulate", SAMPLES / "stations.csv", noise=0)
+    run.folder, run.simulated = folder, ltr.run_secor("simulate", SECOR / "stations.csv", noise=0)
     run.simulated.write(folder)
     for k in (1, 2, 3):
         for station in (1, 2, 3, 4):
@@ -73,7 +73,7 @@ def test_verify_passes_and_can_fail(cli, tmp_path):
 
 
 def test_the_samples_are_what_their_tool_makes(tmp_path):
-    made = runpy.run_path(ROOT / "tools" / "make_secor_samples.py")["decks"](tmp_path)
+    made = runpy.run_path(ROOT / "tools" / "samples" / "make_secor_samples.py")["decks"](tmp_path)
     assert {name: len(lines) for name, lines in made.items()} == {
         name: text.count("\n") for name, text in CARDS.items()
     }
@@ -207,7 +207,7 @@ def test_a_punch_deck_chooses_its_samples(run, program, a_sample):
     cards = (run.folder / program / f"{program}.cards").read_text().splitlines()
     assert [float(card[:17]) for card in cards[2::a_sample]] == [46810, 46812, 46814, 46816, 46818, 46820]
     assert (cards[0], len(cards[1].split())) == (cards[2], 3)
-    assert re.search(r"NUMBER OF SAMPLES = +6\b", found.listing())
+    assert re.search(r"NUMBER OF SECOR = +6\b", found.listing())
 
 
 @pytest.mark.parametrize(("ranges", "permuted"), [(1, 1), (1, 2), (2, 1), (2, 2)])

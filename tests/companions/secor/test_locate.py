@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DECKS, damaged
+from helpers import SAMPLES, damaged
 from hypothesis import given, settings
 
 import ltr
@@ -116,7 +116,7 @@ def test_what_spoils_a_fix_is_warned_of(locate):
 
 
 def test_the_sample_campaign_with_its_refraction(cli):
-    stations = DECKS / "secor" / "stations.csv"
+    stations = SAMPLES / "secor" / "stations.csv"
     code, listing, said = cli("secor", "locate", stations, stations.with_stem("ranges"), "--out", "o")
     assert (code, said, {path.name for path in Path("o").glob("*.png")}) == (0, "", {"geometry.png", "residuals.png"})
     fix = np.genfromtxt("o/station.csv", delimiter=",", names=True)

@@ -3,7 +3,7 @@ import shutil
 
 import numpy as np
 import pytest
-from helpers import DECKS, GOLDEN, ROOT, damaged
+from helpers import GOLDEN, ROOT, SAMPLES, damaged
 from hypothesis import given, settings
 
 import ltr
@@ -17,8 +17,8 @@ from ltr.verify import shuttle
 
 FOLDER, REFERENCE = GOLDEN / "shuttle", ROOT.parent / "shared" / "shuttle" / "entry"
 DECK, DATA = (FOLDER / "deck.txt").read_text(), "\n".join((FOLDER / "tracking.csv").read_text().split("\n")[:61])
-ENTRY = read_deck(DECKS / "shuttle" / "entry.deck", Report())
-TRUTH = Truth(DECKS / "shuttle" / "entry.csv", Report())
+ENTRY = read_deck(SAMPLES / "shuttle" / "entry.deck", Report())
+TRUTH = Truth(SAMPLES / "shuttle" / "entry.csv", Report())
 
 
 @pytest.fixture
@@ -211,7 +211,7 @@ def test_any_input_runs_or_is_refused(tmp_path, deck, data):
 
 @pytest.mark.parametrize("name", ["entry", "ascent"])
 def test_a_sample_runs_and_its_simulated_data_read_back(cli, tmp_path, name):
-    deck, truth = (DECKS / "shuttle" / f"{name}.{kind}" for kind in ("deck", "csv"))
+    deck, truth = (SAMPLES / "shuttle" / f"{name}.{kind}" for kind in ("deck", "csv"))
     code, listing, said = cli("shuttle", deck, "--truth", truth, "--seed", 3, "--corrected", "--out", "o")
     assert (code, said, max(map(len, listing.splitlines())) <= 136) == (0, "", True)
     assert {path.stem for path in (tmp_path / "o").glob("*.png")} == {"track", "residuals", "errors"}

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DECKS, GOLDEN, ROOT, damaged
+from helpers import GOLDEN, ROOT, SAMPLES, damaged
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ltr
 from ltr.verify import sunblazer
 
-A, B, SPADAF = ((DECKS / "sunblazer" / f"{name}.deck").read_text() for name in ("a", "b", "spadaf"))
+A, B, SPADAF = ((SAMPLES / "sunblazer" / f"{name}.deck").read_text() for name in ("a", "b", "spadaf"))
 
 
 @pytest.fixture
@@ -33,7 +33,7 @@ def test_verify_passes_and_can_fail(cli, tmp_path):
 
 
 def test_the_samples_are_what_their_tool_makes():
-    made = runpy.run_path(ROOT / "tools" / "make_sunblazer_samples.py")["decks"]()
+    made = runpy.run_path(ROOT / "tools" / "samples" / "make_sunblazer_samples.py")["decks"]()
     assert made == {"b": B.splitlines(), "spadaf": SPADAF.splitlines()}
 
 
@@ -110,7 +110,7 @@ def test_bad_cards_are_named(run, deck, program, fault):
 
 @pytest.mark.parametrize("flags", [[], ["--corrected"]])
 def test_spadaf_reads_back_its_simulated_sightings(cli, flags):
-    command = ["sunblazer", DECKS / "sunblazer" / "spadaf.deck", "--program", "spadaf", *flags]
+    command = ["sunblazer", SAMPLES / "sunblazer" / "spadaf.deck", "--program", "spadaf", *flags]
     assert cli(*command, "--seed", 4, "--out", "o")[::2] == (0, "")
     code, _, said = cli(*command, "--data", "o/simulated.csv", "-o", "again.lst")
     assert (code, said.count("warning"), "too heavy" in said) == (0, not flags, not flags)

@@ -1,7 +1,7 @@
 import erfa
 import numpy as np
 import pytest
-from helpers import DECKS, de421
+from helpers import SAMPLES, de421
 from scipy.integrate import solve_ivp
 
 from ltr.companions.sunblazer import constants as k
@@ -16,7 +16,7 @@ from ltr.companions.sunblazer.vctr import Observer, earth_centre, station, vctr
 from ltr.kit.errors import Report
 from ltr.kit.kepler import ellipse_of, kepler
 
-THESIS, VISIBLE = (read_deck(DECKS / "sunblazer" / f"{name}.deck", Report()) for name in ("b", "spadaf"))
+THESIS, VISIBLE = (read_deck(SAMPLES / "sunblazer" / f"{name}.deck", Report()) for name in ("b", "spadaf"))
 MISSION, TIMES = k.Mission(), THESIS.times
 SCHEDULE = Schedule(MISSION, VISIBLE.times)
 ARCSECOND = np.radians(1 / 3600)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import at, fly, generator_deck
+from helpers import at, fly, generator_deck, warned
 from scipy.integrate import solve_ivp
 
 import ltr
@@ -128,10 +128,6 @@ def test_divergence_names_time_and_remedy(values, remedy, numba, monkeypatch):
     assert "ACTUAL STATE VECTOR AT 0.00 SECONDS" in stop.value.result.listing()
 
 
-def warnings(deck, **options):
-    return "".join(message.text for message in ltr.run(deck, **options).messages if message.severity == "warning")
-
-
 @pytest.mark.parametrize("winds", [(0, 0.04), (0.02, 0.1), (-0.03, -0.01)])
 def test_the_corrected_quasi_static_fall_is_the_true_one_in_any_wind(winds):
     values = UNIT_DRAG | {
@@ -148,8 +144,8 @@ def test_the_corrected_quasi_static_fall_is_the_true_one_in_any_wind(winds):
 
 def test_1971_warns_of_wind_in_the_quasi_static_model():
     values = UNIT_DRAG | {"XN": [44, 0.03, -90], "TF": 300, "QSALT": 42, "QSDT": 0.2}
-    assert warnings(generator_deck(**values)) == ""
-    assert "holds in still air" in warnings(generator_deck(**values, WDTBL=[1, 0, 0.015, 0, 0]))
+    assert warned(ltr.run(generator_deck(**values))) == ""
+    assert "holds in still air" in warned(ltr.run(generator_deck(**values, WDTBL=[1, 0, 0.015, 0, 0])))
 
 
 def test_a_point_mass_keeps_its_trim_only_when_corrected():
@@ -157,5 +153,5 @@ def test_a_point_mass_keeps_its_trim_only_when_corrected():
     free, held = (ltr.run(generator_deck(**values, ODB=odb), corrected=True).generator for odb in (1e12, 1.5e6))
     for name in ("altitude_km", "gamma_deg", "alpha_deg"):
         assert held[name][-1] == pytest.approx(free[name][-1], abs=0.1)
-    assert warnings(generator_deck(**values), corrected=True) == ""
-    assert "the vehicle trims at -12.0°" in warnings(generator_deck(**values))
+    assert warned(ltr.run(generator_deck(**values), corrected=True)) == ""
+    assert "the vehicle trims at -12.0°" in warned(ltr.run(generator_deck(**values)))

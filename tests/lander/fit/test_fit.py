@@ -9,6 +9,7 @@ from ltr.api.decks import inner_deck
 from ltr.lander import main
 from ltr.lander.engine import FIT_COMPILER, choose_engine
 from ltr.lander.fit import fit as fitting
+from ltr.lander.fit.course import Course
 from ltr.lander.tapes.record import COLUMNS, FLOWN
 
 STATE = ["altitude_{}_km", "velocity_{}_km_s", "gamma_{}_deg", "phi_{}_deg"]
@@ -19,7 +20,7 @@ def ratios(table, names=STATE):
     return np.array([table[name.format("error")] / table[name.format("sigma")] for name in names])
 
 
-def warnings(result):
+def fit_warnings(result):
     texts = [message.text for message in result.messages if message.severity == "warning"]
     return [text for text in texts if "the fit" in text and not text.startswith("the 1971 filter's error bars")]
 
@@ -34,7 +35,7 @@ def test_the_samples_are_fitted_and_the_filter_is_left_as_it_was(case, sigma, re
     assert result.fit.dtype.names == result.reconstruction.dtype.names
     assert np.array_equal(result.fit["time_s"], result.reconstruction["time_s"])
     assert result.fit["altitude_sigma_km"][-1] < sigma
-    assert np.abs(ratios(result.fit[-1:], STATE + AIR)).max() < 3 and not warnings(result)
+    assert np.abs(ratios(result.fit[-1:], STATE + AIR)).max() < 3 and not fit_warnings(result)
     before, _, added = result.listing().partition("\f FIT OF THE WHOLE FLIGHT")
     assert before == filtered.listing() and "CHI-SQUARE IS" in added
     theirs = filtered.measurements[np.isin(filtered.measurements["time_s"], result.fit_measurements["time_s"])]
@@ -107,7 +108,7 @@ def mars(mode, both=None, **reconstructor):
 )
 def test_a_mars_lander_with_parachute_and_altimeter_stays_inside_its_error_bars(deck):
     result = ltr.run(deck, fit=True, seed=1)
-    assert (np.abs(ratios(result.fit)) < 3).mean() > 0.98 and not warnings(result)
+    assert (np.abs(ratios(result.fit)) < 3).mean() > 0.98 and not fit_warnings(result)
     assert result.fit["altitude_sigma_km"][-1] < 0.15 and set(result.fit["phase"]) == {1, 2}
 
 
@@ -136,13 +137,13 @@ def test_flight_data_with_a_fill_value(mode, tmp_path):
     np.savetxt(path, table, delimiter=",", header=",".join(table.dtype.names))
     result = ltr.run(deck, data=path, corrected=True, fit=True)
     (aside,) = result.fit_measurements[result.fit_measurements["set_aside"] == 1]
-    assert aside["time_s"] == 45 and "altimeter at 45 s" in warnings(result)[-1] and "SET ASIDE" in result.listing()
+    assert aside["time_s"] == 45 and "altimeter at 45 s" in fit_warnings(result)[-1] and "SET ASIDE" in result.listing()
     truth = np.interp(result.fit["time_s"], flown.generator["time_s"], flown.generator["altitude_km"])
     assert (np.abs(result.fit["altitude_km"] - truth) < 3 * result.fit["altitude_sigma_km"]).all()
 
 
 def test_data_that_contradict_the_model_draw_a_warning():
-    assert any("contradict" in text for text in warnings(ltr.run(tuned(SD_3_1=0.4, SD_11_1=4e-3), fit=True)))
+    assert any("contradict" in text for text in fit_warnings(ltr.run(tuned(SD_3_1=0.4, SD_11_1=4e-3), fit=True)))
 
 
 def test_an_error_analysis_gives_the_error_bars_of_a_run():
@@ -187,3 +188,14 @@ def test_the_quasi_static_fall_in_a_wind_keeps_its_error_bars(mode, corrected):
     study = ltr.montecarlo(deck, 6, fit=True, corrected=corrected, workers=1)
     falling = study.statistics[study.statistics["time_s"] > 80]
     assert not study.diverged and (falling["nees"] < falling["nees_upper"]).all()
+
+
+@pytest.mark.parametrize("mode", "AB")
+def test_long_steps_move_no_estimate(mode, monkeypatch):
+    deck = tuned(mode)
+    quick = ltr.run(deck, fit=True).fit_parameters
+    monkeypatch.setattr(Course, "with_long_steps", lambda course, rows: course)
+    full = ltr.run(deck, fit=True).fit_parameters
+    assert np.abs((quick["estimate"] - full["estimate"]) / full["sigma"]).max() < 0.05
+    assert quick["sigma"] == pytest.approx(full["sigma"], rel=0.05)
+    assert quick["sigma"].tolist() != full["sigma"].tolist()

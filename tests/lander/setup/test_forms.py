@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 import pytest
-from helpers import DECKS, TUNED
+from helpers import CASES, LANDER_DECKS, TUNED
 
 import ltr
 from ltr.api.decks import inner_deck
 
-CARDS = (DECKS / "case_b.deck").read_text()
+CARDS = (CASES / "case_b.deck").read_text()
 CLEAN = "".join(line[:72].rstrip() + "\n" for line in CARDS.splitlines())
 SCHEDULE = "       30.     2000.      100.         4"
 
@@ -139,7 +139,7 @@ def test_a_reading_that_could_surprise_is_announced(form, words):
     assert any(words in message.text for message in ltr.parse_deck(FORMS[form]).messages)
 
 
-@pytest.mark.parametrize("path", sorted(DECKS.glob("*.deck")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", LANDER_DECKS, ids=lambda path: path.stem)
 def test_sample_decks_fit_on_cards_and_write_back(path):
     assert max(map(len, path.read_text().splitlines())) <= 80
     deck = ltr.read_deck(path)

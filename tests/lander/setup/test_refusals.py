@@ -1,11 +1,12 @@
 """Bad decks are refused, with file, card and cause."""
 
 import pytest
-from helpers import DECKS, TUNED
+from helpers import CASES, TUNED
 
 import ltr
+from ltr.kit.bundled import sample_path
 
-CASE_B = "".join(line[:72].rstrip() + "\n" for line in (DECKS / "case_b.deck").read_text().splitlines())
+CASE_B = "".join(line[:72].rstrip() + "\n" for line in (CASES / "case_b.deck").read_text().splitlines())
 SCHEDULE = "       30.     2000.      100.         4"
 
 
@@ -122,7 +123,7 @@ def test_likely_slip_is_warned_of(old, new, slip):
 
 @pytest.mark.parametrize("name", ["case_a", "case_b", "venus_descent", "venus_atmosphere", "mars_lander"])
 def test_sample_deck_is_clean(name):
-    assert messages((DECKS / f"{name}.deck").read_text()) == []
+    assert messages((sample_path(name)).read_text()) == []
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import math
 import re
 
 import pytest
-from helpers import DECKS, change, tuned
+from helpers import LANDER_DECKS, change, tuned
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -21,7 +21,7 @@ def slips(deck):
     return [one.text for one in messages if re.search("looks like|presets of Venus", one.text)]
 
 
-@pytest.mark.parametrize("path", sorted(DECKS.glob("*.deck")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", LANDER_DECKS, ids=lambda path: path.stem)
 def test_no_sample_has_a_slip(cli, path):
     assert not re.search("looks like|presets of Venus", cli("check", path)[2])
 

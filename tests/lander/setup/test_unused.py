@@ -8,6 +8,8 @@ from helpers import change, tuned
 
 import ltr
 from ltr.api.decks import inner_job
+from ltr.api.result import Origin
+from ltr.api.run import checked_options, run_checked
 from ltr.lander.setup import variables
 
 # A short flight in which every variable has something to act on: a parachute, its release and the quasi-static model.
@@ -43,7 +45,8 @@ def flight(mode):
 
 def outcome(deck, position, **options):
     """Return what a job gives beyond the echo of its input, and the variables that a note on its cards names."""
-    result = ltr.run(deck, **options)
+    checked, messages = checked_options(deck, **options)
+    result = run_checked(deck, checked, Origin("", []), messages, smooth=False, budget=False, judging=False)
     own = result.jobs[position]
     # The filter's table shows what the generator hands down, and what it puts on tape 16.
     numbers = result.reconstruction.tobytes(), own.generator.tobytes() if position == 0 else b""

@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 from compare_pathfinder import differences
-from helpers import DECKS, ROOT, change, tuned
+from helpers import ROOT, SAMPLES, change, tuned
 from numpy.lib.recfunctions import repack_fields
 
 import ltr
@@ -48,7 +48,8 @@ def test_an_export_reconstructs_as_its_tapes_do(tmp_path, mode, measurements):
 def test_the_shipped_example_is_its_decks_export(tmp_path):
     ltr.run(ltr.sample_deck("venus_atmosphere")).export_data(tmp_path / "data.csv")
     ours, shipped = (
-        np.loadtxt(path, delimiter=",", skiprows=1) for path in (tmp_path / "data.csv", DECKS / "venus_atmosphere.csv")
+        np.loadtxt(path, delimiter=",", skiprows=1)
+        for path in (tmp_path / "data.csv", SAMPLES / "venus_atmosphere.csv")
     )
     assert ours == pytest.approx(shipped, rel=1e-6, abs=1e-2)
 
@@ -189,12 +190,12 @@ def test_bad_noise_files_are_refused(tmp_path, text, fault):
 
 
 def test_a_gyro_angle_may_wrap(tmp_path):
-    table = np.genfromtxt(DECKS / "venus_atmosphere.csv", delimiter=",", names=True)
+    table = np.genfromtxt(SAMPLES / "venus_atmosphere.csv", delimiter=",", names=True)
     table["gyro_angle_rad"] %= 2 * np.pi
     write_csv(tmp_path / "wrapped.csv", table)
     deck = ltr.sample_deck("venus_atmosphere")
     wrapped, plain = (
-        ltr.run(deck, data=path).reconstruction for path in (tmp_path / "wrapped.csv", DECKS / "venus_atmosphere.csv")
+        ltr.run(deck, data=path).reconstruction for path in (tmp_path / "wrapped.csv", SAMPLES / "venus_atmosphere.csv")
     )
     assert wrapped["density_kg_m3"][10:] == pytest.approx(plain["density_kg_m3"][10:])
 
@@ -207,7 +208,7 @@ def test_what_may_be_a_lost_draw_gets_a_note(tmp_path):
 
 
 def spoilt_run(tmp_path, column=None, rows=slice(0), value=0):
-    table = np.genfromtxt(DECKS / "venus_atmosphere.csv", delimiter=",", names=True)
+    table = np.genfromtxt(SAMPLES / "venus_atmosphere.csv", delimiter=",", names=True)
     if column:
         table[column][rows] = value(table[column][rows]) if callable(value) else value
     write_csv(tmp_path / "data.csv", table)

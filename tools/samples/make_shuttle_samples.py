@@ -38,4 +38,7 @@ if __name__ == "__main__":
         curve, kept = CubicSpline(times, places), times[::200]
         states = np.hstack((curve(kept), curve(kept, 1))).round(4).T
         columns = dict(zip(("x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s"), states, strict=True))
-        write_csv(bundled("legacy_inputs") / "shuttle" / f"{name}.csv", structured({"time_s": kept.round(6)} | columns))
+        write_csv(
+            bundled("legacy_inputs") / "samples" / "shuttle" / f"{name}.csv",
+            structured({"time_s": kept.round(6)} | columns),
+        )

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from timing import least, process
+from benchmarks.timing import least, process
 
 import ltr
 from ltr.kit.bundled import sample_path

@@ -9,11 +9,11 @@ from ltr.kit.arrays import Array
 from ltr.kit.tables.sensors import Samples
 
 _LEAST_POSITIVE = 0.02  # of the largest value nearby: above it, a logarithm is not mostly noise
-_WILDEST = 30.0  # times the largest value nearby: a curve that goes beyond has too few samples to hold it
+_LARGEST_OVERSHOOT = 30.0  # times the largest value nearby: a curve that goes beyond has too few samples to hold it
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def bridge(good: Samples, first: float, last: float, times: Array) -> tuple[Array, Array]:
+def interpolate_gap(good: Samples, first: float, last: float, times: Array) -> tuple[Array, Array]:
     """Return values between two good samples, and their σ.
 
     They lie on a cubic through as long a stretch on either side; of the logarithm, where the signal keeps well to one
@@ -33,8 +33,8 @@ def bridge(good: Samples, first: float, last: float, times: Array) -> tuple[Arra
         return np.array(Polynomial.fit(known, values, degree)(times))
 
     cubic = fitted(3)
-    if not np.abs(cubic).max(initial=0) <= _WILDEST * np.abs(values).max():
+    if not np.abs(cubic).max(initial=0) <= _LARGEST_OVERSHOOT * np.abs(values).max():
         return np.interp(times, known, values), np.full(len(times), np.ptp(values))
     return cubic, np.fmin(
-        np.maximum(np.abs(cubic - fitted(2)), np.abs(cubic - fitted(4))), _WILDEST * np.abs(values).max()
+        np.maximum(np.abs(cubic - fitted(2)), np.abs(cubic - fitted(4))), _LARGEST_OVERSHOOT * np.abs(values).max()
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import erfa
 import numpy as np
-from timing import LTR, least, process
+from benchmarks.timing import LTR, least, process
 
 import ltr
 from ltr.kit.bundled import sample_path

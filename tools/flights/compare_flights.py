@@ -1,6 +1,6 @@
 """Compares `ltr flight` with the published results of four entries.
 
-    python tools/compare_flights.py FOLDER [--out DIR]
+    python tools/flights/compare_flights.py FOLDER [--out DIR]
 
 FOLDER holds the files that docs/real-entries.md names.
 """

@@ -1,6 +1,6 @@
 """Writes golden/PROGRAM/stored.csv anew, after a change that is meant to move a companion's results.
 
-python tools/store_companion_runs.py PROGRAM ...
+python tools/upkeep/store_companion_runs.py PROGRAM ...
 """
 
 import sys
@@ -12,4 +12,4 @@ from ltr.verify.unprinted.scoring import store
 if __name__ == "__main__":
     for program in sys.argv[1:] or sys.exit(__doc__):
         runs = import_module(f"ltr.verify.{program}").runs()
-        store(Path(__file__).parent.parent / "golden" / program / "stored.csv", runs)
+        store(Path(__file__).parents[2] / "golden" / program / "stored.csv", runs)

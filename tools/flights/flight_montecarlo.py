@@ -1,6 +1,6 @@
 """Holds the error bars of `ltr flight` against the truth of simulated flights, with and without later knowledge.
 
-    python tools/flight_montecarlo.py [CASES]
+    python tools/flights/flight_montecarlo.py [CASES]
 
 Each case draws the entry state, CD, the accelerometer's scale, bias and noise, and the errors of what is known.
 """

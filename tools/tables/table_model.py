@@ -148,7 +148,7 @@ def _mark(name: str, alpha: float, mach: float) -> str:
 _HEADER = """\
 # The built-in aerodynamic tables, in DTAB's form: the numbers of angles of attack and of Mach numbers, the angles
 # (degrees), the Mach numbers, then a line for each Mach number. CN is for positive α, and XP is in diameters.
-# tools/fit_tables.py writes this file. The letter after each entry says what it is worth:
+# tools/tables/fit_tables.py writes this file. The letter after each entry says what it is worth:
 #   r  recovered: a round number that reproduces the 1971 printout to its last digit
 #   f  fitted to A-1 at 24, 90 and 122 s, A-2 at 121 s, B-1 at 40 s, and B-2 at 40 and 200 s; others would fit too
 #   a  assumed, for a 70° sphere-cone; the printout says little or nothing of it

@@ -1,7 +1,7 @@
 """Makes alternative sets of the lost tables, which fit the 1971 printout about as well as the built-in set.
 
-    python tools/alternative_tables.py --write                  # the sets that the package ships
-    python tools/alternative_tables.py --seeds 101 102 --out F  # others, to test those
+    python tools/tables/alternative_tables.py --write                  # the sets that the package ships
+    python tools/tables/alternative_tables.py --seeds 101 102 --out F  # others, to test those
 
 `ltr diff --historic` takes its tolerances from how far their runs of a deck lie apart. Each set has its own assumed
 entries, and some have their own breakpoints. It is fitted by randomised maximum likelihood: each penalty of
@@ -46,7 +46,7 @@ UNSEEN_SPEEDS = (6, 7.5, 9, 10.3, 13, 50)  # km/s
 
 _HEADER = """\
 # Alternative sets of the tables in arotbl.txt, in the same form. They fit the 1971 printout about as well.
-# tools/alternative_tables.py writes this file. All that is not recovered there is fitted or drawn at random here.
+# tools/tables/alternative_tables.py writes this file. What is not recovered there is fitted or drawn at random.
 """
 
 

@@ -1,6 +1,6 @@
 """Holds out 50 s of the rocket Hedy's good fixes at a time, and judges the error bars there.
 
-    python tools/compare_hedy.py FOLDER
+    python tools/flights/compare_hedy.py FOLDER
 
 The folder has imu.csv, baro.csv, gnssInfo.csv and era5.csv; see docs/real-entries.md. It takes some minutes.
 """

@@ -1,6 +1,6 @@
 """Changes signs, operators and constants of the companions, and counts the changes that `ltr verify` alone catches.
 
-    python tools/mutate_companions.py [PROGRAM ...] [--sample N] [--seed N]
+    python tools/mutation/mutate_companions.py [PROGRAM ...] [--sample N] [--seed N]
 
 It mutates the files that compute, without the statements that only refuse, warn or print. Every mutant that
 `ltr verify` passes counts as missed, even one that can change no result. It needs fork.
@@ -68,7 +68,7 @@ def passes(program: str, mutant: Mutant) -> bool:
     signal.alarm(SECONDS_A_MUTANT)  # an endless loop ends the child, and counts as caught
     warnings.simplefilter("ignore")
     install(mutant)
-    return verify(program, False)[1]
+    return verify(program, False).passed
 
 
 def campaign(program: str, waiting: list[Mutant]) -> Counter[str]:
@@ -93,7 +93,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     for program in options.programs:
-        if not verify(program, False)[1]:
+        if not verify(program, False).passed:
             raise SystemExit(f"{program} fails without any mutant")
         folder = ROOT / "ltr" / "companions" / program
         every = [one for name in COMPUTING[program].split() for one in computing_mutants(folder / f"{name}.py")]

@@ -1,6 +1,6 @@
 """Holds the error bars of `ltr flight` with an IMU and every other sensor against the truth of capsule.py.
 
-    python tools/imu_montecarlo.py [CASES]
+    python tools/flights/imu_montecarlo.py [CASES]
 
 Each case draws the errors of the entry state, CA, the first attitude, the unit's position, and of every instrument its
 bias, scale, misalignment, clock, noise and drift. The truth is one flight, from which what the user is told departs.

@@ -1,6 +1,6 @@
 """Stores what a release offers and writes, for tests/test_release.py to hold every later one to.
 
-    python tools/store_release.py tests/stored/release_NAME
+    python tools/upkeep/store_release.py tests/stored/release_NAME
 
 Run it with that release installed, before anything changes. It refuses a folder that exists.
 """
@@ -25,7 +25,7 @@ from ltr.flight.reading.keys import KEYS
 from ltr.kit.bundled import sample_names
 from ltr.lander.setup import variables
 
-SHORT_DECK = Path(__file__).parent.parent / "tests" / "stored" / "release_1.0.0" / "short.deck"
+SHORT_DECK = Path(__file__).parents[2] / "tests" / "stored" / "release_1.0.0" / "short.deck"
 _KNOWN = "\n[[known]]\naltitude_km = 9\nsigma = { altitude_km = 5 }\n"
 _TAPES = [(k, station) for k in (1, 2, 3) for station in (1, 2, 3, 4)]
 # Between them, these runs write every kind of table. Each goes into the folder of its name.

@@ -1,7 +1,7 @@
 """Measures how `ltr regress` and `ltr diff --historic` judge listings whose verdict is known.
 
-    python tools/try_regression.py rounding [-n 24] [--seed 1] [--python OTHER]
-    python tools/try_regression.py historic TABLES [-n 24] [--seed 1]
+    python tools/decks/try_regression.py rounding [-n 24] [--seed 1] [--python OTHER]
+    python tools/decks/try_regression.py historic TABLES [-n 24] [--seed 1]
 
 `rounding` stores listings of all five programs and of a sweep of decks, and judges them on other kernels of OpenBLAS
 and NumPy, with and without Numba, and under another Python. Then it changes each mass by a millionth. It needs x86.
@@ -16,6 +16,7 @@ import argparse
 import contextlib
 import json
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -26,7 +27,6 @@ from functools import partial
 from pathlib import Path
 
 import tomli_w
-from store_release import written_files
 from sweep_decks import draw
 
 import ltr
@@ -36,7 +36,8 @@ from ltr.lander.main import compile_kernels
 from ltr.lander.models import arotbl
 from ltr.lander.setup.entry import give_tables
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
+written_files = runpy.run_path(str(ROOT / "tools" / "upkeep" / "store_release.py"))["written_files"]
 _OLDER_NUMPY_KERNELS = "X86_V4 X86_V3 AVX512_ICL AVX512_SPR"
 MACHINES = {
     "Nehalem's BLAS, older NumPy kernels": {

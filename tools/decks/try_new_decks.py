@@ -1,6 +1,6 @@
 """Writes decks with `ltr new` for probes that are drawn at random, and runs each, and a study of it with the fit.
 
-    python tools/try_new_decks.py [-n 48] [--seed 1] [--cases 20]
+    python tools/decks/try_new_decks.py [-n 48] [--seed 1] [--cases 20]
 
 The first eight are the usual probes. It exits 1 if a deck warns, or if its study does not pass.
 """

@@ -17,7 +17,7 @@ from ltr.lander.models.parameters import PARAMETERS
 from ltr.lander.output.print import INITIAL_PAGE
 from ltr.lander.setup.variables import ASTRONOMY, SECTIONS, Declared
 
-DOCS = Path(__file__).parent.parent / "docs"
+DOCS = Path(__file__).parents[2] / "docs"
 _READ_BY = {"GR": "both", "G": "RUNNO 1", "R": "RUNNO 2", "P": "RUNNO 2"}
 
 

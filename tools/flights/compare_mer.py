@@ -1,6 +1,6 @@
 """Spirit and Opportunity from their archive: the figures and the plot of docs/real-entries.md.
 
-    python tools/compare_mer.py FOLDER [--plot FILE]
+    python tools/flights/compare_mer.py FOLDER [--plot FILE]
 
 FOLDER holds the labels and tables of PDS, and spirit_published.csv.
 """

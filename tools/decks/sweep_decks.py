@@ -1,6 +1,6 @@
 """Flies a seeded sweep of plausible decks, and holds each result against the truth on its tapes.
 
-    python tools/sweep_decks.py [-n 300] [--seed 1] [--fit] [--data] [--keep FOLDER]
+    python tools/decks/sweep_decks.py [-n 300] [--seed 1] [--fit] [--data] [--keep FOLDER]
 
 It exits 1 if a run is badly wrong and no warning of the right kind says so. It judges from the public tables alone,
 and shares no threshold with the warnings. A deck counts as badly wrong if:

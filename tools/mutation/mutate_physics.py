@@ -1,6 +1,6 @@
 """Changes each sign, operator and constant of LTR's physics in turn, and counts the changes that the tests catch.
 
-    python tools/mutate_physics.py [FILE ...]
+    python tools/mutation/mutate_physics.py [FILE ...]
 
 A mutant that no test catches counts as missed only if it moves a result of some probe flight by more than 1e-7 of
 that quantity's range; the others change nothing that a user can see. It needs fork, and takes about an hour on two
@@ -33,7 +33,7 @@ from _pytest.runner import runtestprotocol
 import ltr
 from ltr.kit.workers import cores
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PHYSICS = {
     "models": "atmset chai instruments motion tab terrain world",
     "astro": "ephem frames plane time tracking",

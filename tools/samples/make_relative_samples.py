@@ -40,4 +40,6 @@ def deck(preset: str) -> str:
 
 if __name__ == "__main__":
     for name in PRESETS:
-        (Path(__file__).parent.parent / "legacy_inputs" / "relative" / f"{name}.deck").write_text(deck(name), "utf-8")
+        (Path(__file__).parents[2] / "legacy_inputs" / "samples" / "relative" / f"{name}.deck").write_text(
+            deck(name), "utf-8"
+        )

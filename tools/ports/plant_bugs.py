@@ -1,6 +1,6 @@
 """Plants bugs in ports, one at a time, and counts how often `ltr diff --deck` names the right routine.
 
-    python tools/plant_bugs.py [--bugs FILE] [TEXT]
+    python tools/ports/plant_bugs.py [--bugs FILE] [TEXT]
 
 The ports are the Fortran ones, which need gfortran, and a copy of LTR itself. The bugs are in planted_bugs.txt, and
 those that measure the rate in unseen_bugs.txt. TEXT chooses the lines that hold it.
@@ -26,7 +26,7 @@ os.environ |= {"LTR_NUMBA": "0", "OPENBLAS_NUM_THREADS": "1"}
 import ltr
 
 TOOLS = Path(__file__).parent
-SHARED_PORT = TOOLS.parent.parent / "shared" / "porting" / "port.f90"  # the independent port of mode B
+SHARED_PORT = TOOLS.parents[2] / "shared" / "porting" / "port.f90"  # the independent port of mode B
 AIM = 0.9
 # By port: its source, and the arguments with which it prints a listing, given a folder v of vectors.
 FORTRAN = {

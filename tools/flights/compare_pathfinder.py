@@ -1,6 +1,6 @@
 """Reconstructs Mars Pathfinder's entry, and compares the result with NASA's.
 
-    python tools/compare_pathfinder.py FOLDER [PICTURE.png]
+    python tools/flights/compare_pathfinder.py FOLDER [PICTURE.png]
 
 FOLDER holds pathfinder_accel.csv and pathfinder_reference.csv; docs/real-entries.md says where they come from.
 """

@@ -1,4 +1,4 @@
-"""Simulates a flight with pyins, and filters it, for benchmark_flight.py. It runs in pyins's own environment.
+"""Simulates a flight with pyins, and filters it, for flight.py. It runs in pyins's own environment.
 
     python pyins_flight.py simulate FOLDER SECONDS SEED
     python pyins_flight.py filter FOLDER
