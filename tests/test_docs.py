@@ -13,7 +13,8 @@ from write_reference import refreshed
 
 import ltr
 
-PAGES = [ROOT / "README.md", ROOT / "golden" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*ROOT.glob("*.md"), *(ROOT / name / "README.md" for name in ("golden", "tools")), *ROOT.glob("docs/*.md")]
+PAGES.sort()
 
 
 def blocks(page, language):

@@ -1,6 +1,6 @@
 """Changes signs, operators and constants of the companions, and counts the changes that `ltr verify` alone catches.
 
-    python tools/mutation/mutate_companions.py [PROGRAM ...] [--sample N] [--seed N]
+    python tools/mutation/mutate_companions.py [PROGRAM ...] [--sample N] [--seed N] [--without-stored]
 
 It mutates the files that compute, without the statements that only refuse, warn or print. Every mutant that
 `ltr verify` passes counts as missed, even one that can change no result. It needs fork.
@@ -18,6 +18,7 @@ import sys
 import types
 import warnings
 from collections import Counter
+from importlib import import_module
 from pathlib import Path
 
 from mutate_physics import ROOT, Mutant, collect, mutants, start
@@ -64,19 +65,21 @@ def install(mutant: Mutant) -> None:
     exec(compile(ast.fix_missing_locations(mutant.tree), mutant.module, "exec"), vars(module))
 
 
-def passes(program: str, mutant: Mutant) -> bool:
+def passes(program: str, mutant: Mutant, with_stored: bool) -> bool:
     signal.alarm(SECONDS_A_MUTANT)  # an endless loop ends the child, and counts as caught
     warnings.simplefilter("ignore")
     install(mutant)
+    if not with_stored:
+        import_module("ltr.verify.unprinted.scoring").stored_runs = lambda path, runs: []
     return verify(program, False).passed
 
 
-def campaign(program: str, waiting: list[Mutant]) -> Counter[str]:
+def campaign(program: str, waiting: list[Mutant], with_stored: bool) -> Counter[str]:
     counts, running = Counter[str](), {}
     while waiting or running:
         while waiting and len(running) < cores():
             mutant = waiting.pop()
-            child, answer = start(lambda mutant=mutant: passes(program, mutant))
+            child, answer = start(lambda mutant=mutant: passes(program, mutant, with_stored))
             running[child] = mutant, answer
         mutant, answer = running.pop(os.wait()[0])
         missed = collect(answer, False)
@@ -91,6 +94,9 @@ if __name__ == "__main__":
     parser.add_argument("programs", nargs="*", default=list(COMPUTING))
     parser.add_argument("--sample", type=int, help="try this many of each program's mutants, drawn at random")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument(
+        "--without-stored", action="store_true", help="leave out the runs that LTR has stored of itself"
+    )
     options = parser.parse_args()
     for program in options.programs:
         if not verify(program, False).passed:
@@ -98,7 +104,7 @@ if __name__ == "__main__":
         folder = ROOT / "ltr" / "companions" / program
         every = [one for name in COMPUTING[program].split() for one in computing_mutants(folder / f"{name}.py")]
         chosen = random.Random(options.seed).sample(every, min(options.sample or len(every), len(every)))
-        counts = campaign(program, chosen)
+        counts = campaign(program, chosen, not options.without_stored)
         share = counts["caught"] / counts.total()
         print(
             f"{program}: {counts['caught']} of {counts.total()} caught, {share:.1%}; it has {len(every)} mutants",

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
 
+from python_names import python_names
+
 from ltr.flight.reading import keys as flight
 from ltr.kit.bodies import FLATTENINGS, PRESETS, Preset
 from ltr.kit.cards.namelist import literal
@@ -162,6 +164,7 @@ def refreshed(text: str) -> str:
             table_keys,
             imu_keys,
             flight_presets,
+            python_names,
         )
     }
     return re.sub(
