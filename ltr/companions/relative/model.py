@@ -34,7 +34,7 @@ def _library(function: Callable[[Any], Any], value: Reals) -> Reals:
 
 
 def initiate(real: type[np.floating[Any]]) -> tuple[Model, Array, Array]:
-    """Return the model, and the first state and covariance (lines 703-720)."""
+    """Return the model, and the first state and covariance (equation 10 and Appendix B)."""
     step, tau = real(STEP), real(TAU)
     decay = _library(np.exp, -step / tau)
     phi = np.array([[1, step, (-tau + step + tau * decay) * tau], [0, 1, tau * (1 - decay)], [0, 0, decay]], real)
@@ -52,7 +52,7 @@ def position_of(card: Array) -> Array:
 
 
 def off_the_start(card: Array) -> float:
-    """Return how far a card is from the thesis's start, which points x at the target (lines 237-249)."""
+    """Return how far a card is from the thesis's start, which points x at the target (its Fig. 2)."""
     return float(np.linalg.norm(position_of(card) - [FIRST_RANGE, 0, 0]))
 
 
@@ -65,7 +65,7 @@ def start_at(card: Array, x: Array, p: Array) -> None:
 
 
 def advance(phi: Array, rows: Array) -> Array:
-    """Multiply nine rows by Φ, each axis by itself (lines 724-750)."""
+    """Multiply nine rows by Φ, each axis by itself (equations 11 and 13)."""
     new = np.empty_like(rows)
     (position, velocity, acceleration) = (rows[k::3] for k in range(3))
     new[0::3] = position + phi[0, 1] * velocity + phi[0, 2] * acceleration
@@ -84,7 +84,7 @@ def propagate(model: Model, x: Array, p: Array) -> tuple[Array, Array]:
 
 
 def measure(x: Array, kind: int, measured: Reals, corrected: bool) -> tuple[Reals, Array]:
-    """Return a measurement's residual, and its row of H (lines 922-946)."""
+    """Return a measurement's residual, and its row of H (EXNO2's COMPUTE ZP AND H, p. 60)."""
     position, row = x[0::3], np.zeros_like(x)
     distance = np.sqrt(x[0] * x[0] + x[3] * x[3] + x[6] * x[6])
     inverse = 1 / distance

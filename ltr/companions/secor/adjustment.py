@@ -1,4 +1,4 @@
-"""The least-squares fix from all ranges: the report's 3-N solution, with its analytic calibration (lines 740-746)."""
+"""The least-squares fix from all ranges: the 3-N solution and analytic calibration of sections 4.2.1 and 4.2.2."""
 
 from __future__ import annotations
 

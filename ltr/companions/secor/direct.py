@@ -1,4 +1,4 @@
-"""DIRECT: the far end of a geodesic, by Sodano's series of 1963 (line 6670). It was a subroutine; the deck is ours."""
+"""DIRECT: the far end of a geodesic, by Sodano's series of 1963. It was a subroutine; the deck is ours."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The dump of their input that PCMPTJ and PVCMPT print "for reference" (line 7139), in the units of the cards."""
+"""The dump of their input that PCMPTJ and PVCMPT print "for reference", as their write-ups say, in the cards' units."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""EDITSR and EDIT: ambiguities and bad samples, found in the first differences (lines 1083-1158, 5981-5997)."""
+"""EDITSR and EDIT: ambiguities and bad samples, found in the first differences (Appendix C)."""
 
 from __future__ import annotations
 

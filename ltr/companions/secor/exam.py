@@ -1,4 +1,4 @@
-"""EXAM2 and EXAMSP: the listings of an ES tape and of an SP tape (lines 6109 and 7237)."""
+"""EXAM2 and EXAMSP: the listings of an ES tape and of an SP tape."""
 
 from __future__ import annotations
 

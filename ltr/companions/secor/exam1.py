@@ -20,9 +20,9 @@ def channels_on(tape: np.ndarray) -> Array:
 
 
 def phases_from_reference(channels: Array) -> Array:
-    """Return R-D2, R-D3 and R-D4 in counts of 8 bits, from R - D1 = VF and D2 - D1 = FN (lines 5745-5750).
+    """Return R-D2, R-D3 and R-D4 in counts of 8 bits, from R - D1 = VF and D2 - D1 = FN (RESOLVE's write-up).
 
-    Those lines have lost the subscripts for CS and VC, which are taken to be D3 - D1 and D4 - D1.
+    The scan of its steps 5 and 7 has lost the subscripts for CS and VC, which are taken to be D3 - D1 and D4 - D1.
     """
     words = channels // list(CHANNELS.values())
     very_fine = words[:, :1] // 4  # its first 8 bits

@@ -1,4 +1,4 @@
-"""GSORB: the satellite's predicted position at each range of the unknown station (lines 6506-6653)."""
+"""GSORB: the satellite's predicted position at each range of the unknown station."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""IONITR: the ionosphere's model, fitted to measured corrections (lines 2404-2432, 7067)."""
+"""IONITR: the ionosphere's model, fitted to measured corrections (Appendix H)."""
 
 from __future__ import annotations
 

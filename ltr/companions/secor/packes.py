@@ -1,4 +1,4 @@
-"""PACKES and EXAMPCK: up to eight ES tapes on one, in step with each other; and its listing (lines 6983-7060)."""
+"""PACKES and EXAMPCK: up to eight ES tapes on one, in step with each other; and its listing."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""PASS2: one station's ranges, calibrated, edited and smoothed (lines 5798-5888)."""
+"""PASS2: one station's ranges, calibrated, edited and smoothed."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""PASS3, SYNC and PERMUT: the satellite's position from the tapes of three or four stations (lines 6127-6425)."""
+"""PASS3, SYNC and PERMUT: the satellite's position from the tapes of three or four stations."""
 
 from __future__ import annotations
 

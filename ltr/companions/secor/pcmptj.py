@@ -1,4 +1,4 @@
-"""PCMPTJ and PVCMPT: the decks and listings of the orbit fits (lines 7081-7153, 7817-7938). Heights are in feet."""
+"""PCMPTJ and PVCMPT: the decks and listings of the orbit fits. Heights are in feet."""
 
 from __future__ import annotations
 

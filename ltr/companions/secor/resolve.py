@@ -1,4 +1,4 @@
-"""RESOLVE: five overlapping channels, joined into one range of 25 bits (lines 1008-1024 and 5739-5767)."""
+"""RESOLVE: five overlapping channels, joined into one range of 25 bits (Appendix B)."""
 
 from __future__ import annotations
 

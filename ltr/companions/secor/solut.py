@@ -32,7 +32,7 @@ def solut(sites: Array, ranges: Array) -> tuple[Array, Array]:
 
 
 def tstva(sites: Array, positions: Array, rates: Array, accelerations: Array) -> tuple[Array, Array]:
-    """Return velocity and acceleration from those of three ranges (lines 2178-2200)."""
+    """Return velocity and acceleration from those of three ranges (Appendix F, equations 25 to 30)."""
     offsets = positions[:, None] - sites
     ranges = np.linalg.norm(offsets, axis=2)
     inverse = np.cross(offsets[:, [1, 2, 0]], offsets[:, [2, 0, 1]])
@@ -42,7 +42,7 @@ def tstva(sites: Array, positions: Array, rates: Array, accelerations: Array) ->
 
 
 def twbasec(spheroid: Spheroid, sites: Array, ranges: Array, guess: Array) -> Array:
-    """Return the points at two ranges and at the height of a guess, on its side of the baseline (lines 2207-2286).
+    """Return the points at two ranges and at the height of a guess, on its side of the baseline (Appendix F).
 
     The third sphere is about the earth's centre. Its radius is put right at each new latitude.
     """

@@ -1,4 +1,4 @@
-"""SPUNCH and VUNCH: an SP tape as cards for the orbit fits, in metres (lines 6753-6830)."""
+"""SPUNCH and VUNCH: an SP tape as cards for the orbit fits, in metres."""
 
 from __future__ import annotations
 

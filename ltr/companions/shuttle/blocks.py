@@ -22,7 +22,7 @@ def biases_of(station: int) -> slice:
 
 
 def blk1(constants: Constants) -> tuple[Array, Array]:
-    """Return the transition matrix, and the state noise's variances but for the biases' (line 2908)."""
+    """Return the transition matrix, and the state noise's variances but for the biases'."""
     step = constants.step
     decay = exp(-step / constants.acceleration_time)
     bias_decay = exp(-step / constants.bias_time)
@@ -55,7 +55,7 @@ class Filter:
         np.fill_diagonal(self.c[elements, elements], variances)
 
     def blk3(self) -> None:
-        """Take up each station whose ID has changed, and start its biases afresh (line 2989)."""
+        """Take up each station whose ID has changed, and start its biases afresh."""
         for number, (station, old) in enumerate(zip(self.constants.stations, self.sites, strict=True)):
             if station.identity != (old.identity if old else 0):
                 self.sites[number] = site(self.constants, number)
@@ -66,7 +66,7 @@ class Filter:
                     self.last_doppler_flag = MISSING
 
     def blk4(self) -> None:
-        """Go ahead by one step (line 3082)."""
+        """Go ahead by one step."""
         self.x = self.transition @ self.x
         ahead = self.transition @ self.c @ self.transition.T
         self.c = (ahead + ahead.T) / 2 + np.diag(self.noise)
@@ -80,7 +80,7 @@ class Filter:
         self.last_doppler_flag = MISSING
 
     def blk5(self, values: list[float], flags: list[int]) -> None:
-        """Start at rest from the first station that has a good range and two good angles, if any has (line 3169)."""
+        """Start at rest from the first station that has a good range and two good angles, if any has."""
         for number, own in enumerate(self.sites):
             if own and flags[3 * number : 3 * number + 3] == [GOOD] * 3:
                 distance, first, second = values[3 * number : 3 * number + 3]
@@ -97,7 +97,7 @@ class Filter:
                 return
 
     def blk6(self, time: float) -> None:
-        """Start from the telemetry vector (line 3284)."""
+        """Start from the telemetry vector."""
         constants = self.constants
         angle = constants.spin * (time - constants.rnp_time)
         rotation = np.array([[cos(angle), sin(angle), 0], [-sin(angle), cos(angle), 0], [0, 0, 1]]) @ constants.rnp
@@ -105,13 +105,13 @@ class Filter:
         self._start(position, velocity - np.cross([0, 0, constants.spin], position), constants.telemetry_variance)
 
     def initd(self, count: float, own: Site) -> None:
-        """Set the Doppler count's constant from one count, with a large variance (line 3611)."""
+        """Set the Doppler count's constant from one count, with a large variance."""
         constant = count + own.doppler_scale * float(np.linalg.norm(self.x[:3] - own.position))
         self._reset(slice(DOPPLER_CONSTANT, STATES), constant, self.c[:3, :3].trace() * own.doppler_scale**2)
         self.doppler_cycles = 0
 
     def update(self, covariances: Array, variance: float, residual: float) -> None:
-        """Take in one measurement, given C Pᵀ (line 3645). The product is symmetric to the last bit."""
+        """Take in one measurement, given C Pᵀ. The product is symmetric to the last bit."""
         self.x = self.x + covariances * (residual / variance)
         self.c -= np.multiply.outer(covariances, covariances) / variance
 
@@ -129,7 +129,7 @@ class Filter:
         return residual - _TURN if channel.unit == ANGLE and residual > 2 else residual, np.array(partials) @ own.axes
 
     def blk7(self, values: list[float], flags: list[int]) -> tuple[list[float], list[float]]:
-        """Take each measurement in turn, or flag it as rejected; return the residuals and their σ (line 3345)."""
+        """Take each measurement in turn, or flag it as rejected; return the residuals and their σ."""
         settled = self.c[:3, :3].trace() < self.constants.underweighting_variance
         residuals, sigmas = [nan] * len(CHANNELS), [nan] * len(CHANNELS)
         for k, channel in enumerate(CHANNELS):

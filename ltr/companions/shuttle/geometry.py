@@ -10,7 +10,7 @@ _SHORT_RANGE, _LEAST_SINE = 0.02, 0.0105  # in earth radii; 0.6°
 
 
 def sef(altitude: float, latitude: float, longitude: float, radius: float, flattening: float) -> Array:
-    """Return the earth-fixed position of a geodetic one (line 3508)."""
+    """Return the earth-fixed position of a geodetic one."""
     squashed = (1 - flattening) ** 2
     normal = radius / sqrt(cos(latitude) ** 2 + squashed * sin(latitude) ** 2)
     from_axis = (normal + altitude) * cos(latitude)
@@ -20,7 +20,7 @@ def sef(altitude: float, latitude: float, longitude: float, radius: float, flatt
 
 
 def st5(latitude: float, longitude: float) -> Array:
-    """Return east, north and up as rows (line 3537)."""
+    """Return east, north and up as rows."""
     outward = np.array([cos(longitude), sin(longitude), 0.0])
     east, pole = np.array([-sin(longitude), cos(longitude), 0.0]), np.array([0.0, 0.0, 1.0])
     return np.array(
@@ -29,7 +29,7 @@ def st5(latitude: float, longitude: float) -> Array:
 
 
 def refrac(distance: float, sine: float, modulus: float, scale_height: float, radius: float) -> tuple[float, float]:
-    """Return what a spherical slab of air adds to range and elevation, given the elevation's sine (line 3572).
+    """Return what a spherical slab of air adds to range and elevation, given the elevation's sine.
 
     Far below the horizon the formulas have no value.
     """

@@ -47,14 +47,14 @@ def due(inputs: Inputs, times: Array) -> Iterator[list[Change]]:
 
 
 def blk2(tracking: Tracking, cycle: int) -> tuple[list[float], list[int]]:
-    """Fetch a cycle's data and set their flags. The listing has only instructions for this (line 2959)."""
+    """Fetch a cycle's data and set their flags. The listing has only instructions for this."""
     values = tracking.values[cycle]
     return values.tolist(), np.where(np.isnan(values), MISSING, np.where(tracking.edits[cycle], EDITED, GOOD)).tolist()
 
 
 @np.errstate(all="ignore")
 def main(inputs: Inputs, tracking: Tracking, corrected: bool) -> Track:
-    """Run the filter over all data (line 2848)."""
+    """Run the filter over all data."""
     cycles, kalman = len(tracking.times), Filter(inputs.changes[0].constants, corrected)
     track = Track(
         times=tracking.times,

@@ -68,12 +68,12 @@ def _toward(sight: Sight, scale: float) -> Sequence[float]:
 
 
 def meas1(sight: Sight) -> Prediction:
-    """Range (line 3832)."""
+    """Range."""
     return sight.path(sight.state[3:6]), _toward(sight, 1.0)
 
 
 def meas2(sight: Sight) -> Prediction:
-    """Azimuth (line 3869)."""
+    """Azimuth."""
     return atan2(sight.east, sight.north), (sight.north / sight.ground**2, -sight.east / sight.ground**2, 0.0)
 
 
@@ -85,7 +85,7 @@ def _out_of_plane(out: float, first: float, second: float) -> tuple[float, float
 
 
 def meas3(sight: Sight) -> Prediction:
-    """Elevation (line 3924)."""
+    """Elevation."""
     angle, by_up, by_east, by_north = _out_of_plane(sight.up, sight.east, sight.north)
     return angle + sight.refraction()[1], (by_east, by_north, by_up)
 
@@ -98,7 +98,7 @@ def _mount(sight: Sight) -> tuple[float, float, Callable[[float, float, float], 
 
 
 def meas8(sight: Sight) -> Prediction:
-    """The X angle, for either keyhole (line 4296)."""
+    """The X angle, for either keyhole."""
     across, _, back = _mount(sight)
     square = across * across + sight.up * sight.up
     bending = sight.distance**2 * across * sight.refraction()[1] / (sight.ground * square)
@@ -114,16 +114,16 @@ def meas9(sight: Sight) -> Prediction:
 
 
 def meas10(sight: Sight) -> Prediction:
-    """The Doppler count, less the bias frequency's (line 4388).
+    """The Doppler count, less the bias frequency's.
 
-    Line 4438 takes X(4), X(6) and X(7) for the velocity, where the ranges have X(4), X(5) and X(6).
+    Card 16 takes X(4), X(6) and X(7) for the velocity, where the ranges have X(4), X(5) and X(6).
     """
     velocity = sight.state[3:6] if sight.corrected else sight.state[[3, 5, 6]]
     return -sight.site.doppler_scale * sight.path(velocity), _toward(sight, -sight.site.doppler_scale)
 
 
-meas4 = meas7 = meas1  # lines 4005 and 4197
-meas5, meas6 = meas2, meas3  # lines 4062 and 4129
+meas4 = meas7 = meas1  # the second C-band station's range, and the S-band station's
+meas5, meas6 = meas2, meas3  # the second C-band station's angles
 
 RANGE, ANGLE, COUNT = "m", "deg", "cycles"  # the kinds of measurement, by their units in files
 

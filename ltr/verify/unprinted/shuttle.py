@@ -81,7 +81,7 @@ def _refraction() -> Iterator[Verdict]:
     in_radii = refrac(0.1, 0.05, modulus, height, 1.0)
     in_km = refrac(640, 0.05, modulus, 6400 * height, 6400)
     yield closed_form("REFRAC, in another unit", np.divide(in_km, in_radii), [6400, 1], 1e-6)
-    # Line 3572: within 0.02 earth radii, no elevation counts as less than 0.6°.
+    # REFRAC's card 7: within 0.02 earth radii, no elevation counts as less than 0.6°.
     floor = refrac(0.019, 0.0105, modulus, height, 1.0)
     yield closed_form("REFRAC, below its floor", refrac(0.019, 0.002, modulus, height, 1.0), floor, 0)
     yield closed_form("REFRAC, above its floor", refrac(0.019, 0.011, modulus, height, 1.0) != floor, 1, 0)
