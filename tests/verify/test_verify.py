@@ -38,7 +38,7 @@ def test_no_printed_number_escapes_the_reader():
 
 
 def test_the_promised_agreement():
-    """The headline figures of docs/fidelity.md, whatever golden/tolerances.toml says."""
+    """The headline figures of docs/evidence.md, whatever golden/tolerances.toml says."""
     scores = [score for score in score_samples() if not score.pointwise and score.digits is not None]
     for pattern, digits in (
         (r".-1 \d+ (H|V|GAMMA|PHI)", 7),
@@ -65,7 +65,7 @@ def test_no_field_would_pass_as_zero_unless_it_is_rounding():
 
 
 def test_one_quantum_near_31_s_decides_the_third_digit_of_case_a():
-    """So no table can predict A-2's estimates any better: docs/fidelity.md."""
+    """So no table can predict A-2's estimates any better: docs/evidence.md."""
     deck = inner_deck(ltr.sample_deck("case_a"))
     deck.reconstructor["TF"] = 121
     tapes, first = main.execute(deck, main.Options())

@@ -1,4 +1,4 @@
-"""Prints the two tables of docs/corrections.md: how far each correction moves the sample cases, and how honest mode A's
+"""Prints two tables of the docs: how far each correction moves the sample cases, and how honest mode A's
 error bars on the atmosphere are with and without the corrections."""
 
 from __future__ import annotations

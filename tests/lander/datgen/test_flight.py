@@ -82,7 +82,7 @@ def test_quasi_static_study_gives_the_manuals_table():
         assert (speed(quasi, altitude), speed(true, altitude)) == pytest.approx(
             printed, rel=0.012 if altitude == 10 else 0.004
         )
-    # The other rows were read a little below their altitudes: see docs/fidelity.md.
+    # The other rows were read a little below their altitudes: see docs/evidence.md.
     assert (speed(quasi, 49.97), speed(true, 49.98)) == pytest.approx((15.55, 15.87), rel=0.004)
     assert (speed(quasi, 30), speed(true, 29.09)) == pytest.approx((6.06, 5.86), rel=0.002)
     assert (speed(quasi, 79.06), 1e3 * at(true, 10)["velocity_km_s"]) == pytest.approx((190, 406), rel=0.002)
