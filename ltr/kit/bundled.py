@@ -32,7 +32,7 @@ def sample_path(name: str) -> Path:
     for ending in ("", ".toml", ".csv"):
         if wanted + ending in samples:
             return samples[wanted + ending]
-    raise InputError(f"there is no sample {name}; {suggestion(wanted, list(samples))}. `ltr sample` lists them all")
+    raise InputError(f"there is no sample {name}, and `ltr sample` lists them all; {suggestion(wanted, list(samples))}")
 
 
 @cache

@@ -41,7 +41,7 @@ def test_sample_and_check(cli, deck):
         (["run", "t.deck", "--out", "t.deck"], "a folder is needed"),
         (["run", "t.deck", "--seed", "x"], "not a whole number"),
         (["run", "t.deck", "--punch", "p", "--punch-at", "99"], "no restart at 99 s"),
-        (["sample", "case_c"], "the samples are case_a"),
+        (["sample", "case_c"], "`ltr sample` lists them all"),
         (["montecarlo", "t.deck", "-n", "0"], "at least 2"),
     ],
 )
@@ -116,7 +116,7 @@ def test_a_long_run_shows_progress_on_a_terminal_and_stops_at_ctrl_c(tmp_path):
     generator_deck(ATMOS_1=0, XN=[500, 7.1, 0], TF=100_000).write(tmp_path / "t.deck")
     terminal, device = pty.openpty()
     run = subprocess.Popen(
-        [*LTR, "run", "t.deck", "-o", "listing.txt"],
+        [*LTR, "run", "t.deck", "-o", "listing.txt", "-q"],
         cwd=tmp_path,
         stderr=device,
         env=os.environ | {"LTR_NUMBA": "0"},

@@ -88,7 +88,7 @@ def test_the_tracker_follows_a_radar_through_north(tmp_path, jitter):
     estimates = found.tables["estimates"]
     misses = [(estimates[f"{axis}_m"] - truth[:, k]) / estimates[f"sigma_{axis}_m"] for k, axis in enumerate("xyz")]
     assert (azimuth.max() > 360.05, np.abs(misses)[:, 50:].max() < 4) == (True, True)
-    assert ("time tags stray" in said(found)) == bool(jitter)
+    assert ("time tags are off" in said(found)) == bool(jitter)
 
 
 def test_a_wrong_step_is_no_jitter(tmp_path):

@@ -1,5 +1,6 @@
 """`ltr regress` on LTR's own listings: rounding passes, and nothing else does."""
 
+import csv
 import json
 import os
 import platform
@@ -82,12 +83,19 @@ def test_all_five_programs_pass_on_another_kernel_and_without_numba(stored):
     assert done.stdout.splitlines()[-1] == "PASS. Of 6 case(s), 6 passed"
 
 
-def test_a_listing_of_an_earlier_release_passes(tmp_path):
+def test_a_listing_of_an_earlier_release_passes_up_to_its_fit(tmp_path):
+    """The fit's partials have had longer steps since, which may move its estimates by 0.05 σ."""
     releases = ROOT / "tests" / "stored"
     shutil.copy(releases / "release_1.0.0" / "short.deck", tmp_path)
-    shutil.copy(releases / "release_f1e14a5" / "run" / "listing.txt", tmp_path / "short.lst")
-    (tmp_path / "short.toml").write_text('args = ["--corrected", "--fit", "--smooth", "--budget"]')
+    old = (releases / "release_f1e14a5" / "run" / "listing.txt").read_text()
+    (tmp_path / "short.lst").write_text(old[: old.index("FIT OF THE WHOLE FLIGHT")])
+    (tmp_path / "short.toml").write_text('args = ["--corrected", "--smooth", "--budget"]')
     assert only(tmp_path)["status"] == "passed"
+
+    fitted = ltr.run(ltr.read_deck(tmp_path / "short.deck"), corrected=True, fit=True).fit_parameters
+    with open(releases / "release_f1e14a5" / "run" / "fit_parameters.csv", encoding="utf-8") as file:
+        for row, now in zip(csv.DictReader(file), fitted, strict=True):
+            assert now["estimate"] == pytest.approx(float(row["estimate"]), abs=0.05 * float(row["sigma"]))
 
 
 def test_inputs_that_differ_in_their_last_bit_pass(stored, tmp_path):

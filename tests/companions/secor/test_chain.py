@@ -207,7 +207,7 @@ def test_a_punch_deck_chooses_its_samples(run, program, a_sample):
     cards = (run.folder / program / f"{program}.cards").read_text().splitlines()
     assert [float(card[:17]) for card in cards[2::a_sample]] == [46810, 46812, 46814, 46816, 46818, 46820]
     assert (cards[0], len(cards[1].split())) == (cards[2], 3)
-    assert re.search(r"NUMBER OF SECOR = +6\b", found.listing())
+    assert re.search(r"NUMBER OF SAMPLES = +6\b", found.listing())
 
 
 @pytest.mark.parametrize(("ranges", "permuted"), [(1, 1), (1, 2), (2, 1), (2, 2)])
