@@ -54,6 +54,7 @@ def test_the_check_of_shown_output_can_fail():
 WITH_EXAMPLES = [page for page in PAGES if blocks(page, "(?:console|python|pycon)")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.stem)
 def test_the_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -85,7 +86,9 @@ def test_tables_links_and_paths_are_current(page):
     assert refreshed(text) == text, "run tools/upkeep/write_reference.py"
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", text):
         headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text("utf-8", "replace"))
-        assert not anchor or anchor in [re.sub(r"[.,`]", "", heading).lower().replace(" ", "-") for heading in headings]
+        assert not anchor or anchor in [
+            re.sub(r"[.,`']", "", heading).lower().replace(" ", "-") for heading in headings
+        ]
     assert [
         path
         for path in re.findall(r"`((?:\w+/)+\w+\.(?:py|txt))`", text)

@@ -34,6 +34,7 @@ def test_every_call_that_worked_still_binds(name, old):
         assert [one.rstrip("?") for one in new[: len(positional)]] == positional
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "flags"), [entry for surface in SURFACES for entry in surface["flags"].items()])
 def test_every_flag_is_still_there(cli, command, flags):
     assert set(flags) <= set(re.findall(r"--?[\w-]+", cli(*command.split(), "--help")[1]))
@@ -45,6 +46,7 @@ def test_every_key_and_sample_is_still_there(surface):
     assert set(surface["samples"]["all"]) <= set(sample_names())
 
 
+@pytest.mark.slow
 def test_every_program_still_writes_its_files_columns_and_json_keys(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     written, reports = written_files(), json_keys()
@@ -55,6 +57,7 @@ def test_every_program_still_writes_its_files_columns_and_json_keys(tmp_path, mo
             assert set(keys) <= set(reports[command]), command
 
 
+@pytest.mark.slow
 def test_every_variable_and_column_is_still_there():
     for runno, known in (("1", variables.GENERATOR), ("2", variables.RECONSTRUCTOR | variables.PLOTTER)):
         for surface in SURFACES:
@@ -66,6 +69,7 @@ def test_every_variable_and_column_is_still_there():
         assert list(names[: len(columns)]) == columns
 
 
+@pytest.mark.slow
 def test_its_checkpoint_resumes(tmp_path):
     shutil.copy(STORED / "checkpoint.npz", tmp_path)
     deck = ltr.read_deck(STORED / "short.deck")
@@ -97,6 +101,7 @@ def test_its_corrected_restart_cards_keep_their_atmosphere():
     assert ltr.run(punched, corrected=True).generator["pressure_pa"][0] > 1.3 * old.generator["pressure_pa"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", [SECOND, THIRD], ids=lambda path: path.name)
 @pytest.mark.parametrize("study", ["study", "fit_study"])
 def test_the_later_releases_checkpoints_resume(release, study, tmp_path):

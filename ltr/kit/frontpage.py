@@ -42,6 +42,11 @@ dd { margin: 0 0 .5rem; }
 mark { background: #ffd9a8; font-weight: bold; }
 td.words, th.words { text-align: left; white-space: normal; }
 .message p, .message pre { margin: .4rem 0; }
+@media (max-width: 32rem) {
+  table { font-size: .75rem; }
+  th, td { padding: .2rem .25rem; }
+  th, td:first-child { white-space: normal; }
+}
 """
 
 Section = tuple[str, str | np.ndarray]  # a heading, and a listing's text or a table
@@ -76,7 +81,8 @@ def as_html(text: object) -> str:
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.3g}" if math.isfinite(value) else ""
+        three_digits = float(f"{value:.3g}")
+        return f"{three_digits:,g}" if math.isfinite(value) else ""
     return as_html(value)
 
 

@@ -11,6 +11,9 @@ from helpers import LTR, TUNED, tuned
 import ltr
 from ltr.analysis.montecarlo import cluster
 
+pytestmark = pytest.mark.slow
+
+
 OPTIONS = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
 
 

@@ -19,6 +19,8 @@ from ltr.lander import main
 from ltr.lander.engine import choose_engine
 from ltr.lander.mistakes import mistakes_kept
 
+pytestmark = pytest.mark.slow
+
 
 def same(one, other):
     return (

@@ -11,6 +11,7 @@ from ltr.kit.tables.writing import structured, write_csv
 from ltr.lander.output.reader import read_listing
 
 
+@pytest.mark.slow
 def test_out_writes_listing_tables_and_plots(cli, tmp_path):
     deck = tuned(PLOTL_6=True, LOG_6=True, INDEP_6=2)
     deck.reconstructor.title = r"=COST $5 OR $\frac{ 火星"
@@ -33,6 +34,7 @@ def test_out_writes_listing_tables_and_plots(cli, tmp_path):
     assert cli("run", out / "restart.deck")[0] == 0
 
 
+@pytest.mark.slow
 def test_columns_are_in_the_units_that_they_name(results):
     """Against A-1 at 24 s."""
     row = results["a"].generator[240]
@@ -52,6 +54,7 @@ def test_text_stays_text_and_the_unknown_stays_blank(tmp_path):
         assert list(csv.reader(file)) == [["name", "value"], ["'=1+1", "-1.5"], ['a,"b"', ""]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", "AB")
 def test_all_summary_tables_are_printed(mode):
     result = ltr.run(tuned(mode, SUMTB=[True] * 15, NVAR_2=1))

@@ -70,6 +70,7 @@ def test_consider_smoother_claims_no_more_than_the_best_batch():
         assert (now.covariance.diagonal() <= filtered.covariance.diagonal() * (1 + 1e-9)).all()
 
 
+@pytest.mark.slow
 def test_budget_adds_up(results):
     with_all_sources = ltr.run(tuned(DYN_6=1e-9, CXQ=0.02)).budget
     assert {"dynamic noise", "initial correlations"} < set(with_all_sources["source"])

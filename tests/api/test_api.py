@@ -13,6 +13,7 @@ def test_every_public_name_exists():
     assert all(getattr(ltr, name).__doc__ for name in ltr.__all__)
 
 
+@pytest.mark.slow
 def test_runs_share_no_state():
     decks = [tuned(), tuned("A", both={"NTP": 5, "TF": 20}), tuned(generator={"AROTBL": [1, 1, 0, 0, 1.6]})]
     cards = [deck.to_cards() for deck in decks]

@@ -70,6 +70,7 @@ def check_front_page(folder):
     return page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS)
 def test_a_result_survives_a_pickle_and_shows_itself(name, tmp_path):
     result = RUNS[name]()
@@ -84,6 +85,7 @@ def test_a_result_survives_a_pickle_and_shows_itself(name, tmp_path):
     assert all(isinstance(figure, Figure) for figure in figures)
 
 
+@pytest.mark.slow
 def test_a_study_does_so_too(tmp_path):
     study = ltr.montecarlo(short_deck(), 2, workers=1, out=tmp_path, corrected=np.True_)
     twin = pickle.loads(pickle.dumps(study))
@@ -117,6 +119,7 @@ def test_hasattr_and_in_behave_as_usual():
     assert ("TF" in list(job), len(repr(deck)) < 60) == (True, True)
 
 
+@pytest.mark.slow
 def test_a_warning_names_its_job_where_a_deck_has_several():
     deck, case_a = short_deck(), ltr.sample_deck("case_a")
     for job in case_a.jobs:

@@ -43,6 +43,7 @@ def test_axes_that_do_not_fit_are_refused(sweep, name, axes, said):
         sweep[0].plot(name, ax=Figure().subplots(axes))
 
 
+@pytest.mark.slow
 def test_the_entry_gets_half_of_a_long_axis(results):
     panel = results["b"].plot("deceleration").axes[0]
     left, split, right = panel.transData.transform([(time, 0) for time in (0, 30, 500)])[:, 0]

@@ -18,6 +18,7 @@ def deck(tmp_path):
     return tmp_path / "t.deck"
 
 
+@pytest.mark.slow
 def test_standard_input_and_output(cli, deck, tmp_path):
     piped = subprocess.run([*LTR, "run", "-"], input=TUNED, capture_output=True, text=True)
     assert (piped.returncode, piped.stderr) == (0, "")
@@ -61,6 +62,7 @@ def test_divergence_exits_3_and_keeps_the_listing(cli, tmp_path):
     assert "NAN" not in listing
 
 
+@pytest.mark.slow
 def test_help_imports_nothing_slow():
     script = "import sys, atexit, ltr.cli; atexit.register(lambda: print('numpy' in sys.modules)); "
     script += "ltr.cli.main(['--version'])"
@@ -71,6 +73,7 @@ def test_help_imports_nothing_slow():
     ]
 
 
+@pytest.mark.slow
 def test_a_first_run_does_not_wait_for_the_compiler(tmp_path):
     script = "import sys, ltr; ltr.run(ltr.sample_deck('case_b')); print('numba' in sys.modules)"
     for cache, compiled in ((tmp_path, "False\n"), (os.environ["LTR_CACHE"], "True\n")):
@@ -78,6 +81,7 @@ def test_a_first_run_does_not_wait_for_the_compiler(tmp_path):
         assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == compiled
 
 
+@pytest.mark.slow
 def test_closed_pipe_is_quiet(deck):
     with subprocess.Popen([*LTR, "run", deck], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
         run.stdout.close()
@@ -85,6 +89,7 @@ def test_closed_pipe_is_quiet(deck):
     assert run.returncode == 141
 
 
+@pytest.mark.slow
 def test_full_disk_keeps_the_old_file(deck, tmp_path):
     (tmp_path / "listing.txt").write_text("old")
     run = subprocess.run(
@@ -98,6 +103,7 @@ def test_full_disk_keeps_the_old_file(deck, tmp_path):
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"t.deck": TUNED, "listing.txt": "old"}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="this system has no /dev/full")
 def test_full_standard_output(deck):
     with open("/dev/full", "w") as full:
@@ -112,6 +118,7 @@ def test_ctrl_c_while_writing_leaves_nothing(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_a_long_run_shows_progress_on_a_terminal_and_stops_at_ctrl_c(tmp_path):
     generator_deck(ATMOS_1=0, XN=[500, 7.1, 0], TF=100_000).write(tmp_path / "t.deck")
     terminal, device = pty.openpty()
@@ -131,6 +138,7 @@ def test_a_long_run_shows_progress_on_a_terminal_and_stops_at_ctrl_c(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["t.deck"]
 
 
+@pytest.mark.slow
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT],
@@ -191,6 +199,7 @@ def test_so_does_a_result(tmp_path):
         ltr.run(ltr.read_deck(tmp_path / "restart.deck")).write(tmp_path)
 
 
+@pytest.mark.slow
 def test_files_of_an_earlier_run_are_named(deck, tmp_path):
     (tmp_path / "notes.csv").write_text("mine")
     assert ltr.run(ltr.read_deck(deck), smooth=True).write(tmp_path, plots=False) == []
@@ -198,6 +207,7 @@ def test_files_of_an_earlier_run_are_named(deck, tmp_path):
     assert warning.text.endswith("of an earlier one: smoothed.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", ["-o /dev/stdout", "--punch /dev/stdout", "--punch log", "-o /dev/fd/3 3>&1"])
 def test_the_shells_file_is_written_to_and_never_replaced(deck, tmp_path, flags):
     (tmp_path / "log").write_text("earlier\n")
@@ -213,6 +223,7 @@ def test_a_bad_punch_costs_no_listing(cli, deck, tmp_path):
     assert "is a file, and a folder is needed" in cli("run", deck, "--punch", "p.lst/p.deck")[2]
 
 
+@pytest.mark.slow
 def test_a_hangup_leaves_no_scratch_file(deck, tmp_path):
     script = "import os, signal, sys, ltr.cli; signal.signal(signal.SIGHUP, signal.SIG_DFL); "
     script += "os.fsync = lambda file: os.kill(os.getpid(), signal.SIGHUP); "

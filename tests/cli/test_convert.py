@@ -20,6 +20,7 @@ AWKWARD = TUNED.replace(
 SOURCES = {path.stem: path.read_text() for path in LANDER_DECKS} | {"awkward": AWKWARD}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SOURCES)
 def test_ltr_reads_a_converted_deck_to_the_same_numbers(cli, tmp_path, name):
     (tmp_path / "old.deck").write_text(SOURCES[name])
@@ -31,6 +32,7 @@ def test_ltr_reads_a_converted_deck_to_the_same_numbers(cli, tmp_path, name):
     assert (converted, converted.messages) == (ltr.read_deck(tmp_path / "old.deck"), [])
 
 
+@pytest.mark.slow
 @given(st.integers(1, 150), st.lists(st.floats(-1e299, 1e299), min_size=1, max_size=40))
 def test_any_values_survive(start, values):
     deck = tuned(**{f"RR_{start}": values})
@@ -93,6 +95,7 @@ end program
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("gfortran"), reason="gfortran is not installed")
 def test_gfortran_reads_a_converted_deck_to_the_same_numbers(cli, tmp_path):
     (tmp_path / "port.f90").write_text("\n".join(subroutine(*item) for item in GROUPS.items()) + MAIN)

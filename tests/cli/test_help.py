@@ -19,6 +19,7 @@ def test_the_bare_command_prints_the_help(cli):
     assert cli() == cli("--help")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [*_COMMANDS, *_COMMANDS_OF_COMPANIONS])
 def test_each_help_has_an_example_that_parses(cli, command):
     examples = cli(command, "--help")[1].partition("\nexample:\n")[2].splitlines()

@@ -21,6 +21,7 @@ def short(tmp_path):
     return "t.deck"
 
 
+@pytest.mark.slow
 def test_a_users_file_is_kept_under_another_name(cli, tmp_path):
     for count, kept in enumerate(("ranges.kept.csv", "ranges.kept-2.csv")):
         (tmp_path / "ranges.csv").write_text(f"mine {count}")
@@ -30,6 +31,7 @@ def test_a_users_file_is_kept_under_another_name(cli, tmp_path):
         assert (tmp_path / "ranges.csv").read_text().startswith("pass,")
 
 
+@pytest.mark.slow
 def test_only_what_ltr_wrote_is_replaced(cli, short, tmp_path):
     def kept_after_a_run(seed):
         assert cli("run", short, "--out", "o", "--no-plots", "--seed", seed)[0] == 0
@@ -69,6 +71,7 @@ def test_a_file_that_another_program_holds_is_named(cli, short, tmp_path, monkey
     assert "--seed 2" in (tmp_path / "o" / "restart.deck").read_text()
 
 
+@pytest.mark.slow
 def test_files_are_written_though_nobody_reads_the_pipes(short, tmp_path):
     reading, writing = os.pipe()
     os.close(reading)
@@ -80,6 +83,7 @@ def test_files_are_written_though_nobody_reads_the_pipes(short, tmp_path):
     assert {"r.deck", "x.csv"} <= set(os.listdir(tmp_path))
 
 
+@pytest.mark.slow
 def test_the_users_plot_settings_change_nothing(short, tmp_path):
     subprocess.run([*LTR, "run", short, "--out", "plain"], cwd=tmp_path, check=True)
     (tmp_path / "matplotlibrc").write_text("text.usetex: True\nlines.linewidth: 9\nfigure.autolayout: True\n")
@@ -95,6 +99,7 @@ def test_a_failed_plot_loses_no_number(cli, short, tmp_path, monkeypatch):
     assert {"listing.txt", "reconstruction.csv", "restart.deck"} <= set(os.listdir(tmp_path / "o"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
 def test_any_console_can_read_the_help(encoding):
     done = subprocess.run(
@@ -103,6 +108,7 @@ def test_any_console_can_read_the_help(encoding):
     assert done.returncode == 0 and "the sigma at" in " ".join(done.stdout.decode(encoding).split())
 
 
+@pytest.mark.slow
 def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
     asked = []
     monkeypatch.setattr(sys, "platform", "win32")
@@ -112,6 +118,7 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
     assert asked == [61]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", ["shuttle_entry", "flight_mars", "sunblazer_a", "relative_fitted", "secor_pass2"])
 def test_another_programs_input_is_sent_there(cli, tmp_path, sample):
     (tmp_path / "file").write_text(cli("sample", sample)[1])

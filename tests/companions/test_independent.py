@@ -38,6 +38,7 @@ def look(latitude, longitude, offsets):
 # The relative filters
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", [(47, 27, 0), (-54, 3, 0), (0, 300, -200), (3, -2, 1)])
 def test_relative_starts_from_any_first_card_or_warns(tmp_path, start):
     random, times = np.random.default_rng(1), 0.1 * np.arange(1, 201)
@@ -97,6 +98,7 @@ def test_a_wrong_step_is_no_jitter(tmp_path):
     assert "every velocity is 1.50% off" in said(radar(tmp_path, step=0.203)[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new"),
     [
@@ -171,6 +173,7 @@ def test_spadaf_has_the_real_sun_and_horizon_when_corrected(tmp_path, probe):
     assert "too heavy" in as_in_1966 and "below the horizon" in as_in_1966
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [60, 3e3, 1e5])
 def test_spadaf_leaves_out_wild_sightings(tmp_path, probe, size):
     days, values, orbit = probe
@@ -212,6 +215,7 @@ def test_the_order_of_the_stations_does_not_matter(tmp_path):
     assert (np.abs(misses).max() < 3, np.ptp(misses, axis=0).max() < 1e-3) == (True, True)
 
 
+@pytest.mark.slow
 def test_the_sigmas_of_surveys_and_calibrations_are_carried_into_the_fix(tmp_path):
     random, misses = np.random.default_rng(4), []
     for seed in range(30):
@@ -234,6 +238,7 @@ def test_the_fix_of_1964_is_the_root_nearer_the_guess():
         assert found[0] == pytest.approx([latitude, 0, 0], abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cowell", [False, True])
 def test_the_error_of_long_steps_is_estimated(tmp_path, cowell):
     def predict(tenths):

@@ -12,6 +12,8 @@ from ltr.flight.reading.flight import read_flight
 from ltr.kit.bundled import sample_path
 from ltr.kit.errors import Report
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def flown():

@@ -19,6 +19,9 @@ from ltr.flight.trajectory.frames import _from_j2000
 from ltr.flight.trajectory.increments import running_product
 from ltr.kit.bundled import sample_path
 
+pytestmark = pytest.mark.slow
+
+
 MER = ROOT.parent / "shared" / "flight" / "mer"
 real = pytest.mark.skipif(not MER.is_dir(), reason="the archive is not part of the project")
 ROWS = slice(None, None, capsule.FINE_RATE // 25)

@@ -48,12 +48,13 @@ def record(flown):
     return flown.tables["simulated"]["time_s"].copy(), flown.tables["simulated"]["axial_decel_m_s2"].copy()
 
 
-def test_a_clean_flight_from_arrays_draws_no_warning(flown, record):
+def test_a_clean_flight_from_arrays_gives_no_warning(flown, record):
     outcome = reconstructed(*record)
     assert not warned(flown) + warned(outcome)
     assert last(outcome, "altitude_km") == pytest.approx(last(flown, "altitude_km"), abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_parachute_is_flight_and_a_phase_gives_its_air():
     chute = [{"time_s": 160.0625, "area_m2": 60, "cd": 0.6}]
     flown = forward(phase=chute, record={"rate_hz": 8, "end_s": 185})
@@ -64,7 +65,7 @@ def test_a_parachute_is_flight_and_a_phase_gives_its_air():
     assert last(aware, "temperature_k") == pytest.approx(last(flown, "temperature_k"), abs=4)
 
 
-def test_a_stuck_stretch_is_bridged_with_its_delta_v_unless_mending_is_off(flown, record):
+def test_a_stuck_stretch_is_interpolated_with_its_delta_v_unless_mending_is_off(flown, record):
     times, values = record
     lost = 0.25 * (values[241:261] - values[240]).sum()
     values[241:261] = values[240]
@@ -74,6 +75,7 @@ def test_a_stuck_stretch_is_bridged_with_its_delta_v_unless_mending_is_off(flown
     assert last(mended, "relative_speed_km_s") == pytest.approx(last(flown, "relative_speed_km_s"), abs=0.001)
 
 
+@pytest.mark.slow
 def test_an_offset_before_the_entry_is_reported_or_taken_off(flown, record):
     before = np.random.default_rng(1).normal(0, 0.002, 1200)
     times, values = np.append(np.arange(-1200, 0) / 4, record[0]), np.append(before, record[1]) + 0.004
@@ -86,7 +88,7 @@ def test_an_offset_before_the_entry_is_reported_or_taken_off(flown, record):
         reconstructed(*record, data={"bias_m_s2": "before entry"})
 
 
-def test_g_read_as_metres_draws_a_warning(record):
+def test_g_read_as_metres_gives_a_warning(record):
     assert "below the datum, at 5" in warned(reconstructed(record[0], record[1] / 9.80665))
 
 
@@ -159,6 +161,7 @@ def test_a_value_is_rounded_to_its_sigma(value, sigma, text):
     assert with_sigma(value, sigma) == text
 
 
+@pytest.mark.slow
 def test_a_reference_says_what_was_compared(flown, record, tmp_path):
     truth = flown.tables["profile"][::20]
     columns = {
@@ -196,6 +199,7 @@ def test_a_dash_in_a_file_name_stays_and_another_encoding_is_named(tmp_path):
         assert ("not UTF-8" in warned(ltr.run_flight(tmp_path / "a.toml"))) == (encoding != "utf-8")
 
 
+@pytest.mark.slow
 def test_the_time_of_a_step_between_two_samples_is_in_the_error_bars():
     chute = [{"time_s": 160, "area_m2": 100, "cd": 0.6}]
     flown = forward(phase=chute, record={"rate_hz": 4, "end_s": 200, "noise_m_s2": 0})
@@ -263,6 +267,7 @@ def test_geodetic_angles_in_and_geodetic_coordinates_out():
     assert ours["range_km"][-1] == pytest.approx(geodesic["s12"] / 1e3, rel=2e-5)
 
 
+@pytest.mark.slow
 def test_a_known_atmosphere_gives_the_cd_and_a_barometer_the_height(flown, record):
     truth = flown.tables["profile"][::4]
     barometer = {"kind": "static", "noise_pa": "0.2%", "columns": truth[["time_s", "pressure_pa"]][100:]}

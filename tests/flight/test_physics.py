@@ -52,13 +52,14 @@ def test_an_ablating_probe_with_noise_and_a_spike(flown, tmp_path):
     assert np.flatnonzero(outcome.tables["profile"]["bridged"]).tolist() == [900, 901, 902]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", [1, 7.3])
 def test_any_rate(rate, tmp_path):
     slow = simulate(Truth(), rate)
     assert_recovered(ltr.run_flight(write_case(tmp_path, CASE, slow["time_s"], axial_decel_m_s2=slow["drag"])), slow)
 
 
-def test_a_gap_and_a_fill_value_are_bridged_and_listed(flown, tmp_path):
+def test_a_gap_and_a_fill_value_are_interpolated_and_listed(flown, tmp_path):
     samples, kept = noisy(flown), np.r_[0:1200, 1240 : len(flown["drag"])]
     samples[2000:2030] = -9999
     path = write_case(tmp_path, CASE + "fill = -9999", flown["time_s"][kept], axial_decel_m_s2=samples[kept])
@@ -70,18 +71,20 @@ def test_a_gap_and_a_fill_value_are_bridged_and_listed(flown, tmp_path):
     )
 
 
-def test_clipping_draws_a_warning(flown, tmp_path):
+def test_clipping_gives_a_warning(flown, tmp_path):
     samples = np.minimum(noisy(flown), 0.97 * flown["drag"].max())
     outcome = ltr.run_flight(write_case(tmp_path, CASE, flown["time_s"], axial_decel_m_s2=samples))
     assert any("clipped" in message.text for message in outcome.messages if message.severity == "warning")
 
 
+@pytest.mark.slow
 def test_a_wind(tmp_path):
     windy = simulate(Truth(east_m_s=60), 5)
     path = write_case(tmp_path, CASE + "[wind]\neast_m_s = 60", windy["time_s"], axial_decel_m_s2=windy["drag"])
     assert_recovered(ltr.run_flight(path), windy)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "trim", "normal"),
     [
@@ -101,6 +104,7 @@ def test_lift(keys, trim, normal, tmp_path):
     assert_recovered(ltr.run_flight(path), lifted)
 
 
+@pytest.mark.slow
 def test_the_error_bars_are_honest_and_later_knowledge_tightens_the_whole_profile():
     errors, sigmas = np.array([flight_montecarlo.one_case(seed) for seed in range(5)]).swapaxes(0, 1)
     assert np.sqrt(np.nanmean((errors / sigmas) ** 2, axis=(0, 2, 3))) == pytest.approx([1, 1, 1], abs=0.35)
@@ -182,12 +186,14 @@ def worst(name, *change):
     return [np.abs(one).max() for one in compare_flights.differences(REAL, name, *change).values()][:3]
 
 
+@pytest.mark.slow
 @real
 def test_galileo():
     altitude, density, _, temperature = compare_flights.differences(REAL, "galileo").values()
     assert np.abs(altitude).max() < 1 and np.sqrt(np.mean([density**2, temperature**2], axis=1)).max() < 3
 
 
+@pytest.mark.slow
 @real
 def test_pathfinder_huygens_and_viking_against_what_the_1971_model_gives():
     spike, over_radius = compare_flights.VARIANTS.values()

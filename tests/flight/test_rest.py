@@ -93,6 +93,7 @@ def test_a_bias_without_a_sigma_is_named(bias, key):
     assert f"give {key} a σ" in warned(ltr.run_flight(rocket(**{bias: 0.02})))
 
 
+@pytest.mark.slow
 def test_an_unknown_azimuth_is_found_from_fixes_or_said_to_be_arbitrary():
     flight = rocket(azimuth_deg="unknown", sigma={"gyro_bias_rad_s": 1e-3})
     alone = ltr.run_flight(flight)

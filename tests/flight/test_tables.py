@@ -71,6 +71,7 @@ def test_a_fill_is_matched_exactly_and_an_idle_epoch_is_named(tmp_path):
     assert values[0] == 1 and np.isnan(values[1]) and "epoch is not used" in said
 
 
+@pytest.mark.slow
 @given(damaged("# a log\nT,ACC\ns,m/s2\n0,1.5\n1,2.5\n2016-12-31T23:59:60,3\n", ["\n", '"', ";", "-", ":"]))
 def test_any_text_is_read_or_refused(tmp_path_factory, text):
     with contextlib.suppress(ltr.InputError):

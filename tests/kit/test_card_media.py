@@ -34,6 +34,7 @@ PROGRAMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("medium", MEDIA)
 @pytest.mark.parametrize("program", PROGRAMS)
 def test_the_listing_is_that_of_the_clean_deck(cli, tmp_path, program, medium):

@@ -59,7 +59,7 @@ def test_draws_are_pulled_back_onto_the_data():
 
 
 @pytest.mark.parametrize("size", [1.0, 1e3, 1e12])
-def test_wild_measurements_are_set_aside_whatever_their_size(size):
+def test_wild_measurements_are_rejected_whatever_their_size(size):
     times = np.linspace(0, 1, 30)
 
     def model(z):

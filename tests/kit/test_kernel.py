@@ -7,6 +7,9 @@ import sys
 import pytest
 from helpers import LTR, TUNED
 
+pytestmark = pytest.mark.slow
+
+
 PROGRAM = """
 from pathlib import Path
 import helper

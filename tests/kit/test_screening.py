@@ -19,12 +19,14 @@ def pulse(rate, noise=0.0, quantum=0.0, seed=0, chute=False):
 RATES, NOISES = st.sampled_from([0.5, 1, 4, 32]), st.sampled_from([0, 1e-3, 0.1, 0.5])
 
 
+@pytest.mark.slow
 @given(RATES, NOISES, st.sampled_from([0, 0.01, 1]), st.integers(0, 1000), st.booleans())
 def test_a_clean_record_is_left_alone(rate, noise, quantum, seed, chute):
     times, values = pulse(rate, noise, quantum, seed, chute)
     assert (spikes(times, values), flat_top(values), stuck(values)) == ([], None, [])
 
 
+@pytest.mark.slow
 @given(RATES, NOISES, st.floats(0, 1), st.integers(1, 12), st.sampled_from([9999.0, -999.0, 1e35]))
 @example(rate=0.5, noise=0, place=0.015625, length=1, fill=9999.0)
 @example(rate=0.5, noise=0, place=0.015625, length=2, fill=9999.0)
@@ -45,6 +47,7 @@ def test_a_fault_on_the_pulse_is_found(rate, time, length, factor):
     assert spikes(times, values) == [(time * rate, time * rate + length)]
 
 
+@pytest.mark.slow
 @given(st.sampled_from([1, 4, 32]), NOISES, st.floats(20, 130))
 def test_clipping_is_found(rate, noise, limit):
     times, values = pulse(rate, noise)
@@ -52,6 +55,7 @@ def test_clipping_is_found(rate, noise, limit):
     assert times[first] < 50 < times[end] and not stuck(-np.minimum(values, limit))
 
 
+@pytest.mark.slow
 @given(st.sampled_from([4, 32]), st.sampled_from([0, 1e-3, 0.05]), st.integers(35, 62), st.sampled_from([1, 5]))
 def test_a_stuck_reading_is_found(rate, noise, start, seconds):
     _, values = pulse(rate, noise)

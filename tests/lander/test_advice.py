@@ -9,6 +9,9 @@ from helpers import change, generator_deck, tuned
 
 import ltr
 
+pytestmark = pytest.mark.slow
+
+
 DOPPLER = (2, 60, 10, 21)
 SWINGS = {"XN": [200, 11.3, -55, 0, -55, 0], "TF": 300, "C_22": 0.02}
 FALLS = {"XN": [60, 0.05, -90, 0, -90, 0], "TF": 40, "QSALT": 59.5, "ODB": 0}

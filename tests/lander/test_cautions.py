@@ -24,6 +24,7 @@ A LANDER THAT LETS ITS PARACHUTE GO
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("corrected", [False, True])
 def test_air_that_mode_a_only_holds_is_blank(corrected):
     result = ltr.run(ltr.parse_deck(MARS), corrected=corrected)
@@ -65,6 +66,7 @@ def test_an_error_analysis_is_judged_as_a_flight_is():
     assert "quasi-static model assumes" in warned(ltr.run(tuned(QST=9, QSDT=0.1, TF=10), error_analysis=True))
 
 
+@pytest.mark.slow
 def test_an_estimate_is_held_against_its_truth(results):
     assert "error bars do not hold" in warned(results["a"]) and "--fit" in warned(results["a"])
     assert len(warned(results["a"]).splitlines()) == 1 and not warned(results["b"])
@@ -73,7 +75,8 @@ def test_an_estimate_is_held_against_its_truth(results):
     assert not warned(ltr.run(tuned(), smooth=True, fit=True))
 
 
-def test_a_stuck_accelerometer_is_bridged(tmp_path):
+@pytest.mark.slow
+def test_a_stuck_accelerometer_is_interpolated(tmp_path):
     deck, path = ltr.sample_deck("venus_atmosphere"), tmp_path / "stuck.csv"
     ltr.run(deck).export_data(path)
     deck.reconstructor.schedule = []
@@ -86,6 +89,7 @@ def test_a_stuck_accelerometer_is_bridged(tmp_path):
     assert result.reconstruction["velocity_km_s"][-1] == pytest.approx(clean, abs=0.002)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", ["case_a", "case_b", "mars_lander", "venus_descent"])
 def test_smoothed_quanta_are_not_taken_for_a_stuck_sensor(sample, tmp_path):
     deck = ltr.sample_deck(sample)
@@ -94,6 +98,7 @@ def test_smoothed_quanta_are_not_taken_for_a_stuck_sensor(sample, tmp_path):
     assert read_flight_file(tmp_path / "own.csv").messages == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [0, 2, 6, 7, 8, 12])
 def test_smoothed_quanta_are_not_taken_for_spikes(case, tmp_path):
     deck, _ = sweep_decks.draw(1, case)
@@ -116,6 +121,7 @@ def test_one_cause_draws_one_message():
     assert len(texts) == 3 and any(text.startswith("C(7), C(9), C(3) enter") for text in texts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [0, 1, 2, 3, 4, 5, 61])
 def test_some_of_the_sweep(case):
     verdicts = sweep_decks.judge(1, False, case)

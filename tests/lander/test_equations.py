@@ -426,6 +426,7 @@ def test_neptunes_corrected_motion_is_its_known_period():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not MANUAL.exists(), reason="the manual's text is not beside the checkout")
 @pytest.mark.parametrize("planet", PLANETS)
 def test_the_mean_elements_have_the_manuals_digits(planet):

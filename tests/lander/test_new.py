@@ -7,6 +7,7 @@ from helpers import generator_deck
 import ltr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", "AB")
 @pytest.mark.parametrize("planet", ["venus", "mars", "jupiter", "titan"])
 def test_the_usual_probe_runs_in_silence_and_passes_with_the_fit(cli, planet, mode):

@@ -4,6 +4,7 @@ import contextlib
 import re
 
 import numpy as np
+import pytest
 from helpers import CASES, GOLDEN, TUNED, damaged, tuned
 from hypothesis import given
 from hypothesis import strategies as st
@@ -20,6 +21,9 @@ from ltr.lander.output.reader import DIALECT
 from ltr.lander.setup import reader, variables
 from ltr.lander.tapes.flightfile import read_flight_file
 from ltr.lander.tapes.noisefile import read_noise
+
+pytestmark = pytest.mark.slow
+
 
 FINITE = st.floats(-1e299, 1e299, allow_nan=False)
 

@@ -16,6 +16,8 @@ from ltr.lander.output.vocabulary import GENERATOR_PAGE
 from ltr.porting.filter_page import ReplayedPage
 from ltr.porting.stages import GENERATOR, stage_of
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def ours():

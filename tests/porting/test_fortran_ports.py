@@ -11,7 +11,7 @@ from helpers import CASES, ROOT, SAMPLES
 MODE_A_DECKS = Path(__file__).parent / "decks"
 SHARED_PORT = ROOT.parent / "shared" / "porting" / "port.f90"
 
-pytestmark = pytest.mark.skipif(not shutil.which("gfortran"), reason="gfortran is not installed")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("gfortran"), reason="gfortran is not installed")]
 
 
 def build(source, *flags):

@@ -13,6 +13,9 @@ from hypothesis import strategies as st
 import ltr
 from ltr.lander.output.reader import read_pages
 
+pytestmark = pytest.mark.slow
+
+
 REAL = re.compile(r"-?\d\.\d{7,}E[-+]\d+")
 ROW = re.compile(r"( +-?\d?\.\d*(E[-+]\d+)?){2,} *")
 NOTATIONS = {

@@ -27,6 +27,7 @@ def vectors(written, tmp_path):
     return shutil.copytree(written, tmp_path / "v")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["case_b", "venus_atmosphere"])
 @pytest.mark.parametrize("corrected", [False, True])
 def test_a_complete_deck_runs_to_the_same_numbers(cli, name, corrected):
@@ -39,6 +40,7 @@ def test_a_complete_deck_runs_to_the_same_numbers(cli, name, corrected):
     assert own.reconstruction.tobytes() == complete.reconstruction.tobytes()
 
 
+@pytest.mark.slow
 def test_a_complete_deck_has_presets_tables_and_the_printed_spin(cli, results):
     cards = cli("convert", "--complete", CASES / "case_b.deck")[1]
     groups = f90nml.reads(cards[cards.index(" &ERAN") : cards.index("\n         2")])
@@ -47,6 +49,7 @@ def test_a_complete_deck_has_presets_tables_and_the_printed_spin(cli, results):
     assert "QST" not in cards and "XO(" not in cards.partition("\n         2")[0]
 
 
+@pytest.mark.slow
 def test_the_vectors_cover_each_regime_and_hold_a_closed_form(written):
     inputs = np.loadtxt(written / "deriv1.in", skiprows=1)
     outputs = np.loadtxt(written / "deriv1.out")
@@ -56,6 +59,7 @@ def test_the_vectors_cover_each_regime_and_hold_a_closed_form(written):
     assert {0, 1} == set(outputs[:, names.index("alpha")] == 0)
 
 
+@pytest.mark.slow
 def test_every_routine_passes_on_its_own_outputs_and_fails_at_1e_4(cli, vectors):
     names = [path.stem for path in vectors.glob("*.out")]
     assert len(names) > 35
@@ -103,6 +107,7 @@ def test_any_answers_are_read_whole_or_refused(tmp_path, text):
         assert "a" in str(error)
 
 
+@pytest.mark.slow
 def test_no_answer_a_stray_answer_and_a_damaged_index_never_pass(cli, vectors):
     assert "there is no answer" in cli("vectors", "--check", vectors)[2]
     (vectors / "derv1.ans").write_text("1")

@@ -14,6 +14,9 @@ from ltr.lander.models import arotbl
 from ltr.lander.setup.entry import give_tables
 from ltr.regression.historic.tolerances import margin_for
 
+pytestmark = pytest.mark.slow
+
+
 HELD_OUT = {"a": [(1, 200)], "b": [(1, 228), (2, 230)]}
 SUSPECTED_MISREADS = {"a": {"PHI(2,2)", "THW(4,4)", "PHI(5,4)"}, "b": {"THU(1,1)"}}
 

@@ -18,6 +18,9 @@ import ltr
 from ltr.kit.errors import InputError
 from ltr.regression.cases import read_settings
 
+pytestmark = pytest.mark.slow
+
+
 SCHEDULE = [(2, 14, 4, 21), (4, 14, 4, 22), (12, 14, 2, 5), (8, 8, 1, 12)]
 COMPANIONS = {
     "shuttle": ("shuttle/entry.deck", ["--truth", "short.csv"]),

@@ -18,6 +18,9 @@ from ltr.lander.setup.jobs import Deck
 from ltr.verify.lander.score import score_case, score_samples
 from ltr.verify.lander.tolerances import Tolerances
 
+pytestmark = pytest.mark.slow
+
+
 MANUAL = ROOT.parent / "shared" / "manual" / "ltr-1971.txt"
 
 

@@ -28,7 +28,7 @@ from ltr.lander.setup.checker import Checker
 from ltr.lander.setup.entry import c_array
 from ltr.lander.setup.inputs import GENERATOR_UNITS
 from ltr.lander.setup.jobs import Deck, Job, following
-from ltr.lander.tapes.tapes import generator_parameter
+from ltr.lander.tapes.tapes import Tapes, generator_parameter
 from ltr.lander.units import INSTANT
 
 _MOST_TIMES = 500
@@ -136,6 +136,14 @@ class Plan:
                 return Draw(deck, noise_seed, attempt > 0)
         fault = f"the covariances are too large: {_MOST_DRAWS} draws in a row were not physical, the last because "
         raise InputError(fault + report.errors[0].text, Place(self.deck.name))
+
+    def nominal_tapes(self) -> Tapes | None:
+        """Return the deck's own flight, with no error drawn, unless that diverges."""
+        options = main.Options(mistakes_kept(self.corrected), engine=COMPILED if self.compiled else PLAIN)
+        try:
+            return main.generate(self.deck.generator, options)
+        except RunError:
+            return None
 
     def _judged(self, deck: Deck, noise_seed: int) -> judging.Judged:
         engines = (COMPILED, COMPILED_FIT) if self.compiled else (PLAIN, PLAIN)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,11 +10,11 @@ import numpy as np
 from ltr.analysis.montecarlo import statistics
 from ltr.analysis.montecarlo.cases import Plan
 from ltr.analysis.montecarlo.tally import COUNT, INSIDE, Tally
-from ltr.kit.figure_set import Canvas
+from ltr.kit.figure_set import Canvas, Target
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
 from ltr.kit.frontpage import Overview, Verdict
-from ltr.kit.plotting import plotting
+from ltr.kit.plotting import draw_all, plotting
 from ltr.kit.tables.writing import structured, write_csv
 
 if TYPE_CHECKING:
@@ -127,33 +128,51 @@ def _scale(panel: Axes, *values: np.ndarray) -> None:
         panel.ticklabel_format(axis="y", scilimits=(-2, 4))
 
 
-def draw(plan: Plan, cases: int, times: np.ndarray, measurements: np.ndarray, folder: Canvas) -> None:
-    from ltr.kit.figure import ALARM, BAND, ESTIMATE, TRUTH, figure
+def _draw_errors(path: Target, plan: Plan, cases: int, times: np.ndarray, split: float | None) -> None:
+    from ltr.kit.figure import ESTIMATE, TRUTH, figure
     from ltr.kit.scales import TIME
 
-    title, t = plan.reconstructor.title, times["time_s"]
-    heading = f"Errors of {cases} cases against the {plan.estimator}'s σ"
-    with figure(folder / "errors.png", heading, title, len(plan.quantities), across=3, height=2.6) as axes:
+    heading, panels = f"Errors of {cases} cases against the {plan.estimator}'s σ", len(plan.quantities)
+    with figure(path, heading, plan.reconstructor.title, panels, across=3, height=2.6, entry_end=split) as axes:
         for panel, quantity in zip(axes, plan.quantities, strict=True):
             errors = times[quantity.column("rms_error")]
             sigmas = times[quantity.column("sigma")]
-            panel.plot(t, errors, color=ESTIMATE, label="RMS error")
-            panel.plot(t, sigmas, color=TRUTH, linestyle="--", linewidth=1, label=f"{plan.estimator}'s σ")
+            panel.plot(times["time_s"], errors, color=ESTIMATE, label="RMS error")
+            panel.plot(times["time_s"], sigmas, "--", color=TRUTH, linewidth=1, label=f"{plan.estimator}'s σ")
             panel.set(xlabel=TIME, ylabel=quantity.axis)
             panel.set_title(quantity.meaning, fontsize=9)
             _scale(panel, errors, sigmas)
-    with figure(folder / "consistency.png", f"Consistency of {cases} cases", title, 2, height=3.6) as (nees, nis):
+
+
+def _draw_consistency(
+    path: Target, plan: Plan, cases: int, times: np.ndarray, measurements: np.ndarray, split: float | None
+) -> None:
+    from ltr.kit.figure import ALARM, BAND, ESTIMATE, figure
+    from ltr.kit.scales import TIME
+
+    heading = f"Consistency of {cases} cases"
+    with figure(path, heading, plan.reconstructor.title, 2, height=3.6, entry_end=split) as (nees, nis):
         bounds = f"{statistics.CONFIDENCE:.1%} chi-square bounds"
-        nees.fill_between(t, times["nees_lower"], times["nees_upper"], color=BAND, linewidth=0, label=bounds)
-        nees.plot(t, times["nees"], color=ESTIMATE, label="mean over the cases")
+        nees.fill_between(times["time_s"], times["nees_lower"], times["nees_upper"], color=BAND, lw=0, label=bounds)
+        nees.plot(times["time_s"], times["nees"], color=ESTIMATE, label="mean over the cases")
         when, values = measurements["time_s"], measurements["nis"]
         nis.vlines(when, measurements["nis_lower"], measurements["nis_upper"], color=BAND, linewidth=5)
-        nis.scatter(
-            when, values, s=14, c=np.where(values > measurements["nis_upper"], ALARM, ESTIMATE).tolist(), zorder=3
-        )
+        colours = np.where(values > measurements["nis_upper"], ALARM, ESTIMATE).tolist()
+        nis.scatter(when, values, s=14, c=colours, zorder=3)
         for panel, table, name in ((nees, times, "nees"), (nis, measurements, "nis")):
             panel.set(xlabel=TIME, ylabel="The fit's χ²" if plan.fit and name == "nis" else name.upper())
             _scale(panel, table[name], table[f"{name}_upper"])
+
+
+def draw(plan: Plan, cases: int, times: np.ndarray, measurements: np.ndarray, folder: Canvas) -> None:
+    from ltr.analysis.plots import entry_end
+
+    split = entry_end(plan.nominal_tapes(), None)
+    plots = [
+        partial(_draw_errors, folder / "errors.png", plan, cases, times, split),
+        partial(_draw_consistency, folder / "consistency.png", plan, cases, times, measurements, split),
+    ]
+    draw_all(plots, folder)
 
 
 def write(

@@ -29,8 +29,8 @@ FILES = r"index\.html|listing\.txt|(estimates|stations|simulated)\.csv|(track|re
 _MOST_REJECTED = 0.1  # of a channel's measurements
 _LOST_CYCLES = 25
 _PROGRAM = "The Shuttle ground tracker (1977)"
-_OF_STATIONS = {"measurement": "Measurement", "id": "Station"} | {name: name.capitalize() for name in COUNTS}
-_OF_STATIONS["rms_scaled_residual"] = "RMS residual in σ"
+_STATION_LABELS = {"measurement": "Measurement", "id": "Station"} | {name: name.capitalize() for name in COUNTS}
+_STATION_LABELS["rms_scaled_residual"] = "RMS residual in σ"
 _GUIDE = {
     "track.png": "The ground track, altitude and speed. The last panel shows how well the position is known.",
     "residuals.png": "How each measurement misses its prediction. Most should lie in the band; a cross was rejected.",
@@ -64,6 +64,12 @@ def _cautions(inputs: Inputs, track: Track, stations: np.ndarray, corrected: boo
     seen = track.flags[np.isin(track.flags[:, :DOPPLER], (GOOD, REJECTED)).any(axis=1), :DOPPLER][-_LOST_CYCLES:]
     if len(seen) == _LOST_CYCLES and np.sum(seen == REJECTED) > np.sum(seen == GOOD):
         yield "by the end most measurements are rejected: the filter has lost the vehicle, and needs a restart"
+
+
+def _station_summary(stations: np.ndarray) -> np.ndarray:
+    summary = relabelled(stations, _STATION_LABELS)
+    summary["Measurement"] = [name.replace("_", " ").capitalize() for name in stations["measurement"]]
+    return summary
 
 
 def _draw(inputs: Inputs, track: Track, estimates: np.ndarray, true_states: Array | None, folder: Canvas) -> None:
@@ -131,7 +137,7 @@ def run(
         source += ", WITH THE CORRECTION"
     summary = [
         ("The last state, earth-fixed", last_state(estimates, QUANTITIES)),
-        ("The measurements", relabelled(stations, _OF_STATIONS)),
+        ("The measurements", _station_summary(stations)),
     ]
     return Products(
         names=FILES,

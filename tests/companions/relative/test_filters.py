@@ -42,6 +42,7 @@ def test_the_orbits_give_appendix_a_and_the_samples():
         assert TOOL["deck"](name) == SAMPLE.with_stem(name).read_text()
 
 
+@pytest.mark.slow
 def test_verify_passes_and_can_fail(cli, tmp_path):
     assert cli("verify", "relative")[0] == 0
     table = shutil.copytree(GOLDEN / "relative", tmp_path / "golden") / "tables.csv"
@@ -70,6 +71,7 @@ def test_partials_against_differences():
             assert np.linalg.norm(measure(x, kind, 0, False)[1] - slopes) < 1e-6 * np.linalg.norm(slopes)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6), st.sampled_from(list(SCALAR.values())))
 def test_each_update_is_that_of_the_information_form(seed, way):
     random = np.random.default_rng(seed)
@@ -80,6 +82,7 @@ def test_each_update_is_that_of_the_information_form(seed, way):
     assert correction == pytest.approx(expected @ row * 0.7 / variance, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cards", [CARDS, CLIMBING])
 def test_the_filters_agree(cards):
     first = exno(1, cards).states
@@ -105,6 +108,7 @@ def test_the_thesis_deck():
         assert not found[:, 6:].any()
 
 
+@pytest.mark.slow
 def test_round_off_has_the_thesis_pattern(cli):
     table = ltr.run_relative(SAMPLE, compare=True).tables["round_off"]
     errors = table["normalised_error"]
@@ -126,6 +130,7 @@ def test_32_bits_are_never_widened(number, monkeypatch):
     assert len(exno(number, CLIMBING, 32, corrected=True).states) == 100
 
 
+@pytest.mark.slow
 def test_900_lines_and_their_diff(cli):
     code, listing, said = cli("relative", SAMPLE, "--filter", 1, "--out", "o")
     assert (code, said, [len(line) for line in listing.splitlines()]) == (0, "", [20] * 900)
@@ -141,6 +146,7 @@ def test_900_lines_and_their_diff(cli):
         assert cli("diff", "o/listing.txt", "port.lst")[0] == 1
 
 
+@pytest.mark.slow
 def test_cards_as_fortran_reads_them(run):
     implied = "".join(f"{round(r * 1e4):13}{round(a * 1e4) or '':>13}\n" for r, a, _ in CARDS)
     assert run(implied).listing() == run("\n".join(",".join(card.split()) for card in DECK.splitlines())).listing()
@@ -150,6 +156,7 @@ def test_cards_as_fortran_reads_them(run):
     assert (blank.messages[0].place.card, blank.tables["estimates"]["residual_range_km"][50] < -50) == (51, True)
 
 
+@pytest.mark.slow
 def test_corrected_follows_a_target_that_passes(run):
     path = 54.338 * np.exp(1j * np.arange(1, 1501) * 0.0025)
     deck = "".join(f"{abs(z):13.4f}{np.angle(z):13.4f}\n" for z in path)
@@ -158,6 +165,7 @@ def test_corrected_follows_a_target_that_passes(run):
     assert "beyond ±90°" in run(deck, filter=1).messages[0].text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("deck", "fault"),
     [
@@ -174,6 +182,7 @@ def test_bad_cards_are_named(run, deck, fault):
         run(deck)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(damaged(DECK + DECK[:200]), st.integers(1, 6))
 def test_any_deck_runs_or_is_refused(tmp_path, deck, number):

@@ -63,6 +63,7 @@ def misses(fixes):
     )
 
 
+@pytest.mark.slow
 def test_verify_passes_and_can_fail(cli, tmp_path):
     assert cli("verify", "secor")[0] == 0
     table = shutil.copytree(GOLDEN / "secor", tmp_path / "golden") / "inputs.csv"
@@ -72,6 +73,7 @@ def test_verify_passes_and_can_fail(cli, tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_the_samples_are_what_their_tool_makes(tmp_path):
     made = runpy.run_path(ROOT / "tools" / "samples" / "make_secor_samples.py")["decks"](tmp_path)
     assert {name: len(lines) for name, lines in made.items()} == {
@@ -80,6 +82,7 @@ def test_the_samples_are_what_their_tool_makes(tmp_path):
     assert "\n".join(made["pass3"]) + "\n" == CARDS["pass3"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("program", ["pass4", "pass432"])
 def test_cards_and_tapes_lead_to_the_station(run, program):
     found = run(program, CARDS[program].replace("0.4718514000", "0.4728514000"))
@@ -87,6 +90,7 @@ def test_cards_and_tapes_lead_to_the_station(run, program):
     assert re.search(r"FST BIAS LAT = +-0.10000", found.listing())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("program", sorted(CARDS))
 def test_each_sample_prints_a_listing_that_diff_reads(run, cli, program):
     found = run(program)
@@ -108,6 +112,7 @@ def test_pass3_finds_the_true_orbit_from_any_three(run):
     assert tape["trackers"][0] == 1034
 
 
+@pytest.mark.slow
 def test_the_measured_ic_and_its_factor(run):
     for corrected, density in ((False, 0.28), (True, 0.3)):
         for k in (1, 2, 3, 4):
@@ -131,6 +136,7 @@ def test_a_line_is_measured_whatever_its_survey(run):
     assert found["geodesic_m"] - found["measured_m"] > 50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("program", "cards"), [("pcmptj", "spunch"), ("pvcmpt", "vunch")])
 def test_the_orbital_mode_leads_to_the_station(run, program, cards):
     for k in (1, 2, 3):
@@ -171,6 +177,7 @@ def test_a_fit_with_drag_weights_and_a_start_from_two_points(run):
     assert orbit["height_m"].max() == pytest.approx(2.1e6 * FOOT, rel=3e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("program", "old", "new", "fault"),
     [
@@ -210,6 +217,7 @@ def test_a_punch_deck_chooses_its_samples(run, program, a_sample):
     assert re.search(r"NUMBER OF SAMPLES = +6\b", found.listing())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ranges", "permuted"), [(1, 1), (1, 2), (2, 1), (2, 2)])
 def test_the_print_options_of_examsp(run, ranges, permuted):
     listing = run("examsp", CARDS["examsp"].replace("    1    2", f"{ranges:5}{permuted:5}")).listing()
@@ -277,6 +285,7 @@ def test_the_tapes_of_format_1_open(kind):
     assert all(np.array_equal(tape[name], expected[name], equal_nan=True) for name in expected.dtype.names)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.sampled_from(sorted(CARDS)).flatmap(lambda name: st.tuples(st.just(name), damaged(CARDS[name]))))
 def test_any_deck_runs_or_is_refused(run, case):
@@ -293,6 +302,7 @@ def test_eight_calibration_cards_count_by_their_places(run):
         run("packes", deck.replace("1 2 1 2 2", "2 1 2 2 1"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("indicators", "said"), [("   50    4    1", "order of the cards"), ("  300    1    4", "so long a span")]
 )

@@ -10,6 +10,9 @@ from hypothesis import given, settings
 import ltr
 from ltr.companions.secor.earth import INTERNATIONAL, SPHEROIDS, local_axes
 
+pytestmark = pytest.mark.slow
+
+
 PLACES = {
     "Perth": (-31.95, 115.86, 30),
     "Darwin": (-12.46, 130.84, 25),

@@ -112,6 +112,7 @@ def integrated(first, seconds, vehicle=None):
     return solve_ivp(rates, (0, seconds[-1]), first, "DOP853", seconds, args=(vehicle,), rtol=1e-11, atol=1e-6).y.T
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sign", [1, -1])
 def test_encke_and_cowell_against_an_integrator(sign):
     seconds = sign * np.linspace(0, 800, 61)

@@ -31,6 +31,7 @@ def predicted(channel, state, constants):
     return channel.predict(Sight(state, site(constants, channel.station), constants, True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keyhole", [0, 1])
 def test_partials_match_central_differences_at_500_geometries(keyhole):
     constants, random = BARE._replace(keyhole=keyhole), np.random.default_rng(keyhole)
@@ -147,8 +148,9 @@ ERRATA = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ERRATA)
-def test_each_erratum_is_wrong_as_printed_and_right_as_mended(name):
+def test_each_erratum_is_wrong_as_printed_and_right_as_corrected(name):
     (verdict,) = (one for one in shuttle.verdicts(GOLDEN / "shuttle") if one.cell.row == name)
     assert abs(verdict.error) > 10 * verdict.cell.printed.last_place / 2
     assert verdict.ours == pytest.approx(ERRATA[name], rel=1e-9 if name == "PS(67)" else 3e-3)

@@ -31,6 +31,7 @@ def run(tmp_path):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not REFERENCE.exists(), reason="the whole reference run is not beside the checkout")
 @pytest.mark.parametrize(("name", "flags"), [("reference", []), ("reference_corrected", ["--corrected"])])
 def test_every_row_of_the_reference(cli, name, flags):
@@ -45,6 +46,7 @@ def test_every_row_of_the_reference(cli, name, flags):
         assert ours[column] == pytest.approx(theirs[column], rel=0, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_verify_passes_and_can_fail(cli, tmp_path):
     assert cli("verify", "shuttle")[0] == 0
     folder = shutil.copytree(FOLDER, tmp_path / "golden")
@@ -57,6 +59,7 @@ def simulated(seed, seconds):
     return simulate(ENTRY, times, TRUTH.at(times) / ENTRY.units.state[:6], seed)
 
 
+@pytest.mark.slow
 def test_twelve_simulated_entries_are_tracked_honestly():
     tracks = [main(ENTRY, simulated(seed, 100), False) for seed in range(12)]
     errors = np.array([track.states[50:, :6] - TRUTH.at(track.times[50:]) / ENTRY.units.state[:6] for track in tracks])
@@ -70,6 +73,7 @@ def test_twelve_simulated_entries_are_tracked_honestly():
     assert np.mean([track.flags[50:] == -1 for track in tracks]) < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("channel", range(10))
 def test_an_outlier_or_an_edit_gives_a_residual_and_no_update(channel):
     data = simulated(1, 12)
@@ -197,6 +201,7 @@ def test_a_likely_slip_is_warned_of(run, old, new, slip):
     assert re.search(slip, " ".join(message.text for message in run(DECK.replace(old, new)).messages))
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(damaged(DECK), damaged(DATA[:900]))
 def test_any_input_runs_or_is_refused(tmp_path, deck, data):
@@ -209,6 +214,7 @@ def test_any_input_runs_or_is_refused(tmp_path, deck, data):
             assert str(tmp_path) in str(error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["entry", "ascent"])
 def test_a_sample_runs_and_its_simulated_data_read_back(cli, tmp_path, name):
     deck, truth = (SAMPLES / "shuttle" / f"{name}.{kind}" for kind in ("deck", "csv"))

@@ -44,6 +44,7 @@ def test_perihelion_and_conjunction(run):
     assert corrected["rq_km"][[1, 6]] == pytest.approx([206216, 26548], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_listing_and_its_diff(cli):
     Path("one.deck").write_text("".join(A.splitlines(keepends=True)[:6]))
     code, listing, said = cli("sunblazer", "one.deck", "--out", "o")
@@ -108,6 +109,7 @@ def test_bad_cards_are_named(run, deck, program, fault):
         run(deck, program=program)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [[], ["--corrected"]])
 def test_spadaf_reads_back_its_simulated_sightings(cli, flags):
     command = ["sunblazer", SAMPLES / "sunblazer" / "spadaf.deck", "--program", "spadaf", *flags]
@@ -141,6 +143,7 @@ def test_bad_sightings_are_named(run, row, fault):
         run(SPADAF, f"time_days,azimuth_deg,elevation_deg,case\n{row}\n", program="spadaf")
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(damaged(SPADAF), st.sampled_from(["a", "b", "spadaf"]), st.booleans())
 def test_any_deck_runs_or_is_refused(tmp_path, deck, program, corrected):

@@ -100,6 +100,7 @@ def normalised_errors(runs, linear, relinearise, case=0):
         yield error @ np.linalg.solve(found.covariances[goal], error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("corrected", [False, True])
 def test_500_runs_have_the_errors_that_spadaf_claims(corrected):
     assert np.mean(list(normalised_errors(500, not corrected, corrected))) == pytest.approx(6, abs=0.5)

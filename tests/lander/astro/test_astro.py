@@ -23,6 +23,7 @@ def jpl_state(planet, date):
     return (body - sun) @ erfa.ecm06(JULIAN_DATE_1900, date).T / [[1], [86400]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("planet", PLANETS)
 def test_ephemeris_agrees_with_de421(planet):
     ours = np.array([ephem(mean_elements(planet, CORRECTED), date) for date in DATES])

@@ -61,6 +61,7 @@ def test_entry_agrees_with_a_cartesian_integration_in_wind_and_spin():
     assert (end["altitude_km"], end["velocity_km_s"], end["phi_deg"]) == pytest.approx(theirs, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_each_phase_falls_at_its_terminal_speed_until_the_ground():
     flight = fly(**UNIT_DRAG, OMEG=0, XN=[66, 0.06, -90], HD=55, HR=50, SDP=8e-6, TF=4000, TH=1.5)
     assert [flight["altitude_km"][flight["phase"] == phase][0] for phase in (2, 3)] == pytest.approx([55, 50], abs=0.02)
@@ -71,6 +72,7 @@ def test_each_phase_falls_at_its_terminal_speed_until_the_ground():
     assert flight["altitude_km"][-1] <= 1.5 < flight["altitude_km"][-2]
 
 
+@pytest.mark.slow
 def test_quasi_static_study_gives_the_manuals_table():
     true, quasi = (job.generator[::-1] for job in ltr.run(ltr.sample_deck("quasi_static")).jobs)
 
@@ -119,6 +121,7 @@ def test_a_restarted_generator_adds_no_initial_errors():
     assert fly(C_101=5, TF=1, RESTRT=True)["altitude_km"][0] == 130
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("values", "remedy"), [({"DT": 2, "QSDT": 2, "ODB": 0}, "DT"), ({"ODB": 1e12}, "ODB")])
 @pytest.mark.parametrize("numba", "01")
 def test_divergence_names_time_and_remedy(values, remedy, numba, monkeypatch):
@@ -128,6 +131,7 @@ def test_divergence_names_time_and_remedy(values, remedy, numba, monkeypatch):
     assert "ACTUAL STATE VECTOR AT 0.00 SECONDS" in stop.value.result.listing()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("winds", [(0, 0.04), (0.02, 0.1), (-0.03, -0.01)])
 def test_the_corrected_quasi_static_fall_is_the_true_one_in_any_wind(winds):
     values = UNIT_DRAG | {
@@ -148,6 +152,7 @@ def test_1971_warns_of_wind_in_the_quasi_static_model():
     assert "holds in still air" in warned(ltr.run(generator_deck(**values, WDTBL=[1, 0, 0.015, 0, 0])))
 
 
+@pytest.mark.slow
 def test_a_point_mass_keeps_its_trim_only_when_corrected():
     values = {"ZG": -2.7e-5, "XN_5": -41, "TF": 14, "DT": 0.005}
     free, held = (ltr.run(generator_deck(**values, ODB=odb), corrected=True).generator for odb in (1e12, 1.5e6))

@@ -29,6 +29,7 @@ def options(**more):
     return main.Options(engine=choose_engine(1e5), fit_engine=choose_engine(1e5, FIT_COMPILER), **more)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("case", "sigma"), [("case_a", 0.15), ("case_b", 0.45)])
 def test_the_samples_are_fitted_and_the_filter_is_left_as_it_was(case, sigma, results):
     result, filtered = ltr.run(ltr.sample_deck(case), fit=True), results[case[-1]]
@@ -42,6 +43,7 @@ def test_the_samples_are_fitted_and_the_filter_is_left_as_it_was(case, sigma, re
     assert result.fit_measurements["actual"] == pytest.approx(theirs["actual"], rel=1e-14)
 
 
+@pytest.mark.slow
 def test_where_the_filter_is_linear_and_solves_for_everything_the_two_agree():
     """Correlated priors and DYN included. The filter is the independent witness."""
     deck = tuned(NQ=3, LISTQ=[5, 20, 67], Q=np.diag([0.25, 1e-5, 1e-8]), NW=0, LISTW=0, DW=0, NV=0, LISTV=0, DV=0)
@@ -55,6 +57,7 @@ def test_where_the_filter_is_linear_and_solves_for_everything_the_two_agree():
         assert ours == pytest.approx(theirs, abs=0.06 * theirs[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", "AB")
 def test_the_truth_is_never_read(mode):
     deck, chosen = inner_deck(tuned(mode)), options()
@@ -71,6 +74,7 @@ def test_the_truth_is_never_read(mode):
     assert np.array_equal(seeing.covariances, unseeing.covariances, equal_nan=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", "AB")
 def test_the_chained_partials_are_those_of_whole_flights(mode):
     schedule = [(20, 60, 10, 3), (30, 60, 10, 4), (30, 60, 10, 5), (2, 60, 10, 21)]
@@ -96,6 +100,7 @@ def mars(mode, both=None, **reconstructor):
     return deck
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "deck",
     [
@@ -117,6 +122,7 @@ def test_a_generator_that_lifts_unknown_to_the_fit_is_pointed_out():
     assert any("ZG" in message.text for message in ltr.check(deck, fit=True) if message.severity == "warning")
 
 
+@pytest.mark.slow
 def test_a_flight_that_the_filter_loses_is_fitted_all_the_same(cli):
     deck = ltr.sample_deck("case_a")
     change(deck.generator, C_101=[6.6, 0.0047, -3.12, 1.97])
@@ -127,6 +133,7 @@ def test_a_flight_that_the_filter_loses_is_fitted_all_the_same(cli):
     assert "diverged" in said and "the fit converged" in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", "AB")
 def test_flight_data_with_a_fill_value(mode, tmp_path):
     deck, path = tuned(mode, generator={"C_101": 0.1}), tmp_path / "flight.csv"
@@ -142,7 +149,8 @@ def test_flight_data_with_a_fill_value(mode, tmp_path):
     assert (np.abs(result.fit["altitude_km"] - truth) < 3 * result.fit["altitude_sigma_km"]).all()
 
 
-def test_data_that_contradict_the_model_draw_a_warning():
+@pytest.mark.slow
+def test_data_that_contradict_the_model_gives_a_warning():
     assert any("contradict" in text for text in fit_warnings(ltr.run(tuned(SD_3_1=0.4, SD_11_1=4e-3), fit=True)))
 
 
@@ -163,6 +171,7 @@ def test_too_long_a_flight_is_refused(monkeypatch):
         ltr.run(tuned(), fit=True)
 
 
+@pytest.mark.slow
 def test_the_folder_has_the_fits_files(cli, tmp_path):
     tuned().write("t.deck")
     assert cli("run", "t.deck", "--fit", "--out", "out")[0] == 0
@@ -172,6 +181,7 @@ def test_the_folder_has_the_fits_files(cli, tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_a_study_of_the_fit_is_consistent_and_keeps_a_checkpoint_of_its_own(tmp_path):
     study = ltr.montecarlo(tuned(), 40, fit=True, workers=1, out=tmp_path)
     assert study.verdict == "consistent" and "The fit is consistent" in study.summary()
@@ -180,6 +190,7 @@ def test_a_study_of_the_fit_is_consistent_and_keeps_a_checkpoint_of_its_own(tmp_
         ltr.montecarlo(tuned(), 40, workers=1, out=tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mode", "corrected"), [("B", False), ("B", True), ("A", True)])
 def test_the_quasi_static_fall_in_a_wind_keeps_its_error_bars(mode, corrected):
     both = {"TF": 130, "WDTBL": [2, 50, 70, 0.01, 0.02]}
@@ -190,6 +201,7 @@ def test_the_quasi_static_fall_in_a_wind_keeps_its_error_bars(mode, corrected):
     assert not study.diverged and (falling["nees"] < falling["nees_upper"]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", "AB")
 def test_long_steps_move_no_estimate(mode, monkeypatch):
     deck = tuned(mode)

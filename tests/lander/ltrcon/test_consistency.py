@@ -6,6 +6,9 @@ from helpers import change, tuned
 
 import ltr
 
+pytestmark = pytest.mark.slow
+
+
 # The variance of each measurement, by code, and when it is taken.
 MEASUREMENTS = {1: (1e-8, 20), 3: (0.01, 20), 4: (1e9, 30), 5: (1.0, 30), 6: (1e-5, 4)}
 MEASUREMENTS |= {code: (1e-7 if code % 2 else 0.01, 20) for code in range(21, 27)}

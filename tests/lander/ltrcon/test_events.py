@@ -83,6 +83,7 @@ def test_error_analysis_gives_a_full_runs_covariance_with_no_generator():
         ltr.run(tuned("A"), error_analysis=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", "AB")
 @pytest.mark.parametrize("corrected", [False, True])
 def test_restart_continues_the_unbroken_run(mode, corrected):
@@ -126,6 +127,7 @@ def test_filter_divergence_keeps_the_listing():
     assert "RUN STOPPED" in listing
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("deck", "caution"),
     [
@@ -135,7 +137,7 @@ def test_filter_divergence_keeps_the_listing():
         (tuned(schedule=[], EDN_4=0, XN_1=-20, XN_2=0.001, TF=0.2), "below the surface"),
     ],
 )
-def test_a_result_that_is_not_to_be_believed_draws_a_warning(deck, caution):
+def test_a_result_that_is_not_to_be_believed_gives_a_warning(deck, caution):
     assert any(caution in message.text for message in ltr.run(deck).messages)
 
 

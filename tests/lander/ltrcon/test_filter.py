@@ -37,6 +37,7 @@ def test_update_is_schmidts_in_its_partitioned_form(case):
     assert (updated - expected) / np.outer(sigmas, sigmas) == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.slow
 @given(CASES)
 def test_covariance_stays_symmetric_and_positive(case):
     random, covariance, partials, r = case
@@ -52,6 +53,7 @@ def test_covariance_stays_symmetric_and_positive(case):
     assert np.linalg.eigvalsh(covariance / np.outer(sigmas, sigmas)).min() > -1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", "ab")
 def test_sample_covariances_stay_positive(results, case):
     covariance = results[case].covariance

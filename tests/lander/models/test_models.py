@@ -75,6 +75,7 @@ def test_integrator_converges_at_fourth_order(classical):
     assert math.log2(np.linalg.norm(coarse - fine) / np.linalg.norm(fine - finer)) == pytest.approx(4, abs=0.2)
 
 
+@pytest.mark.slow
 @given(st.floats(1.5, 60), st.floats(0, 0.1), st.floats(0.05, 1.0))
 def test_altimeter_finds_the_nearest_point_in_its_beam(altitude, angle, sweep):
     th, radius = np.array([0.2, 0.8, 900, 0.3, 0.2, 4000, 1.0]), 6050.0

@@ -14,6 +14,9 @@ from ltr.lander.models import codes
 from ltr.lander.models.parameters import PARAMETERS
 from ltr.lander.setup.augmentation import allowed_parameters
 
+pytestmark = pytest.mark.slow
+
+
 # A flight that passes every breakpoint and regime, and gives every parameter something to act on.
 BUSY = {
     "TF": 70,

@@ -7,6 +7,8 @@ from helpers import GOLDEN
 from ltr.kit.listing.number import Number
 from ltr.lander.output.reader import read_listing
 
+pytestmark = pytest.mark.slow
+
 
 def test_listing_has_the_form_of_the_1971_pages(results):
     for result in results.values():

@@ -86,6 +86,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_form_gives_the_clean_numbers(form):
     assert numbers(ltr.parse_deck(FORMS[form])) == numbers(ltr.parse_deck(CLEAN))

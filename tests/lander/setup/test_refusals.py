@@ -15,6 +15,7 @@ def messages(text, **options):
     return [message for message in found if not (message.severity == "note" and "not used" in message.text)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
@@ -126,6 +127,7 @@ def test_sample_deck_is_clean(name):
     assert messages((sample_path(name)).read_text()) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "said"),
     [

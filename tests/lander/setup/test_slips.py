@@ -26,6 +26,7 @@ def test_no_sample_has_a_slip(cli, path):
     assert not re.search("looks like|presets of Venus", cli("check", path)[2])
 
 
+@pytest.mark.slow
 @given(st.floats(0, math.log(50_000)), st.floats(math.log(3), math.log(3000)), st.floats(0.1, 0.6))
 def test_a_plausible_probe_of_any_size_has_none_and_is_found_out_in_si(log_mass, log_loading, gyration):
     mass, area = math.exp(log_mass), min(max(math.exp(log_mass - log_loading), 0.002), 1000)

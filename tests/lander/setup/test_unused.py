@@ -69,6 +69,7 @@ def nudge(job, variable):
         job[variable.name] = {bool: not value, int: value + 1, float: value * 1.002 + 1e-4 * (not value)}[variable.kind]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("corrected", [False, True])
 @pytest.mark.parametrize("kind", ["generator", "A tapes", "B tapes", "A data", "B data", "B nothing"])
 def test_each_value_is_used_or_named(kind, corrected, tmp_path):

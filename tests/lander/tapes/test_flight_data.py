@@ -17,6 +17,7 @@ TABLE = "time_s,axial_decel_m_s2,pressure_pa\n0.5,1.25,\n1.5,2500.5,7.5\n"
 SEMICOLONS = TABLE.replace(",", ";")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     not FLIGHT.exists(), reason="Pathfinder's data is not beside the checkout; see docs/real-entries.md"
 )
@@ -27,6 +28,7 @@ def test_pathfinder_matches_nasas_reconstruction():
     assert np.abs(found["Temperature (K)"][0]).max() < 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mode", "measurements"), [("A", (3, 4, 5, 21, 24)), ("B", (1, 3, 4, 5, 21, 24))])
 def test_an_export_reconstructs_as_its_tapes_do(tmp_path, mode, measurements):
     variances = {"RR_1_1_1": 1e-6, "RR_1_2_1": 1e-6, "RR_14_1_1": 0.01, "TF": 50}
@@ -222,6 +224,7 @@ def spoilt_run(tmp_path, column=None, rows=slice(0), value=0):
     return " | ".join(message.text for message in messages if message.severity == "warning")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "rows", "value", "warning"),
     [
@@ -234,10 +237,11 @@ def spoilt_run(tmp_path, column=None, rows=slice(0), value=0):
         ("gyro_angle_rad", slice(None), lambda angle: angle + np.linspace(0, 0.4, len(angle)), "check THETI"),
     ],
 )
-def test_data_that_cannot_be_right_draw_a_warning(tmp_path, column, rows, value, warning):
+def test_data_that_cannot_be_right_gives_a_warning(tmp_path, column, rows, value, warning):
     assert re.search(warning, spoilt_run(tmp_path, column, rows, value))
 
 
+@pytest.mark.slow
 def test_a_lifting_flight_needs_its_attitude(tmp_path):
     deck = tuned(
         "A",

@@ -10,6 +10,7 @@ from ltr.lander.tapes.tapefile import load_tapes
 STORED = ROOT / "tests" / "stored"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", "AB")
 def test_mounted_tapes_give_the_same_listing(cli, tmp_path, mode):
     deck = tuned(mode, both={"HD": 70})
