@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from itertools import chain, product
 from typing import TYPE_CHECKING
@@ -32,7 +32,7 @@ from ltr.lander.tapes.tapes import Tapes
 if TYPE_CHECKING:
     from ltr.analysis.fitted import Fitted
 
-Plots = Iterator[Callable[[], None]]  # each draws one plot
+Plots = Iterator[partial[None]]  # each draws one plot
 
 _TABLES = "generator|reconstruction|measurements|smoothed|budget|fit(_parameters|_measurements)?"
 _PLOTS = (
@@ -195,11 +195,13 @@ def reconstructions(outputs: Sequence[Output]) -> list[Reconstruction]:
 
 
 def draw(outputs: Sequence[Output], folder: Canvas) -> None:
-    runs, plots = reconstructions(outputs), list[Callable[[], None]]()
+    runs, plots = reconstructions(outputs), list[partial[None]]()
     for position, run in enumerate(runs):
         plots += _reconstruction_plots(folder, _suffix(position), run)
     for position, flight in enumerate([] if runs else generations(outputs)):
         plots += _flight_plots(folder, _suffix(position), flight.tapes.inputs.cards.title, flight.tapes, None)
+    if isinstance(folder, Folder):  # the plots of errors have most panels, so the cores end together if those start
+        plots.sort(key=lambda plot: plot.func.__name__ != "errors")
     draw_all(plots, folder)
 
 

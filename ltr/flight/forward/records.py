@@ -82,6 +82,7 @@ def reconstruction_toml(flight: ForwardFlight, first_attitude: Array | None) -> 
     content = {kind: _with_whole_paths(keys, folder) for kind, keys in given.items() if kind not in _NOT_RECONSTRUCTED}
     content["title"] = f"{flight.title}, reconstructed"
     content["data"] = {"file": "simulated_imu.csv" if flight.imu else "simulated.csv"}
+    content["reference"] = {"file": "profile.csv", "by": "time"}  # the truth, to lay over the plots
     if flight.imu:  # a simulated vehicle takes up a new trim at once, which is no spike of its gyros
         content["data"]["mend"] = False
 

@@ -28,7 +28,7 @@ COLUMNS = [
 ]
 
 
-def channels_of(table: Table, section: Section) -> list[str]:
+def channels_of(table: Table, section: Section, body: Body) -> list[str]:
     """Return x, y and z; or the longitude, a latitude, and the radius or the altitude if the table has one."""
     if all(channel in table for channel in _CARTESIAN):
         return _CARTESIAN
@@ -36,7 +36,7 @@ def channels_of(table: Table, section: Section) -> list[str]:
     if not ("longitude" in table and north in table):
         wanted = "latitude_deg or geodetic_latitude_deg, and longitude_deg; or x_m, y_m and z_m"
         raise InputError(f"a position needs {wanted}; the table has {names_in(table.raw)}", section.place("columns"))
-    if north == "latitude":
+    if north == "latitude" and body.name == "earth":
         text = "this latitude is taken as planetocentric; a GNSS receiver's is geodetic_latitude_deg"
         section.reading.report.note(text, table.place)
     heights = [channel for channel in ("radius", "altitude") if channel in table and not table.empty_columns([channel])]

@@ -99,7 +99,7 @@ def recorded_sensors(section: Section, entry: Section, body: Body, last_time: fl
     """Yield a sensor with its record up to the data's last time, unless a column of it is empty."""
     kind, offset = Kind(section.kind), section["clock_offset_s"].nominal
     table = section.table([TIME], fixes.COLUMNS if kind is Kind.POSITION else _COLUMNS[kind])
-    channels = fixes.channels_of(table, section) if kind is Kind.POSITION else [kind.value]
+    channels = fixes.channels_of(table, section, body) if kind is Kind.POSITION else [kind.value]
     if channels[0] not in table:
         refuse_unknown_units(table.raw, table.matches, _COLUMNS[kind])
         fault = f"{table.raw.name} needs a column such as {_COLUMNS[kind][0].heading}; it has {names_in(table.raw)}"
