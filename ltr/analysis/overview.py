@@ -42,6 +42,25 @@ _GUIDE = {
     "generator.csv": "The actual flight, at each step.",
     "restart.deck": "Cards that go on from the end of this run.",
 }
+_WITHOUT_TRUTH = {
+    "fit_trajectory.png": "The trajectory as the fit finds it from all the data.",
+    "fit_errors.png": "The fit's bands of ±3σ, in which its errors should lie.",
+    "fit_parameters.png": "Each constant after the fit. A bar much shorter than the band is one that the data reveal.",
+    "trajectory.png": "The trajectory as the 1971 filter estimates it.",
+    "errors.png": "The filter's bands of ±3σ, in which it expects its errors.",
+    "smoothed_errors.png": "The bands of ±3σ after the backward pass, in which late measurements count early too.",
+}
+_OF_A_GENERATOR = {
+    "trajectory.png": "The actual trajectory.",
+    "deceleration.png": "The axial deceleration.",
+    "atmosphere.png": "The actual atmosphere along the flight, by altitude.",
+}
+
+
+def _guide(runs: Sequence[Reconstruction]) -> dict[str, str]:
+    if not runs:
+        return _GUIDE | _OF_A_GENERATOR
+    return _GUIDE if all(run.history.setup.tapes for run in runs) else _GUIDE | _WITHOUT_TRUTH
 
 
 def _last_estimates(profile: Profile) -> np.ndarray:
@@ -64,6 +83,8 @@ def _verdict(runs: Sequence[Reconstruction]) -> Verdict | None:
     if not all(run.history.setup.tapes for run in runs):
         return Verdict(True, "The actual flight is not known, so the errors cannot be judged.")
     holds = {"1971 filter": not any(run.history.failure or miss_of(run.history).faults for run in runs)}
+    if smoothed := [run.smoothed for run in runs if run.smoothing and run.history.steps]:
+        holds["smoother"] = not any(map(faults_of, smoothed))
     if fits := [run.fitted for run in runs if run.fitted]:
         holds["fit"] = not any(faults_of(fitted.profile) for fitted in fits)
     texts = [
@@ -110,4 +131,4 @@ def overview_of(outputs: Sequence[Output]) -> Overview:
             own = _generator_sections(job)
         sections += [(label.capitalize() + heading, table) for heading, table in own]
     title, runs = "; ".join(dict.fromkeys(titles)).strip() or "LTR", reconstructions(outputs)
-    return Overview(title, sections, _GUIDE, "LTR (1971)", _seed(runs), _verdict(runs))
+    return Overview(title, sections, _guide(runs), "LTR (1971)", _seed(runs), _verdict(runs))

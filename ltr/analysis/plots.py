@@ -116,14 +116,18 @@ def residuals(path: Target, title: str, found: list[Residual]) -> None:
 
 
 def _estimated_air(panel: Axes, track: Track, altitudes: Array) -> None:
-    """The band is left out where it is wider than the value, since it would fill the panel."""
+    """Where σ exceeds the value, the band would fill the panel. A dotted line takes its place."""
     values, band = track.estimate / track.quantity.size, 3 * track.sigma / track.quantity.size
-    panel.plot(np.where(values > 0, values, np.nan), altitudes, color=ESTIMATE, label="estimated")
+    is_vague = (values > 0) & (band >= _WIDEST_BAND * values)
+    panel.plot(np.where((values > 0) & ~is_vague, values, np.nan), altitudes, color=ESTIMATE, label="estimated")
+    if is_vague.any():
+        label = "estimated, with a σ above the value"
+        panel.plot(np.where(is_vague, values, np.nan), altitudes, ":", color=ESTIMATE, linewidth=2, label=label)
     panel.autoscale_view()
     limits = panel.get_xlim()  # the band must not set the scale
     band = np.where(band < _WIDEST_BAND * values, band, np.nan)
     low, high = factor_band(values, band) if track.quantity.name in _LOGARITHMIC else (values - band, values + band)
-    panel.fill_betweenx(altitudes, low, high, color=BAND, linewidth=0, label="±3σ; left out where σ exceeds the value")
+    panel.fill_betweenx(altitudes, low, high, color=BAND, linewidth=0, label="±3σ")
     panel.set_xlim(limits, auto=None)
 
 
@@ -161,7 +165,7 @@ def budget(path: Target, title: str, found: Budget) -> None:
         for k, (source, values) in enumerate(large.items()):
             panel.barh(labels, values, left=np.where(values >= 0, right, left), color=colours[k % 20], label=source)
             right, left = right + np.maximum(values, 0), left + np.minimum(values, 0)
-        panel.invert_yaxis()
+        panel.yaxis.set_inverted(True)
         panel.set_xlabel("Share of the variance (%)")
 
 
@@ -183,7 +187,7 @@ def parameters(path: Target, title: str, table: np.ndarray) -> None:
             for row in np.flatnonzero(np.abs(actual) > _FAR).tolist():
                 panel.annotate(f" {actual[row]:,.0f}", (np.sign(actual[row]) * _FAR, row), fontsize=8, va="center")
         panel.set_yticks(rows, labels, fontsize=9)
-        panel.invert_yaxis()
+        panel.yaxis.set_inverted(True)
         panel.set_xlabel("Departure from the prior, in the prior's σ")
 
 

@@ -194,15 +194,23 @@ def reconstructions(outputs: Sequence[Output]) -> list[Reconstruction]:
     return [one for one in outputs if isinstance(one, Reconstruction) and (one.history.steps or one.fitted)]
 
 
-def draw(outputs: Sequence[Output], folder: Canvas) -> None:
-    runs, plots = reconstructions(outputs), list[partial[None]]()
+def _plots(outputs: Sequence[Output], folder: Canvas) -> Plots:
+    runs = reconstructions(outputs)
     for position, run in enumerate(runs):
-        plots += _reconstruction_plots(folder, _suffix(position), run)
+        yield from _reconstruction_plots(folder, _suffix(position), run)
     for position, flight in enumerate([] if runs else generations(outputs)):
-        plots += _flight_plots(folder, _suffix(position), flight.tapes.inputs.cards.title, flight.tapes, None)
-    if isinstance(folder, Folder):  # the plots of errors have most panels, so the cores end together if those start
-        plots.sort(key=lambda plot: plot.func.__name__ != "errors")
-    draw_all(plots, folder)
+        yield from _flight_plots(folder, _suffix(position), flight.tapes.inputs.cards.title, flight.tapes, None)
+
+
+def draw(outputs: Sequence[Output], folder: Canvas) -> None:
+    plots = []
+    try:
+        for plot in _plots(outputs, folder):
+            plots.append(plot)
+    finally:  # if a name cannot be written, the plots before it still are
+        if isinstance(folder, Folder):  # those of errors have most panels, so the cores end together if they start
+            plots.sort(key=lambda plot: plot.func.__name__ != "errors")
+        draw_all(plots, folder)
 
 
 def _find_profiles_beside_import(runs: Sequence[Reconstruction]) -> None:

@@ -26,6 +26,7 @@ ESTIMATE, TRUTH, BAND, ALARM = "#0b5fa5", "#222222", "#b9d5ec", "#c8401c"
 
 # In inches: around the panels, and between them.
 _LEFT, _RIGHT, _TOP, _BOTTOM, _BETWEEN_ROWS, _LEGEND_ROW = 1.0, 0.2, 0.9, 0.6, 0.85, 0.28
+_OWN_COLOURS = (ESTIMATE, TRUTH, ALARM, "#999999", "black")  # any other has come from the axes' cycle
 _BAND_OPACITY = 0.2  # in the user's axes, where several may overlap
 
 
@@ -88,16 +89,24 @@ def _set_margins(sheet: Figure, rows: int, across: int, legend_rows: int) -> Non
     )
 
 
+def _next_colour(panel: Axes) -> Any:
+    (placeholder,) = panel.plot([], [])
+    placeholder.remove()
+    return placeholder.get_color()
+
+
 def _recolour(panel: Axes, earlier: set[Any], label: str | None) -> None:
     """Give what one run has added to the user's axes their next colour, and the label."""
-    (placeholder,) = panel.plot([], [])
-    colour = placeholder.get_color()
-    placeholder.remove()
     lines = [line for line in panel.lines if line not in earlier]
+    cycled = [line.get_color() for line in lines if not any(same_color(line.get_color(), own) for own in _OWN_COLOURS)]
+    colour = cycled[0] if cycled else _next_colour(panel)
     estimates = [line for line in lines if same_color(line.get_color(), ESTIMATE)]
     shapes: list[Any] = [shape for shape in (*panel.collections, *panel.patches) if shape not in earlier]
-    for line in estimates or lines:
-        line.set_color(colour)
+    for line in lines:
+        if any(
+            same_color(line.get_color(), own) for own in (ESTIMATE, TRUTH)
+        ):  # a truth keeps its dashes, and takes its run's colour
+            line.set_color(colour)
     for shape in shapes:
         colours = np.reshape(shape.get_facecolor(), (-1, 4))[:, :3]
         if len(colours) and same_color(tuple(colours[0]), BAND):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import os
 import re
 import shutil
@@ -118,8 +119,10 @@ class Folder:
                     self._put_in_place()
         finally:
             for scratch in self._scratches.values():
-                if os.path.exists(scratch):
-                    scratch.unlink()
+                # A fork that is ended while it writes leaves a scratch file of the scratch file.
+                for left in (scratch, *scratch.parent.glob(f".{glob.escape(scratch.name)}.*.part")):
+                    if os.path.exists(left):
+                        left.unlink()
 
     def _warn(self, text: str) -> None:
         self.messages.append(Message(text, Place(str(self.path)), "warning"))

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from importlib import import_module
 
 from ltr.kit.errors import InputError, Message
@@ -44,13 +45,22 @@ def preload() -> None:
         import_module("matplotlib.backends.backend_agg")
 
 
+def _error_of(plot: Callable[[], None]) -> Exception | None:
+    """One plot that fails must not stop the others."""
+    try:
+        plot()
+    except Exception as error:
+        return error
+    return None
+
+
 def draw_all(plots: Sequence[Callable[[], None]], canvas: Canvas) -> None:
     """Call the functions that draw some plots: side by side, if they write files."""
     if isinstance(canvas, FigureSet):
         for plot in plots:
             plot()
-    else:
-        in_forks(plots)
+    elif errors := [error for error in in_forks([partial(_error_of, plot) for plot in plots]) if error]:
+        raise errors[0]
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """No file of the user's, and no number of a run, is lost to an output's surroundings."""
 
+import contextlib
 import os
 import signal
 import subprocess
@@ -11,8 +12,9 @@ from helpers import LTR, SAMPLES, TUNED, tuned
 
 import ltr
 from ltr.analysis.montecarlo import workers
-from ltr.kit.files import put_in_place
+from ltr.kit.files import put_in_place, scratch_for
 from ltr.kit.folder import Folder, protect
+from ltr.kit.plotting import draw_all
 
 
 @pytest.fixture
@@ -149,3 +151,28 @@ def test_ctrl_c_during_the_renaming_leaves_all_files_new(tmp_path, monkeypatch):
         for name in "ab":
             (folder / name).write_text("new")
     assert [(tmp_path / name).read_text() for name in "ab"] == ["new", "new"]
+
+
+def test_what_a_killed_fork_was_writing_is_swept_up(tmp_path):
+    with contextlib.suppress(KeyboardInterrupt), Folder(tmp_path, r"errors\.png") as folder:
+        scratch_for(folder / "errors.png").write_bytes(b"half")
+        raise KeyboardInterrupt
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_plot_that_fails_does_not_stop_the_others(tmp_path):
+    with pytest.raises(ZeroDivisionError):
+        draw_all([lambda: 1 / 0, (tmp_path / "drawn").touch], Folder(tmp_path, "drawn"))
+    assert (tmp_path / "drawn").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("flags", [["--error-analysis"], []], ids=["no truth", "no filter"])
+def test_no_caption_names_a_line_that_is_not_drawn(cli, tmp_path, flags):
+    deck = tuned(both={"TF": 12})
+    (deck if flags else ltr.Deck([deck.generator])).write(tmp_path / "t.deck")
+    assert cli("run", "t.deck", "--out", "o", *flags)[0] == 0
+    page = (tmp_path / "o" / "index.html").read_text("utf-8")
+    assert "trajectory.png" in page
+    assert "dashed" not in page
+    assert "less actual" not in page

@@ -81,7 +81,7 @@ def _draw(sigmas: np.ndarray, program: str, first_case: np.ndarray | None, sourc
 
 
 def _overview(program: str, sigmas: np.ndarray, seed: int | None = None) -> Overview:
-    heading = f"The σ of position and velocity at {sigmas['time_yr'][0]:.4f} years, by their direction to the path"
+    heading = f"The σ at {sigmas['time_yr'][0]:.4f} years: across and along the orbit, and out of its plane"
     quantities = {"case": "Case", "sigma_range_rate_m_s": "Range rate"}
     quantities |= dict(zip(METRIC, ("Across", "Along", "Out of plane") * 2, strict=True))
     sections = [(heading, relabelled(sigmas, quantities))]

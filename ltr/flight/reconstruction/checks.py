@@ -50,7 +50,7 @@ def _retrieval_warnings(result: Result) -> Iterator[str]:
     absurd = (kelvins < low) | (kelvins > high)
     advice = "check the entry state, its frame and the data's units"
     if not low < (median := np.nanmedian(values["temperature"])) < high:
-        yield f"the atmosphere comes out at {median:.0f} K; {advice}"
+        yield f"the temperature comes out at {median:.0f} K; {advice}"
     elif sure.any() and (row := _first_jump(kelvins, values["pressure"][sure])) is not None and not absurd[:row].any():
         yield (
             f"the temperature jumps at {times[row]:.12g} s, so the atmosphere is wrong from there; "
@@ -58,7 +58,7 @@ def _retrieval_warnings(result: Result) -> Iterator[str]:
         )
     elif absurd.sum() >= _FEWEST_ROWS:
         span = f"from {times[absurd][0]:.12g} to {times[absurd][-1]:.12g} s"
-        yield f"the atmosphere comes out at {np.median(kelvins[absurd]):.0f} K {span}; {advice}"
+        yield f"the temperature comes out at {np.median(kelvins[absurd]):.0f} K {span}; {advice}"
 
 
 def _known_atmosphere_warnings(result: Result, table_altitudes: Array) -> Iterator[str]:

@@ -100,7 +100,7 @@ def _lone(times: Array, values: Array, floors: Array) -> list[Run]:
         corrected[k - near.start] -= signed[k]
         if (
             np.abs(misses_of_cubic(times[near], corrected)).max() < misses[k] / _ABRUPT
-        ):  # a step or a kink is not corrected so
+        ):  # a step or a kink stays, if one sample is moved
             runs.append((k, k + 1))
     return runs
 

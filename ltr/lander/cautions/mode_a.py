@@ -74,7 +74,7 @@ def atmosphere_warnings(history: History) -> Iterator[str]:
     absurd = [now for now in sensed if not (coldest < now.memory[TEMPERATURE] < hottest or setup.holds_air(now))]
     if absurd and not setup.tapes:  # tapes have the truth to judge by
         yield (
-            f"the atmosphere comes out at {absurd[0].memory[TEMPERATURE]:.0f} K at {absurd[0].time:g} s; "
+            f"the temperature comes out at {absurd[0].memory[TEMPERATURE]:.0f} K at {absurd[0].time:g} s; "
             "XN(5) must be the "
             f"pressure where the deceleration passes {threshold}, and the vehicle and the data's units must be right"
         )

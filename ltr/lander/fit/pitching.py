@@ -18,7 +18,7 @@ from ltr.lander.setup.entry import PARACHUTE_PHASE
 from ltr.lander.units import DEGREE
 
 _MACHS = np.geomspace(0.03, 40, 24)  # at which the coefficients are tabulated: from a parachute to an entry
-_SLOWEST = 0.1  # rad/s: a slower oscillation is no oscillation
+_SLOWEST = 0.1  # rad/s: anything slower is a drift
 _LARGEST = 0.3  # rad: beyond it the linear equation says nothing
 _LARGEST_EXPONENT = 50  # keeps an oscillation that grows from overflowing, before it is cut to its limit
 
