@@ -40,7 +40,7 @@ _MEANINGS = {
     statistics.CONSERVATIVE: "PASS. The {} is conservative: at times its errors are smaller than it says.",
     statistics.OVERCONFIDENT: "FAIL. The {} is overconfident: its errors are larger than it says.",
     statistics.DIVERGENT: f"FAIL. More than {statistics.MOST_DIVERGED:.0%} of the cases diverged.",
-    statistics.INCONCLUSIVE: f"NONE, inconclusive. The cases are too few to tell; run {statistics.LEAST_CASES} or more.",
+    statistics.INCONCLUSIVE: f"NONE, inconclusive: too few to tell. Run {statistics.LEAST_CASES} cases or more.",
 }
 
 
