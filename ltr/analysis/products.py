@@ -213,29 +213,31 @@ def draw(outputs: Sequence[Output], folder: Canvas) -> None:
         draw_all(plots, folder)
 
 
-def _find_profiles_beside_import(runs: Sequence[Reconstruction]) -> None:
-    """PSTORE takes about as long as the import of Matplotlib."""
-    profiles = in_forks([partial(getattr, run, "profile") for run in runs], meanwhile=preload)
-    for run, profile in zip(runs, profiles, strict=True):
-        run.profile = profile
-
-
 @np.errstate(all="ignore")
 def listing_of(outputs: Sequence[Output], failure: str = "") -> str:
     return bind(chain(*(output.pages() for output in outputs), _stopped("RUN", failure)))
 
 
+def _write_tables(folder: Folder, parts: Sequence[Output]) -> None:
+    for position, part in enumerate(parts):
+        for name, table in part.tables().items():
+            write_csv(folder / f"{name}{_suffix(position)}.csv", table)
+
+
 def write_outputs(folder: Folder, outputs: Sequence[Output], failure: str, flags: str, plots: bool) -> None:
     """Write a run's files. `flags` are the options that its restart cards must name."""
-    flights, runs = generations(outputs), reconstructions(outputs)
-    if plots:
-        _find_profiles_beside_import(runs)
-    write_text(folder / "listing.txt", listing_of(outputs, failure))
-    kinds: list[Sequence[Output]] = [flights, runs]
-    for parts in kinds:
-        for position, part in enumerate(parts):
-            for name, table in part.tables().items():
-                write_csv(folder / f"{name}{_suffix(position)}.csv", table)
+
+    def what_needs_no_profile() -> None:
+        write_text(folder / "listing.txt", listing_of(outputs, failure))
+        _write_tables(folder, generations(outputs))
+        if plots:
+            preload()
+
+    runs = reconstructions(outputs)
+    profiles = in_forks([partial(getattr, run, "profile") for run in runs], meanwhile=what_needs_no_profile)
+    for run, profile in zip(runs, profiles, strict=True):
+        run.profile = profile
+    _write_tables(folder, runs)
     for position, run in enumerate(runs):
         rstart(run.history, None, flags).write(folder / f"restart{_suffix(position)}.deck")
     if plots:

@@ -35,7 +35,7 @@ class _NotebookFigure(Figure):
 
     def as_png(self) -> bytes:
         picture = io.BytesIO()
-        self.savefig(picture, format="png", dpi=110, pil_kwargs={"compress_level": 3})
+        self.savefig(picture, format="png", dpi=110, pil_kwargs={"compress_level": 1})
         return picture.getvalue()
 
     _repr_png_ = as_png
