@@ -102,11 +102,9 @@ def _recolour(panel: Axes, earlier: set[Any], label: str | None) -> None:
     colour = cycled[0] if cycled else _next_colour(panel)
     estimates = [line for line in lines if same_color(line.get_color(), ESTIMATE)]
     shapes: list[Any] = [shape for shape in (*panel.collections, *panel.patches) if shape not in earlier]
-    for line in lines:
-        if any(
-            same_color(line.get_color(), own) for own in (ESTIMATE, TRUTH)
-        ):  # a truth keeps its dashes, and takes its run's colour
-            line.set_color(colour)
+    truths = [line for line in lines if same_color(line.get_color(), TRUTH)]
+    for line in (*estimates, *truths):  # a truth is still told by its dashes
+        line.set_color(colour)
     for shape in shapes:
         colours = np.reshape(shape.get_facecolor(), (-1, 4))[:, :3]
         if len(colours) and same_color(tuple(colours[0]), BAND):
