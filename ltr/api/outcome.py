@@ -9,12 +9,12 @@ import numpy as np
 from ltr.api.arguments import files_among
 from ltr.api.calling import counted_warnings, warn_of
 from ltr.api.plottable import Plottable
-from ltr.api.provenance import release_and_command
+from ltr.api.provenance import current_provenance
 from ltr.kit.errors import Message, RunError
 from ltr.kit.figure_set import Canvas
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
-from ltr.kit.frontpage import Overview, Provenance, for_notebook
+from ltr.kit.frontpage import Overview, for_notebook
 from ltr.kit.products import Products
 
 
@@ -27,7 +27,7 @@ class Outcome(Plottable):
     def __init__(self, products: Products, inputs: Sequence[PathLike]) -> None:
         self._products = products
         self._inputs = inputs
-        self._provenance = Provenance(*release_and_command())
+        self._provenance = current_provenance()
         self.tables: dict[str, np.ndarray] = dict(products.tables)
         self.messages: list[Message] = products.messages
 

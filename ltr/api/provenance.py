@@ -9,6 +9,7 @@ from contextvars import ContextVar
 from numbers import Number
 
 from ltr import __version__
+from ltr.kit.provenance import Provenance
 
 _command: ContextVar[str] = ContextVar("command", default="")
 
@@ -23,8 +24,8 @@ def running(command: str) -> Iterator[None]:
         _command.reset(token)
 
 
-def release_and_command() -> tuple[str, str]:
-    return f"ltr {__version__}", _command.get()
+def current_provenance() -> Provenance:
+    return Provenance(f"ltr {__version__}", _command.get())
 
 
 def _shown(value: object) -> str:

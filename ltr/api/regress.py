@@ -16,11 +16,10 @@ from ltr.api.calling import warn_of
 from ltr.api.comparing import dialects
 from ltr.api.decks import inner_deck
 from ltr.api.listings import lander_run, listing_of, options_of
-from ltr.api.provenance import call_text, release_and_command, running
+from ltr.api.provenance import call_text, current_provenance, running
 from ltr.kit.errors import InputError, LtrError, Message, Place, listed
 from ltr.kit.files import PathLike, write_text
 from ltr.kit.folder import Folder, protect
-from ltr.kit.frontpage import Provenance
 from ltr.kit.listing.pages import listing_lines, load_listing
 from ltr.kit.listing.transcription import read_transcription
 from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
@@ -44,7 +43,7 @@ class Regression:
     def __init__(self, folder: str, verdicts: list[Verdict]) -> None:
         self._folder = folder
         self._verdicts = verdicts
-        self._provenance = Provenance(*release_and_command())
+        self._provenance = current_provenance()
         self.same: bool = reports.all_pass(verdicts)
         self.cases: list[dict[str, Any]] = [reports.described(verdict) for verdict in verdicts]
 

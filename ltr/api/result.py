@@ -17,7 +17,8 @@ from ltr.kit.errors import Lacking, Message
 from ltr.kit.figure_set import Canvas
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
-from ltr.kit.frontpage import Provenance, for_notebook, write_front_page
+from ltr.kit.frontpage import for_notebook, write_front_page
+from ltr.kit.provenance import Provenance
 from ltr.kit.tables.writing import write_csv
 from ltr.lander.ltrcon.pstore import estimated_quantities
 from ltr.lander.ltrcon.rstart import rstart

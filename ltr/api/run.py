@@ -14,11 +14,10 @@ from ltr.analysis.products import Output, Reconstruction, labels_of, output_of, 
 from ltr.api.arguments import files_among, whole_number
 from ltr.api.calling import public_run
 from ltr.api.decks import Deck, inner_deck
-from ltr.api.provenance import release_and_command
+from ltr.api.provenance import current_provenance
 from ltr.api.result import Origin, Result
 from ltr.kit.errors import InputError, Message, Place, Report, RunError, raise_errors
 from ltr.kit.files import PathLike
-from ltr.kit.frontpage import Provenance
 from ltr.kit.progress import Progress, silent
 from ltr.lander import main
 from ltr.lander.causes import largest_cause
@@ -175,7 +174,7 @@ def run(
     Raises InputError before anything runs, or RunError, whose `result` is the Result so far.
     """
     options, messages = checked_options(deck, corrected, seed, noise, tapes, data, error_analysis, fit)
-    origin = Origin(_restart_flags(options), files_among(deck.name, data, noise), Provenance(*release_and_command()))
+    origin = Origin(_restart_flags(options), files_among(deck.name, data, noise), current_provenance())
     return run_checked(deck, options, origin, messages, tapes=tapes, smooth=smooth, budget=budget, progress=progress)
 
 

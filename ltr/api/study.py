@@ -17,13 +17,13 @@ from ltr.api.arguments import files_among, whole_number
 from ltr.api.calling import public_run
 from ltr.api.decks import Deck, inner_deck, public_deck
 from ltr.api.plottable import Plottable
-from ltr.api.provenance import release_and_command
+from ltr.api.provenance import current_provenance
 from ltr.api.run import check
 from ltr.kit.errors import InputError, Message, Place, errors_among
 from ltr.kit.figure_set import Canvas
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
-from ltr.kit.frontpage import Provenance, for_notebook, write_front_page
+from ltr.kit.frontpage import for_notebook, write_front_page
 from ltr.kit.progress import Progress, silent
 from ltr.kit.workers import cores
 from ltr.lander import main
@@ -166,8 +166,6 @@ def montecarlo(
         summary = study.summary()
         with Folder(folder, report.FILES) as files:
             report.write(files, plan, tally, summary, study.statistics, study.innovations, plots)
-            write_front_page(
-                files, report.overview(plan, summary, study.verdict), Provenance(*release_and_command()), messages
-            )
+            write_front_page(files, report.overview(plan, summary, study.verdict), current_provenance(), messages)
         messages += files.messages
     return study

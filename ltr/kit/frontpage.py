@@ -14,6 +14,7 @@ import numpy as np
 from ltr.kit.errors import Message
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
+from ltr.kit.provenance import Provenance
 
 NAME = "index.html"
 _MOST_ROWS = 24
@@ -55,13 +56,6 @@ Section = tuple[str, str | np.ndarray]  # a heading, and a listing's text or a t
 class Verdict(NamedTuple):
     passed: bool
     text: str
-
-
-class Provenance(NamedTuple):
-    """What made a result."""
-
-    release: str
-    command: str
 
 
 class Overview(NamedTuple):

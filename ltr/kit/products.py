@@ -13,8 +13,9 @@ from ltr.kit.errors import Message
 from ltr.kit.figure_set import Canvas
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
-from ltr.kit.frontpage import Overview, Provenance, write_front_page
+from ltr.kit.frontpage import Overview, write_front_page
 from ltr.kit.plotting import plotting
+from ltr.kit.provenance import Provenance
 from ltr.kit.tables.writing import write_csv
 
 Writer = Callable[[Path], None]

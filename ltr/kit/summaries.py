@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -26,10 +26,9 @@ def rounded_to_sigma(value: float, sigma: float) -> tuple[str, str]:
     return f"{round(value, places):z.{max(places, 0)}f}", f"{round(sigma, places):.{max(places, 0)}f}"
 
 
-def label_of(column: str, quantity: str = "") -> str:
-    """Turn a column's name, such as `vx_m_s`, into `vx (m/s)`. Its quantity may be given another name."""
+def label_of(column: str, quantity: str) -> str:
+    """Return a quantity's words with the unit that its column's name ends in, as in `Velocity (m/s)` for `vx_m_s`."""
     found = _UNIT.search(column)
-    quantity = quantity or _UNIT.sub("", column).replace("_", " ")
     return f"{quantity} ({found[1].replace('_', '/').replace('2', '²')})" if found else quantity
 
 
@@ -38,13 +37,10 @@ def relabelled(table: np.ndarray, quantities: Mapping[str, str]) -> np.ndarray:
     return structured({label_of(column, quantity): table[column] for column, quantity in quantities.items()})
 
 
-def estimates_table(labels: Sequence[str], values: Sequence[float], sigmas: Sequence[float]) -> np.ndarray:
-    rounded = [rounded_to_sigma(value, sigma) for value, sigma in zip(values, sigmas, strict=True)]
-    return structured({"Quantity": labels, "Estimate": [one[0] for one in rounded], "σ": [one[1] for one in rounded]})
-
-
 def last_state(table: np.ndarray, quantities: Mapping[str, str]) -> np.ndarray:
     """Return the last values of some columns, beside those of their `sigma_` columns."""
     columns = list(quantities) if len(table) else []
     labels = [label_of(column, quantities[column]) for column in columns]
-    return estimates_table(labels, [table[one][-1] for one in columns], [table[f"sigma_{one}"][-1] for one in columns])
+    rounded = [rounded_to_sigma(table[column][-1], table[f"sigma_{column}"][-1]) for column in columns]
+    estimates, sigmas = [value for value, _ in rounded], [sigma for _, sigma in rounded]
+    return structured({"Quantity": labels, "Estimate": estimates, "σ": sigmas})

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from ltr.kit import frontpage
 from ltr.kit.folder import Folder
-from ltr.kit.frontpage import Provenance, as_html, page_top, write_page
+from ltr.kit.frontpage import as_html, page_top, write_page
 from ltr.kit.listing.comparison import Difference
+from ltr.kit.provenance import Provenance
 from ltr.regression.reports import LABELS, last_line
 from ltr.regression.verdict import Verdict
 

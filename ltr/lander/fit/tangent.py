@@ -6,6 +6,7 @@ accelerometer's reading, and each fitted parameter.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -104,8 +105,8 @@ class Tangent:
         differencer = _Differencer(self.quick_course, state, self.c, steering, self.rows[:, :states])
         self.defects = self.rows[:, :states] - differencer.rows[:, :states]  # of the long steps, in each interval
 
-        flights = [partial(differencer.by_state, element) for element in range(states)]
-        flights.append(partial(differencer.by_alpha))
+        flights: list[Callable[[], Difference]] = [partial(differencer.by_state, k) for k in range(states)]
+        flights.append(differencer.by_alpha)
         flights.append(partial(differencer.by_parameter, parameters.AXIAL_BIAS, _ACCELERATION_STEP))
         for j, sigma in zip(priors.indices, priors.sigmas[states:], strict=True):
             flights.append(partial(differencer.by_parameter, j, _SIGMAS_PER_STEP * sigma))
