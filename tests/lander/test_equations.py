@@ -19,6 +19,7 @@ from ltr.lander.astro import frames
 from ltr.lander.astro.ephem import PLANETS, mean_elements
 from ltr.lander.astro.time import JULIAN_DATE_1900, days_since_1900, obliquity
 from ltr.lander.ltrcon import ntm, obsm
+from ltr.lander.ltrcon.cases import change_case, nominal_case
 from ltr.lander.ltrcon.derived import air as derived_air
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.ltrcon.source import NoData
@@ -284,7 +285,9 @@ def test_the_filters_terminal_speed(mode, corrected):
     nominal = setup.nominal(setup.initial)
     x = [list(setup.initial.nominal) for _ in range(2)]
     for state, index, delta in zip(x, *cases, strict=True):
-        rates = ntm.derivative(ntm._perturbed(nominal, ntm._unperturbed(nominal), 99, index, delta), 0, state)[0]
+        context = nominal_case(nominal)
+        change_case(context, nominal, 0, index, delta, 99)
+        rates = ntm.derivative(context, 0, state)[0]
         assert (state[1], rates[0]) == close((speed, -speed * sin(0.9)), 1e-7)
     assert x[1][1] - x[0][1] > 0.5e-9
 

@@ -2,6 +2,7 @@
 
 import math
 from datetime import datetime
+from functools import lru_cache
 
 import numpy as np
 
@@ -39,6 +40,11 @@ def rotation(axis: int, angle: float) -> Array:
     return matrix
 
 
+@lru_cache(maxsize=1)
+def _ecliptic_axes(date: float) -> Array:
+    return rotation(0, obliquity(date))
+
+
 def to_ecliptic(date: float, equatorial: Reals) -> Reals:
     """Turn geocentric equatorial components into ecliptic ones: the inverse of AECEQ."""
-    return (rotation(0, obliquity(date)) @ equatorial.reshape(3, -1)).reshape(equatorial.shape)
+    return (_ecliptic_axes(date) @ equatorial.reshape(3, -1)).reshape(equatorial.shape)

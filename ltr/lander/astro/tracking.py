@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +58,10 @@ class Tracking:
     start_date: float
     stations: Array  # a row of altitude, latitude and longitude for each
 
+    @cached_property
+    def _hour_angle(self) -> float:
+        return gha(self.start_date)
+
     def _date(self, time: Reals) -> Reals:
         return self.start_date + (time - self.start_time) / DAY
 
@@ -82,12 +86,14 @@ class Tracking:
         self, vehicle: tuple[Reals, Reals], station: int, bias: Reals, time: Reals
     ) -> tuple[Reals, Reals]:
         altitude, latitude, longitude = (self.stations[station, k] + bias[k] for k in range(3))
-        angle = longitude + EARTH_SPIN * (time - self.start_time) + gha(self.start_date)
+        angle = longitude + EARTH_SPIN * (time - self.start_time) + self._hour_angle
         from_axis = (EARTH_RADIUS + altitude) * np.cos(latitude)
-        x, y = from_axis * np.cos(angle), from_axis * np.sin(angle)
-        z = np.broadcast_to((EARTH_RADIUS + altitude) * np.sin(latitude), np.shape(x))
-        line = vehicle[0] - to_ecliptic(self.start_date, np.array([x, y, z]))
-        line_rate = vehicle[1] - to_ecliptic(self.start_date, EARTH_SPIN * np.array([-y, x, np.zeros_like(x)]))
+        site, motion = np.zeros((2, 3, *np.shape(angle)))
+        site[0], site[1] = from_axis * np.cos(angle), from_axis * np.sin(angle)
+        site[2] = (EARTH_RADIUS + altitude) * np.sin(latitude)
+        motion[0], motion[1] = -site[1], site[0]
+        line = vehicle[0] - to_ecliptic(self.start_date, site)
+        line_rate = vehicle[1] - to_ecliptic(self.start_date, EARTH_SPIN * motion)
         distance = np.sqrt((line * line).sum(axis=0))
         return distance, (line * line_rate).sum(axis=0) / distance
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from ltr.kit.arrays import Array, Rates, Table
 from ltr.kit.kernel import kernel
+from ltr.lander.ltrcon.cases import Nominal
 from ltr.lander.ltrcon.context import Context, Settings
 from ltr.lander.ltrcon.derive import MACH, TEMPERATURE, sensed_flow
-from ltr.lander.ltrcon.ntm import Nominal, derivative
+from ltr.lander.ltrcon.ntm import derivative
 from ltr.lander.models.chai import Work, step
 from ltr.lander.models.motion import (
     Loads,

@@ -16,8 +16,8 @@ from ltr.kit.workers import Done, in_forks
 from ltr.lander.fit.arc import SPEED, Leg, arc
 from ltr.lander.fit.inertial import Sensed, sensed_along
 from ltr.lander.ltrcon import derive
+from ltr.lander.ltrcon.cases import Nominal
 from ltr.lander.ltrcon.context import STATE
-from ltr.lander.ltrcon.ntm import Nominal
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.mistakes import Mistake
 from ltr.lander.models.motion import Loads, Stream
@@ -177,7 +177,7 @@ class Course:
                     break
                 if nodes.start > 0 and np.isnan(rows[nodes.start - 1, -1]):
                     break
-                own = Nominal(model=model, settings=self.setup.settings, c=parameters, sensors=sensors, memory=memory)
+                own = Nominal(model, self.setup.settings, parameters, sensors, memory, atmospheres=engine.table([]))
                 engine(arc)(own, leg, x, last_rates, engine.table(steering[nodes]), restarts, rows[nodes])
         return rows
 

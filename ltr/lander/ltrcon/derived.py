@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ltr.kit.arrays import Array
+from ltr.lander.ltrcon.cases import shapes_atmosphere
 from ltr.lander.ltrcon.filter import standard_deviations
 from ltr.lander.ltrcon.jacobn import jacobn
 from ltr.lander.ltrcon.ltrcon import quasi
-from ltr.lander.ltrcon.ntm import shapes_atmosphere
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.ltrcon.snapshot import Snapshot
 from ltr.lander.mistakes import Mistake

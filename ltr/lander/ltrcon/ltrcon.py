@@ -16,7 +16,7 @@ from ltr.lander.ltrcon.coast import coast
 from ltr.lander.ltrcon.filter import film
 from ltr.lander.ltrcon.history import Counters, History, Step, Update
 from ltr.lander.ltrcon.normnz import Normnz
-from ltr.lander.ltrcon.sched import Event, sched, stops
+from ltr.lander.ltrcon.sched import Event, propagations, sched
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.ltrcon.snapshot import Snapshot
 from ltr.lander.ltrcon.source import Mounted, NoData
@@ -85,7 +85,7 @@ def quasi(setup: Setup, now: Snapshot) -> Snapshot:
 
 def predic(setup: Setup, now: Snapshot, time: float) -> Snapshot:
     """Carry estimate and covariance to a later time without measurements."""
-    for stop in [*stops(setup.source.timeline, now.time, time), time]:
+    for stop in [*(event.time for event in propagations(setup.source.timeline, now.time, time)), time]:
         now = _sound(setup, propagate(setup, now, stop)[0], _STEP_REMEDY)
     return now
 

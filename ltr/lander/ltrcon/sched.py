@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from ltr.kit.errors import InputError
@@ -16,6 +16,7 @@ from ltr.lander.units import INSTANT
 
 # The longest interval, in the generator's basic steps.
 STEPS_PER_INTERVAL = 10
+_REMEMBERED = 64  # stretches between events
 
 
 class Event(NamedTuple):
@@ -54,19 +55,24 @@ def _from_cards(inputs: FilterInputs, source: Source, end: float) -> list[Event]
     return events
 
 
-def stops(timeline: Timeline, start: float, end: float) -> Iterator[float]:
-    """Yield the ends of the intervals from one time to another, the last one apart."""
-    time, ahead = start, [math.inf, *reversed(timeline.changes)]
-    while True:
-        while ahead[-1] <= time + INSTANT:
-            ahead.pop()
+@lru_cache(maxsize=_REMEMBERED)
+def _strides(start: float, stride: float, limit: float) -> tuple[Event, ...]:
+    """Return a propagation event after each stride up to a limit. The cases of a study share most of them."""
+    events, time = [], start
+    while time + INSTANT < limit:
+        time = min(round(time + stride, 9), limit)
+        events.append(Event(time, codes.PROPAGATE))
+    return tuple(events)
+
+
+def propagations(timeline: Timeline, start: float, end: float) -> list[Event]:
+    """Return an event at the end of each interval from one time to another, the last one apart."""
+    events: list[Event] = []
+    for limit in [*(change for change in timeline.changes if change < end - INSTANT), end]:
+        time = events[-1].time if events else start
         step = timeline.step(time)
-        stride = step * math.ceil(STEPS_PER_INTERVAL * timeline.dt / step - INSTANT)
-        while time + INSTANT < ahead[-1]:
-            time = min(round(time + stride, 9), ahead[-1])
-            if time >= end - INSTANT:
-                return
-            yield time
+        events += _strides(time, step * math.ceil(STEPS_PER_INTERVAL * timeline.dt / step - INSTANT), limit)
+    return events[:-1]
 
 
 def sched(inputs: FilterInputs, source: Source, start: float, end: float) -> list[Event]:
@@ -77,7 +83,7 @@ def sched(inputs: FilterInputs, source: Source, start: float, end: float) -> lis
     events.sort(key=lambda event: round(event.time / INSTANT))
     schedule, time = [], start
     for event in [*events, Event(end, codes.FINAL)]:
-        schedule += [Event(stop, codes.PROPAGATE) for stop in stops(source.timeline, time, event.time)]
+        schedule += propagations(source.timeline, time, event.time)
         schedule.append(event)
         time = event.time
     return schedule

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ltr.kit.arrays import Array, Reals
+from ltr.kit.arrays import Array, Reals, Table
 from ltr.kit.kernel import PLAIN, Engine
 from ltr.lander.ltrcon import derive, ntm
+from ltr.lander.ltrcon.cases import Nominal, no_atmospheres
 from ltr.lander.ltrcon.context import STATE, Settings
 from ltr.lander.ltrcon.snapshot import Snapshot
 from ltr.lander.ltrcon.source import Mounted, Source
@@ -21,6 +22,8 @@ from ltr.lander.setup.inputs import FilterInputs
 from ltr.lander.tapes.tapes import Tapes
 
 UNPERTURBED = (np.zeros(1, dtype=np.int64), np.zeros(1))
+_OF_FLOW = (*STATE[:4], "time", *ntm.FLOW)
+_MOST_KEPT = 4  # C arrays: the most recent nominal, the original and the estimate are used in turn
 
 
 def _true_gases(tapes: Tapes) -> Array:
@@ -46,7 +49,7 @@ class Setup:
         self.central = Mistake.ONE_SIDED_DIFFERENCES not in self.mistakes
         self.dynamic_indices, self.observed_indices = self.layout.without("V"), self.layout.without("U")
         self._models: dict[tuple[int, bool], Model] = {}
-        self._c = (inputs.c, engine.table(inputs.c))
+        self._by_c: dict[bytes, tuple[Table, Table]] = {}
         self._no_sensors = engine.table(np.zeros(derive.SENSOR_WORDS))
 
         mode_a, leftovers = self.mode == "A", Mistake.LEFTOVERS in self.mistakes
@@ -90,20 +93,28 @@ class Setup:
             covariance=inputs.covariance,
         )
 
-    def nominal(self, now: Snapshot, h: float = 0.0, steps: int = 0) -> ntm.Nominal:
+    def _tables_of(self, c: Array) -> tuple[Table, Table]:
+        """Return a C array as a table, to which no kernel writes, and the atmospheres that have been built for it."""
+        key = c.tobytes()
+        if key not in self._by_c:
+            if len(self._by_c) == _MOST_KEPT:
+                self._by_c.clear()
+            self._by_c[key] = self.engine.table(c), self.engine.table(no_atmospheres())
+        return self._by_c[key]
+
+    def nominal(self, now: Snapshot, h: float = 0.0, steps: int = 0) -> Nominal:
         """Return the kernels' view of a snapshot, with the sensor data for some steps from it."""
         timeline, table = self.source.timeline, self.engine.table
         key = (timeline.phase(now.time), timeline.quasi_static(now.time)) if steps else (now.phase, now.quasi_static)
         if key not in self._models:
             self._models[key] = self.entry.model(*key, self.engine)
-        if now.c is not self._c[0]:  # it changes only at a quasi event, and no kernel writes to it
-            self._c = (now.c, table(now.c))
+        c, atmospheres = self._tables_of(now.c)
         sensors = self._no_sensors
         if self.settings.mode_a:
             times = now.time + h / 2 * np.arange(2 * steps + 1)
             passed_over = np.zeros(len(times)) if self.settings.holds_density else timeline.near_change_of_phase(times)
             sensors = table(np.column_stack((self.source.sensors(times), times - self.inputs.epoch, passed_over)))
-        return ntm.Nominal(self._models[key], self.settings, self._c[1], sensors, table(now.memory))
+        return Nominal(self._models[key], self.settings, c, sensors, table(now.memory), atmospheres)
 
     def states(self, now: Snapshot, indices: Indices, deltas: Array) -> tuple[dict[str, Reals], Array]:
         """Return the time and the state of each perturbed case, by name, and the cases' C arrays as columns."""
@@ -112,15 +123,19 @@ class Setup:
         states = {name: now.nominal[k] + c[parameters.ALTITUDE + k] for k, name in enumerate(STATE[:4])}
         return states | {"time": np.array([now.time])}, c
 
+    def _flows(self, now: Snapshot, indices: Indices, deltas: Array) -> Array:
+        return self.engine(ntm.flows)(self.nominal(now), self.engine.table(now.nominal), indices, deltas)
+
     def flight(self, now: Snapshot, indices: Indices, deltas: Array) -> tuple[dict[str, Reals], Array]:
         """As `states`, with the flow of each case."""
-        rows = self.engine(ntm.flows)(self.nominal(now), self.engine.table(now.nominal), indices, deltas)
         states, c = self.states(now, indices, deltas)
-        return states | dict(zip(ntm.FLOW, rows.T, strict=True)), c
+        return states | dict(zip(ntm.FLOW, self._flows(now, indices, deltas).T, strict=True)), c
 
     def flow(self, now: Snapshot) -> dict[str, float]:
         """Return the nominal state and flow by name."""
-        return {name: float(values[0]) for name, values in self.flight(now, *UNPERTURBED)[0].items()}
+        state = now.nominal[:4] + now.c[parameters.ALTITUDE : parameters.PHI + 1]
+        (flow,) = self._flows(now, *UNPERTURBED).tolist()
+        return dict(zip(_OF_FLOW, (*state.tolist(), float(now.time), *flow), strict=True))
 
     def senses_air(self, now: Snapshot) -> bool:
         """Tell whether there is a density and temperature to speak of: in mode A, MACHNO."""

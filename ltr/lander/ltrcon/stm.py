@@ -26,7 +26,7 @@ def ntm2(setup: Setup, now: Snapshot, h: float, steps: int) -> tuple[Array, Arra
     """Return the original nominal after some steps of h, and ATMOSP's memory as that flight leaves it."""
     n, table = setup.layout.states, setup.engine.table
     c = now.c if Mistake.ORIGINAL_NOMINAL in setup.mistakes else setup.inputs.original_c
-    flight = (setup.nominal(now, h, steps)._replace(c=table(c)), table(now.original), h, steps)
+    flight = (setup.nominal(now._replace(c=c), h, steps), table(now.original), h, steps)
     row = setup.engine(ntm.ntm)(flight, UNPERTURBED[0], table(now.covariance.diagonal()), False, setup.identity.copy())
     return row[n : 2 * n], row[2 * n :]
 

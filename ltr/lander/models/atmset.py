@@ -22,14 +22,19 @@ _POINTS = (0.046910077030668, 0.230765344947158, 0.5, 0.769234655052842, 0.95308
 _WEIGHTS = (0.118463442528095, 0.239314335249683, 0.284444444444444, 0.239314335249683, 0.118463442528095)
 
 
+@kernel
+def bias_profile(table: Table, c: Table, first: int, profile: Table) -> None:
+    """Fill in a TAB table from another, with the altitude and value biases that start at C(first) added."""
+    n = int(table[0])
+    for k in range(n):
+        profile[1 + k] = table[1 + k] + c[first + 2 * k]
+        profile[1 + n + k] = table[1 + n + k] + c[first + 2 * k + 1]
+
+
 @building_kernel
 def biased_profile(table: Table, c: Table, first: int) -> Table:
-    """Return a TAB table with the altitude and value biases that start at C(first) added."""
-    n = int(table[0])
-    profile = table[: 2 * n + 1].copy()
-    for k in range(n):
-        profile[1 + k] += c[first + 2 * k]
-        profile[1 + n + k] += c[first + 2 * k + 1]
+    profile = table[: 2 * int(table[0]) + 1].copy()
+    bias_profile(table, c, first, profile)
     return profile
 
 
@@ -109,6 +114,17 @@ def layer_at(layers: Table, altitude: float) -> Layer:
     while altitude > layers[k + _LAYER_WORDS]:
         k += _LAYER_WORDS
     return layers[k], layers[k + 1], layers[k + 2], layers[k + 3], layers[k + 4], layers[k + 5]
+
+
+@kernel
+def copy_layers(source: Table, first: int, ceiling: float, layers: Table) -> None:
+    """Fill in the layers up to a ceiling, from those that start at a position of another table."""
+    end = _LAYER_WORDS
+    while source[first + end] < ceiling:
+        end += _LAYER_WORDS
+    for k in range(end):
+        layers[k] = source[first + k]
+    layers[end] = inf
 
 
 @kernel

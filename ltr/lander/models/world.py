@@ -101,9 +101,3 @@ def build_world(model: Model, c: Table, layers: Table) -> World:
         model.aerodynamics,
         model.chute_drag,
     )
-
-
-@building_kernel
-def with_layers(world: World, layers: Table) -> World:
-    planet, vehicle, quasi_static, corrections, c, _, winds, aerodynamics, chute_drag = world
-    return World(planet, vehicle, quasi_static, corrections, c, layers, winds, aerodynamics, chute_drag)

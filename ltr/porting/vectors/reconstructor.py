@@ -114,7 +114,7 @@ class Reconstructor:
         return [{"j": 0, "delta": 0.0}, *({"j": j, "delta": delta} for j, delta in steps if j)]
 
     def _context(self, now: Snapshot) -> Context:
-        model, settings, c, sensors, memory = self.setup.nominal(now)
+        model, settings, c, sensors, memory, _ = self.setup.nominal(now)
         world = build_world(model, c, build_layers(model, c, math.inf))
         return Context(world, settings, model.heat_ratios, sensors, list(memory))
 
