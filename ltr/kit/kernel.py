@@ -8,8 +8,8 @@ import platform
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from importlib.util import find_spec
@@ -63,6 +63,19 @@ def _load_numba() -> None:
     finally:
         if hidden:
             del sys.modules["scipy.linalg"]
+
+
+@contextmanager
+def _numba_settings(folder: Path | None) -> Iterator[None]:
+    """Keep machine code in a folder, and vectorise no loop: ours are too short to repay the time of compiling."""
+    from numba import config
+
+    users_settings = config.CACHE_DIR, config.LOOP_VECTORIZE
+    config.CACHE_DIR, config.LOOP_VECTORIZE = str(folder), 0
+    try:
+        yield
+    finally:
+        config.CACHE_DIR, config.LOOP_VECTORIZE = users_settings
 
 
 def _processor() -> str:
@@ -149,11 +162,7 @@ class Compiler:
         while _unregistered:
             function, builds = _unregistered.pop()
             register_jitable(error_model="numpy", forceinline=True, _nrt=builds)(function)
-        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(self.folder)
-        try:
-            return numba.njit(cache=keep, error_model="numpy")(entry)
-        finally:
-            numba.config.CACHE_DIR = users_folder
+        return numba.njit(cache=keep, error_model="numpy")(entry)
 
     def _has_code_of(self, entry: Callable[..., Any]) -> bool:
         return bool(self.folder and any(self.folder.glob(f"*/*.{entry.__name__}-*.nbc")))
@@ -169,8 +178,9 @@ class Compiler:
                 announce_compiling()
             for attempt in attempts:
                 try:
-                    compiled = self._jit(entry, keep=attempt != "compile")
-                    result = compiled(*arguments)
+                    with _numba_settings(self.folder):
+                        compiled = self._jit(entry, keep=attempt != "compile")
+                        result = compiled(*arguments)
                 except Exception as error:
                     if attempt == "load" and self.folder:
                         self._notes.append(f"the machine code in {self.folder} could not be used, and is made anew")

@@ -86,7 +86,7 @@ def last_line(fields: Fields) -> int:
 
 def is_rounded_to_zero(number: Number) -> bool:
     """Tell whether a number is a zero of an F format. Python's 0.0 is not."""
-    return not (number.digits or "E" in number.text or "D" in number.text) and number.last_place < 0.1
+    return not ("E" in number.text or "D" in number.text or number.digits) and number.last_place < 0.1
 
 
 def rounding(number: Number) -> float:

@@ -150,8 +150,15 @@ def diff_port(deck: Deck, options: main.Options, printout: Printout, file: str, 
     paired = _paired(deck, printout, file)
     announce(_WORK * main.steps_of_work(deck, options), options.engine)
     tasks = [partial(_job_report, deck, options, printout, file, paired, k) for k in range(len(deck.jobs))]
-    passed: list[JobReport | None] = [None] * len(tasks)
+    known: dict[int, JobReport | None] = {}
     if len(paired) > 1 and can_fork():
-        passed = in_forks([partial(_if_passed, task) for task in tasks])
-    reports = [report or task() for report, task in zip(passed, tasks, strict=True)]
+        *earlier, last = paired
+
+        def judge_the_last() -> None:
+            with suppress(LtrError):  # an earlier job's error comes first
+                known[last] = tasks[last]()
+
+        passed = in_forks([partial(_if_passed, tasks[k]) for k in earlier], meanwhile=judge_the_last)
+        known |= dict(zip(earlier, passed, strict=True))
+    reports = [known.get(k) or task() for k, task in enumerate(tasks)]
     return PortReport(reports, list(printout.notes), strict)

@@ -170,7 +170,10 @@ class ReplayedPage:
         for name in self.judged_fields():
             number, expected = self.fields[name], self.expected[name]
             gap = abs(number.value - expected)
-            tolerance = rounding(number) + _OF_ARITHMETIC * abs(expected)
+            tolerance = _OF_ARITHMETIC * abs(expected)
+            if gap <= tolerance:
+                continue
+            tolerance += rounding(number)
             if gap <= tolerance or not (math.isfinite(expected) or math.isfinite(number.value)):
                 continue
             tolerance += _LEAST_RELATIVE * abs(expected) + self._floor(name, self.own_stage(name))

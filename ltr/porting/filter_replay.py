@@ -70,7 +70,7 @@ class Replay:
         self._after = SnapshotNames(setup, " after")
 
     def _noise_of_size(self, sizes: Array) -> Array:
-        noise: Array = sizes * self._random.standard_normal(np.shape(sizes))
+        noise: Array = sizes * self._random.standard_normal(sizes.shape)
         return noise
 
     def _offset(self, leader: Snapshot, other: Snapshot) -> Array:
@@ -99,6 +99,7 @@ class Replay:
         n = len(start.nominal)
         rounding = _OF_CHANGE * np.abs(end.nominal - start.nominal) + _OF_VALUE * np.abs(end.nominal)
         rounding[1:3] += _SMOOTHING_NOISE * (time - start.time) / np.array([1.0, end.nominal[1]])
+        rounding_of_partials = np.outer(rounding, 1 / step_sizes(start.covariance))
         for other in perturbed:
             offset = transition @ self._offset(start, other) + self._noise_of_size(rounding)
             original_offset = transition[:, :n] @ (other.original - start.original) + self._noise_of_size(rounding)
@@ -107,7 +108,7 @@ class Replay:
                     own[1] += end.nominal[1] * (own[0] / _SCALE_HEIGHT + _OF_CHANGE)
             if abs(end.original[1] - end.nominal[1]) > _NEAR_THE_NOMINAL * abs(end.nominal[1]):
                 original_offset = self._flown_original(start, other, time) - end.original
-            noisy_transition = transition + self._noise_of_size(np.outer(rounding, 1 / step_sizes(start.covariance)))
+            noisy_transition = transition + self._noise_of_size(rounding_of_partials)
             noisy_transition[:, self.setup.layout.part["V"]] = 0.0
             later = end._replace(
                 nominal=end.nominal + offset,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import NoReturn
 
 from ltr.kit.errors import InputError, Place
@@ -29,6 +30,7 @@ _LONGEST_TRACE = 100  # lines
 _MOST_STRAYS = 2  # such lines outside all pages, as where a port repeats its input
 _HEADINGS = {vocabulary.GENERATOR_PAGE, INITIAL_PAGE, *map(codes.heading, (*codes.MEASUREMENTS, *codes.EVENTS))}
 _ELEMENT = re.compile(r"(\w+)\(\d+,\d+\)(.*)")
+_MOST_NAMES = 4096  # of fields, whose matrix is remembered
 _OF_STATE = {"H", "H NOMINAL"}
 
 Ours = Mapping[PageName, frozenset[str]]
@@ -79,6 +81,7 @@ def ends_in_a_title(printout: Printout) -> bool:
     return any("RECONSTRUCTION PROBLEM" in text.upper() for text in printout.lines[last:])
 
 
+@lru_cache(maxsize=_MOST_NAMES)
 def _matrix_of(name: str) -> tuple[str, ...]:
     element = _ELEMENT.fullmatch(name)
     return element.groups() if element else ()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from ltr.kit.listing.number import Number
@@ -13,8 +13,9 @@ PageReader = Callable[[list[str], int], dict[str, Number]]  # given a page's pla
 
 # A number with a point that stands alone. Whatever else a page holds counts as its layout.
 _REAL = re.compile(r" (-?\d{1,20}\.\d{0,30}(?:[ED][-+]\d\d\d?)?)(?= )", re.ASCII)
-_MOST_LAYOUTS = 1000
+_MOST_LAYOUTS = 256  # that are kept
 _MARK = "7777777."  # followed by a real's position, it stands for that real while a layout is worked out
+_GAP = "\0"  # stands for each real in the key of a layout
 _number = partial(tuple.__new__, Number)  # skips the Python code of a named tuple's constructor
 
 
@@ -32,9 +33,10 @@ class Layouts:
 
     def __init__(self, read_page: PageReader) -> None:
         self._read_page = read_page
-        self._layouts: dict[str, _Layout] = {}
+        self._layout_of = lru_cache(_MOST_LAYOUTS)(self._work_out)
 
-    def _work_out(self, between: list[str]) -> _Layout:
+    def _work_out(self, key: str) -> _Layout:
+        between = key.split(_GAP)
         marked = "".join(f"{text} {_MARK}{position}" for position, text in enumerate(between[:-1])) + between[-1]
         fields = self._read_page([line.strip() for line in marked.split("\n")], 0)
         layout = _Layout(list(fields), [], [number.line for number in fields.values()], [])
@@ -47,14 +49,12 @@ class Layouts:
         return layout
 
     def read(self, texts: list[str], first_line: int) -> dict[str, Number]:
-        parts = _REAL.split(" " + " \n ".join(texts) + " ")
-        between, reals = parts[::2], parts[1::2]
-        key = "\0".join(between)
-        if key not in self._layouts:
-            if len(self._layouts) == _MOST_LAYOUTS or _MARK in key:
-                return self._read_page(texts, first_line)
-            self._layouts[key] = self._work_out(between)
-        names, positions, lines, fixed_texts = self._layouts[key]
+        page = " " + " \n ".join(texts) + " "
+        parts = _REAL.split(page)
+        key, reals = _GAP.join(parts[::2]), parts[1::2]
+        if _MARK in key or _GAP in page:
+            return self._read_page(texts, first_line)
+        names, positions, lines, fixed_texts = self._layout_of(key)
         found = reals + fixed_texts
         numbers = [
             _number((found[position], first_line + line)) for position, line in zip(positions, lines, strict=True)

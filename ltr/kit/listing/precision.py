@@ -19,11 +19,12 @@ _OF_A_DOUBLE = 15  # digits that survive the way from decimal to binary and back
 _OF_NUMPY = 1e-8  # its last decimal
 _MOST_RESTORED = 9  # digits: NumPy prints no more with an exponent, and chooses its form anew for each row
 _SAMPLE = 400
+_EXPONENT = re.compile(r"[EDQ]|\d[-+]")
 _TRAILING_ZERO = re.compile(r"\.\d+0(?!\d)")
 
 
 def _has_exponent(number: Number) -> bool:
-    return bool(re.search(r"[EDQ]|\d[-+]", number.text))
+    return bool(_EXPONENT.search(number.text))
 
 
 def _needed_digits(number: Number) -> int:
@@ -43,16 +44,17 @@ class Style(NamedTuple):
 
     @classmethod
     def of(cls, numbers: Sequence[Number]) -> Style:
-        sample = numbers[:: max(1, len(numbers) // _SAMPLE) | 1]
-        sample = [one for one in sample if one.digits and "?" not in one.text and math.isfinite(one.value)]
-        digits = {one.digits for one in sample}
+        distinct = {one.text: one for one in numbers[:: max(1, len(numbers) // _SAMPLE) | 1]}
+        digits_of = {one: one.digits for one in distinct.values() if "?" not in one.text}
+        sample = [one for one, digits in digits_of.items() if digits and math.isfinite(one.value)]
+        digits = {digits_of[one] for one in sample}
         places = {None if _has_exponent(one) else one.last_place for one in sample}
         return cls(
             needed=max(map(_needed_digits, sample), default=0),
             printed=max(digits, default=0),
             has_trailing_zeros=any(_TRAILING_ZERO.search(one.text) for one in sample),
             is_ragged=len(digits) > 1 and len({one.last_place for one in sample}) > 1,
-            finest_decimal=min((one.last_place for one in sample if not _has_exponent(one)), default=0.0),
+            finest_decimal=min((place for place in places if place is not None), default=0.0),
             fixed_place=places.pop() if len(places) == 1 else None,
         )
 

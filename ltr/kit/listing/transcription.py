@@ -19,7 +19,11 @@ _DATE = rf"\d\d?/\d\d?/\d\d(?:\d\d)?|\d{{4}}-\d\d-\d\d|\d\d?[- ]{_MONTH}[- ]\d\d
 # What a page header has: a date, perhaps with the time of day, or the page's number.
 _STAMP = re.compile(rf"\b(?:{_DATE})\b(?: +\d\d[.:]\d\d[.:]\d\d\.?)?|\b(?:PAGE|SHEET)(?: NO\.?)? +\d+\s*$", re.I)
 _JOBS_TIME = re.compile(r"\W*\d?\s*(?:TOTAL )?(?:CPU?|ELAPSED|EXECUTION|RUN|WALL(?: CLOCK)?) TIME\b", re.IGNORECASE)
-_MAY_BE_OF_THE_SYSTEM = re.compile(r"(?i:PAGE|SHEET| TIME\b)|/\d|-\d\d-|[a-zA-Z,][- ]\d\d(?:\d\d)?\b(?!\.)")
+# Quick tests for those two: a word of theirs, or a part of a date that is no exponent.
+_WORD_OF_THE_SYSTEM = re.compile(r"PAGE|SHEET| TIME\b")
+_PART_OF_A_DATE = re.compile(
+    r"[-/ ]\d(?:(?<=/\d)|(?<=-\d)\d-|(?<=[a-zA-Z,][- ]\d)(?<![\d.][ED]-\d)\d(?:\d\d)?\b(?!\.))"
+)
 _TITLE = re.compile(r"PROBLEM|TITLE:", re.IGNORECASE)
 _HEADING_OR_VALUE = re.compile(
     r"TRAJECTORY TIME|STATE VECTOR|MATRIX|\d\.\d{3}|\.\d*E[-+]\d|= *[-+]?\d*\.|^(?:\s*[-+]?\d+\.\d*)+\s*$",
@@ -37,8 +41,8 @@ _DECIMAL_COMMA = re.compile(r"(?<![\d,.])(\d+),(?=\d|\s|$)|(?<![\w,.]),(?=\d)")
 _NO_NUMBER = re.compile(r"(?:\b[A-Z][A-Z0-9]*+ *+=|ANGLE IS\b) *+(?![-+.\d?*\[(]|NAN|INF|NP\.|ARRAY|$)", re.IGNORECASE)
 # A number with a stray letter, a second point, a sign or a blank in it: 1.2X45, 1.2.45, 1#.45, 1.2 3456789E+01.
 _RUN_ON = re.compile(
-    r"\d\.\d*+(?:[ED][-+]\d++)?+(?![EDFQ][-+]?[\d?]|[ED] \d)[A-Z][\w.+-]*\d|\d\.\d+\.\d|\d[#$%&@!][.\d]"
-    r"|\d\.\d+ \d\d+E[-+]",
+    r"\d(?:\.(?:\d*+(?:[ED][-+]\d++)?+(?![EDFQ][-+]?[\d?]|[ED] \d)[A-Z][\w.+-]*\d|\d++(?:\.\d| \d\d+E[-+]))"
+    r"|[#$%&@!][.\d])",
     re.IGNORECASE,
 )
 
@@ -111,7 +115,7 @@ def read_transcription(lines: list[str]) -> Transcription:
     lines = list(_with_decimal_points(_without_prefixes(lines)))
     text = "\n".join(lines)
     _drop_runtime_messages(lines, text)
-    for index in _lines_with(_MAY_BE_OF_THE_SYSTEM, text):
+    for index in {*_lines_with(_WORD_OF_THE_SYSTEM, text.upper()), *_lines_with(_PART_OF_A_DATE, text)}:
         before, form_feed, last = lines[index].rpartition("\f")
         lines[index] = before + form_feed + _without_stamps(last)
     for index in _lines_with(_ZERO_IN_A_WORD, text):
@@ -131,6 +135,8 @@ def read_transcription(lines: list[str]) -> Transcription:
 
 def refuse_garbled(text: str, line: int, file: str) -> None:
     """Refuse a line whose value is garbled, since the field would drop out of a comparison without a word."""
-    if "PROBLEM" not in text.upper() and (found := _NO_NUMBER.search(text) or _RUN_ON.search(text)):
+    capitals = text.upper()
+    has_label = "=" in text or "ANGLE IS" in capitals
+    if "PROBLEM" not in capitals and (found := (has_label and _NO_NUMBER.search(text)) or _RUN_ON.search(text)):
         place = Place(file, line, text, found.start(), len(found[0]))
         raise InputError("this value is not a number", place)

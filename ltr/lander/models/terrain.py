@@ -8,6 +8,7 @@ from ltr.kit.kernel import kernel
 _SAMPLES_PER_WAVE = 12
 _MOST_SAMPLES = 2000  # over more than 160 waves, the search may settle on a neighbouring crest
 _HALVINGS = 24
+_AT_ONCE = 2000  # distances: for fewer, NumPy takes longer over the call than over the work
 
 
 @kernel
@@ -30,19 +31,20 @@ def nearest_terrain(th: Reals, radius: float, sweep: float, altitude: Reals, ang
     reach = np.abs(np.arcsin(np.minimum(1.0, (radius + altitude) * np.sin(beam) / radius)) - beam)
     waves = np.max(reach) * max(np.max(np.abs(th[2])), np.max(np.abs(th[5]))) / (2 * np.pi)
     samples = int(min(_MOST_SAMPLES, 4 + _SAMPLES_PER_WAVE * waves))
-    best_offset = np.zeros_like(reach)
-    best = distance(best_offset)
+    best = distance(np.zeros_like(reach))
+    best_offset = np.zeros_like(best)
 
-    def try_offset(offset: Reals) -> None:
+    def try_offsets(offsets: list[Reals]) -> None:
         nonlocal best, best_offset
-        offset = np.clip(offset, -reach, reach)
-        candidate = distance(offset)
-        best_offset, best = np.where(candidate < best, offset, best_offset), np.minimum(candidate, best)
+        within = np.minimum(np.maximum(offsets, -reach), reach)
+        for offset, candidate in zip(within, distance(within), strict=True):
+            best_offset, best = np.where(candidate < best, offset, best_offset), np.minimum(candidate, best)
 
-    for k in range(-samples, samples + 1):
-        try_offset(reach * k / samples)
+    reach = np.broadcast_to(reach, np.shape(best))
+    sweep_steps, at_once = range(-samples, samples + 1), 1 + _AT_ONCE // np.size(best)
+    for first in range(0, len(sweep_steps), at_once):
+        try_offsets([reach * k / samples for k in sweep_steps[first : first + at_once]])
     for halving in range(1, _HALVINGS):
-        centre, stride = best_offset, reach / samples / 2**halving
-        try_offset(centre - stride)
-        try_offset(centre + stride)
+        stride = reach / samples / 2**halving
+        try_offsets([best_offset - stride, best_offset + stride])
     return best

@@ -164,6 +164,9 @@ def _read_page(texts: list[str], first_line: int) -> dict[str, Number]:
     return page.fields
 
 
+_LAYOUTS = Layouts(_read_page)
+
+
 def _page_starts(texts: list[str]) -> Iterator[tuple[int, str, float | None, str]]:
     """Yield the index of each line that starts a page, its heading and time, and the rest of the line."""
     whole, places = "\n".join(texts), []
@@ -189,7 +192,7 @@ def passed_over(texts: list[str]) -> set[int]:
 
 
 def read_pages(lines: list[str]) -> Listing:
-    texts, layouts = plain_texts(lines), Layouts(_read_page)
+    texts = plain_texts(lines)
     listing: Listing = {}
     seen: Counter[tuple[str, float | None]] = Counter()
     for (first, heading, time, rest), (end, *_) in pairwise([*_page_starts(texts), (len(texts), "", None, "")]):
@@ -197,7 +200,7 @@ def read_pages(lines: list[str]) -> Listing:
         if tables.is_table(heading):
             rows = list(tables.read_table(heading, body, first + 1))
         else:
-            rows = [(time, layouts.read(body, first + 1))] if heading else []
+            rows = [(time, _LAYOUTS.read(body, first + 1))] if heading else []
         for when, fields in rows:
             listing[PageName(heading, when, seen[heading, when])] = fields
             seen[heading, when] += 1
