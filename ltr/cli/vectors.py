@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 from pathlib import Path
 
 from ltr.cli.common import DIFFERENT, say
@@ -30,7 +29,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 def _write(options: Namespace) -> int:
     from ltr.api.decks import inner_deck, load_deck
     from ltr.api.run import checked_options
-    from ltr.kit.kernel import PLAIN
     from ltr.porting.vectors.writing import FILES, write_vectors
 
     folder = Folder(options.out, FILES)
@@ -39,7 +37,7 @@ def _write(options: Namespace) -> int:
     checked, messages = checked_options(deck, corrected=options.corrected)
     say(messages)
     try:
-        points = write_vectors(inner_deck(deck), replace(checked, engine=PLAIN), folder)
+        points = write_vectors(inner_deck(deck), checked, folder)
     except RunError as error:
         raise RunError(f"{deck.name}: {error}") from None
     say(folder.messages)
