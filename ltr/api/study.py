@@ -24,6 +24,7 @@ from ltr.kit.figure_set import Canvas
 from ltr.kit.files import PathLike
 from ltr.kit.folder import Folder, protect
 from ltr.kit.frontpage import for_notebook, write_front_page
+from ltr.kit.plotting import preload
 from ltr.kit.progress import Progress, silent
 from ltr.kit.workers import cores
 from ltr.lander import main
@@ -153,6 +154,8 @@ def montecarlo(
     try:
         with closing(outcomes(plan, remaining, workers, scheduler)) as batches:
             for batch in batches:
+                if folder and plots:
+                    preload()  # while the other cores are busy
                 tally = tally.plus(batch)
                 progress(f"case {tally.cases} of {cases}", tally.cases / cases)
                 if folder and time.monotonic() >= due:

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 
 from ltr.kit.errors import InputError, Message
@@ -37,6 +37,7 @@ def default_style() -> Iterator[None]:
         yield
 
 
+@cache
 def preload() -> None:
     """Import Matplotlib while other cores are busy. If that fails, it will fail again where it is reported."""
     with suppress(Exception):

@@ -14,7 +14,7 @@ from ltr.kit.errors import RunError
 from ltr.kit.workers import start_worker, usable_workers
 
 _BATCH = 4
-_BATCHES_AHEAD = 4  # for each worker: enough to keep it busy, and a bound on the results that wait
+_BATCHES_AHEAD = 12  # for each worker: enough to keep it busy, and a bound on the results that wait
 _plans: list[Plan] = []  # in a worker process, the one that it was started with
 
 

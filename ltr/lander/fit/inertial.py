@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import maximum_filter1d
 
 from ltr.kit.arrays import Array
 from ltr.lander.ltrcon.setup import Setup
@@ -56,7 +55,7 @@ def _accelerations(register: Array, spacing: float, quantum: float) -> tuple[Arr
     noise = quantum**2 / 12
     squared_gaps = (quartic - quadratic) ** 2
     disagree = squared_gaps > _CURVED**2 * noise * quartic_gain
-    curved = maximum_filter1d(disagree, 2 * _WINDOW + 1, mode="constant")
+    curved = sliding_window_view(np.pad(disagree, _WINDOW), 2 * _WINDOW + 1).any(axis=1)
     mean_squared_gaps = sliding_window_view(np.pad(squared_gaps, 1), 3).mean(axis=1)
     quartic_variances = noise * quartic_gain + _QUARTIC_ERROR**2 * mean_squared_gaps
     return np.where(curved, quartic, quadratic), np.where(curved, quartic_variances, noise * quadratic_gain)
