@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, cast
 
+from ltr.kit.arrays import Array
 from ltr.kit.errors import InputError, Message, Place, Report, RunError
 from ltr.kit.kernel import PLAIN, Engine, require_numba
 from ltr.kit.perturbation import NO_PERTURBATION, Perturbation
@@ -17,7 +18,7 @@ from ltr.lander.engine import COMPILED, COMPILED_FIT
 from ltr.lander.ltrcon.history import History
 from ltr.lander.ltrcon.ltrcon import ltrcon
 from ltr.lander.ltrcon.normnz import DEFAULT_SEED, Normnz
-from ltr.lander.ltrcon.setup import Setup
+from ltr.lander.ltrcon.setup import Common, Setup
 from ltr.lander.ltrcon.source import Mounted, NoData, Source
 from ltr.lander.mistakes import AS_IN_1971, EDITIONS, LATEST, Mistake, Mistakes, edition_of
 from ltr.lander.setup import augmentation, unused
@@ -54,6 +55,9 @@ class Options:
     fitting: bool = False  # then a filter that diverges does not stop the run
     fit_engine: Engine = PLAIN
     perturbation: Perturbation = NO_PERTURBATION
+    # For the cases of a study: the only times at which the generator must measure, and what their filters share.
+    measuring_times: Array | None = None
+    common: Common | None = None
 
     @property
     def on_tapes(self) -> bool:
@@ -193,7 +197,8 @@ def _source(inputs: FilterInputs, tapes: Tapes | None, options: Options) -> Sour
 
 
 def generate(job: Job, options: Options, progress: Progress = silent) -> Tapes:
-    tapes = datgen(generator_inputs(job, options.mistakes).perturbed(options.perturbation), options.engine, progress)
+    inputs = generator_inputs(job, options.mistakes).perturbed(options.perturbation)
+    tapes = datgen(inputs, options.engine, progress, options.measuring_times)
     # The quanta hide any change of the flight's last bits from PRPROS, which differences the registers.
     tapes.records |= {name: options.perturbation(tapes.records[name]) for name in REGISTERS}
     return tapes
@@ -204,7 +209,7 @@ def set_up(job: Job, tapes: Tapes | None, options: Options) -> Setup:
     inputs = filter_inputs(job, options.mistakes, tapes.timeline.start if tapes else None).perturbed(
         options.perturbation
     )
-    return Setup(inputs, _source(inputs, tapes, options), options.engine, options.original_nominal)
+    return Setup(inputs, _source(inputs, tapes, options), options.engine, options.original_nominal, options.common)
 
 
 def noise_of(setup: Setup, options: Options) -> Normnz:

@@ -12,6 +12,7 @@ from helpers import LTR, TUNED, tuned
 import ltr
 from ltr.analysis.montecarlo import statistics
 from ltr.analysis.montecarlo.cases import Plan
+from ltr.analysis.montecarlo.judging import judge_filter
 from ltr.analysis.montecarlo.tally import Tally
 from ltr.api.decks import inner_deck
 from ltr.kit.tables.writing import structured
@@ -168,3 +169,23 @@ def test_a_case_that_coasts_is_the_run_of_its_deck(corrected):
     assert np.abs((ours.covariances - theirs.covariances) / sigmas[:, None] / sigmas[..., None]).max() < 1e-6
     whole = np.sqrt(run.final.covariance.diagonal())
     assert np.abs((case.final.covariance - run.final.covariance) / np.outer(whole, whole)).max() < 1e-6
+
+
+@pytest.mark.parametrize(
+    "deck",
+    [
+        ltr.sample_deck("case_b"),
+        tuned(both={"HD": 68, "SDP": 5e-6}, schedule=[(2, 60, 4, 21), (6, 60, 8, 3), (6, 60, 8, 21), (50, 50, 1, 12)]),
+        tuned(generator={"TF": 59.9}),  # its last measurement comes a step past the generator's TF
+    ],
+)
+def test_a_case_is_not_changed_by_what_it_shares_or_leaves_unmeasured(deck):
+    engine = choose_engine(1e5)
+    plan = Plan(inner_deck(deck), 3, corrected=False, compiled=engine.compiler is not None)
+    plan.run(1)
+    outcome, drawn = plan.run(2), plan.draw(2)
+    alone = judge_filter(main.execute(drawn.deck, main.Options(seed=drawn.noise_seed, engine=engine))[-1], plan.times)
+    flown = len(alone.errors)
+    assert np.abs((outcome.errors[:flown] - alone.errors) / alone.sigmas).max() < 1e-4
+    assert outcome.sigmas[:flown] == pytest.approx(alone.sigmas, rel=1e-5)
+    assert outcome.innovations.keys() == alone.innovations.keys()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, cast
 
@@ -21,13 +21,13 @@ from ltr.lander.ltrcon.history import History
 from ltr.lander.ltrcon.pstore import ATMOSPHERE, Quantity, estimated_quantities
 from ltr.lander.ltrcon.sched import STEPS_PER_INTERVAL
 from ltr.lander.mistakes import mistakes_kept
-from ltr.lander.models import parameters
+from ltr.lander.models import codes, parameters
 from ltr.lander.setup import augmentation
 from ltr.lander.setup.check_entry import check_generator
 from ltr.lander.setup.checker import Checker
 from ltr.lander.setup.entry import c_array
 from ltr.lander.setup.inputs import GENERATOR_UNITS
-from ltr.lander.setup.jobs import Deck, Job, following
+from ltr.lander.setup.jobs import Deck, Job, following, occurrences
 from ltr.lander.tapes.tapes import Tapes, generator_parameter
 from ltr.lander.units import INSTANT
 
@@ -115,7 +115,7 @@ class Plan:
         c = c_array(nominal.eran)
         for j, error in zip(layout.indices[n:].tolist(), draw[n:], strict=True):
             index, size = generator_parameter(j)
-            generator[f"C({index})"] = (c[j] + error) / size
+            generator.eran.store(generator.eran.variables["C"], index - 1, (c[j] + error) / size)
         return deck
 
     def draw(self, case: int) -> Draw:
@@ -145,11 +145,28 @@ class Plan:
         except RunError:
             return None
 
-    def _judged(self, deck: Deck, noise_seed: int) -> judging.Judged:
-        engines = (COMPILED, COMPILED_FIT) if self.compiled else (PLAIN, PLAIN)
-        options = main.Options(
-            mistakes_kept(self.corrected), noise_seed, original_nominal=False, engine=engines[0], fit_engine=engines[1]
+    @cached_property
+    def _measuring_times(self) -> Array:
+        """The times of the schedule's measurements; and the start, so that there is one."""
+        generator, start = self.deck.generator, self.reconstructor["TC"]
+        end = min(self.reconstructor["TF"], generator["TF"] + generator["DT"] + generator["QSDT"])  # a step past TF
+        cards = [card for card in self.reconstructor.schedule if card.code in codes.MEASUREMENTS]
+        times = [card.start + k * card.interval for card in cards for k in occurrences(card, False, start, end)]
+        return np.unique([start, *times])
+
+    @cached_property
+    def _options(self) -> main.Options:
+        return main.Options(
+            mistakes_kept(self.corrected),
+            original_nominal=False,
+            engine=COMPILED if self.compiled else PLAIN,
+            fit_engine=COMPILED_FIT if self.compiled else PLAIN,
+            measuring_times=self._measuring_times,
+            common={},
         )
+
+    def _judged(self, deck: Deck, noise_seed: int) -> judging.Judged:
+        options = replace(self._options, seed=noise_seed)
         if not self.fit:
             return judging.judge_filter(cast(History, main.execute(deck, options)[-1]), self.times)
         fit = main.fit_alone(deck, options)

@@ -1,6 +1,7 @@
 """PLANE and ECLIP: where the entry plane lies, and the vehicle's Cartesian state in it."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ def _orientation(normal: Array, reference: Array) -> Orientation:
     return Orientation(math.atan2(sin_i, normal[2]), node, math.atan2(reference[2] / sin_i, along_node))
 
 
+@lru_cache(maxsize=4)  # the cases of a study have one plane
 def plane(
     planet: int, date: float, frame: int, given: Orientation, spin: float, mistakes: Mistakes
 ) -> tuple[Orientation, float]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from ltr.lander.setup.inputs import GeneratorInputs
 from ltr.lander.setup.timeline import Timeline
 from ltr.lander.tapes.record import ALTITUDE, COLUMNS, FLOWN, RECORD, RECORDED, SPEED, STATE
 from ltr.lander.tapes.tapes import Tapes
+from ltr.lander.units import INSTANT
 
 _STEPS_PER_CALL = 2000
 _INTEGRATED = slice(len(FLOWN) - len(RECORD), len(FLOWN))  # the rows that RKUTDG fills
@@ -149,7 +151,22 @@ def measured_columns(entry: Entry, flight: dict[str, Array], c: Array) -> dict[s
     return {codes.MEASUREMENTS[code].name: values for code, values in measured.items()}
 
 
-def datgen(inputs: GeneratorInputs, engine: Engine, progress: Progress = silent) -> Tapes:
+def _measure(inputs: GeneratorInputs, columns: dict[str, Array], times: Array | None) -> None:
+    """Fill in the registers and the measurements. Given some times, the measurements are zero at all others."""
+    rows: Any = slice(None)
+    if times is not None:
+        rows = columns["time"][:-1].searchsorted(times - INSTANT)
+    flight = {name: columns[name][rows] for name in FLOWN}
+    for name, values in measured_columns(inputs.entry, flight, inputs.c).items():
+        columns[name][:] = 0.0
+        columns[name][rows] = values
+    for name, values in sensor(columns, inputs.c, inputs.quanta).items():
+        columns[name][:] = values
+
+
+def datgen(
+    inputs: GeneratorInputs, engine: Engine, progress: Progress = silent, measuring_times: Array | None = None
+) -> Tapes:
     """Run a generator job, which the tapes then keep. If it diverges, the RunError holds any tapes so far."""
     with np.errstate(all="ignore"):
         flight = _Flight(inputs, engine)
@@ -160,9 +177,7 @@ def datgen(inputs: GeneratorInputs, engine: Engine, progress: Progress = silent)
         records = flight.records[:, : flight.count]
         columns = dict(zip(COLUMNS, records, strict=True))
         if records.size:
-            measured = measured_columns(inputs.entry, columns, inputs.c) | sensor(columns, inputs.c, inputs.quanta)
-            for name, values in measured.items():
-                columns[name][:] = values
+            _measure(inputs, columns, measuring_times)
 
     failure = _FAILURES.get(reason)
     good = records.shape[1]

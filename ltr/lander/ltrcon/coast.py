@@ -6,53 +6,57 @@ Its sums round otherwise than NumPy's. That would show in a listing's last digit
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ltr.kit.arrays import Array
-from ltr.kit.kernel import building_kernel
+from ltr.kit.kernel import building_kernel, kernel
 from ltr.lander.ltrcon.cases import Nominal
 from ltr.lander.ltrcon.history import Counters, Estimates, Step, estimates_of
 from ltr.lander.ltrcon.jacobn import jacobn
 from ltr.lander.ltrcon.ntm import fly
 from ltr.lander.ltrcon.sched import Event
 from ltr.lander.ltrcon.setup import Setup
+from ltr.lander.ltrcon.sharing import shared
 from ltr.lander.ltrcon.snapshot import Snapshot
 from ltr.lander.setup.augmentation import Indices
 
 
-class _Filter(NamedTuple):
-    """What is carried from interval to interval, in place. `transition` is that of the last."""
-
-    state: Array
-    estimate: Array
-    covariance: Array
-    transition: Array
-
-
-class _Record(NamedTuple):
-    """By interval, at its end. Estimates and covariances are of the state and the solve-for parameters alone."""
+class _Stretch(NamedTuple):
+    """Some intervals in a row. The first three go by time, from the start on; the others are those at the end."""
 
     states: Array
-    estimates: Array
-    covariances: Array
+    transitions: Array  # the state's rows, from the start of the stretch
+    covariances: Array  # of the state and the solve-for parameters
+    last_covariance: Array
+    last_transition: Array  # over the last interval
+
+
+@kernel
+def _chain(transition: Array, earlier: Array, chained: Array) -> None:
+    """Fill in the state's rows of a transition matrix times an earlier one. Their other rows are the identity's."""
+    n, size = transition.shape
+    for i in range(n):
+        for j in range(size):
+            total = transition[i, j] if j >= n else 0.0
+            for k in range(n):
+                total += transition[i, k] * earlier[k, j]
+            chained[i, j] = total
 
 
 @building_kernel
-def _prem(carried: _Filter, noise: Array, span: float) -> None:
-    """Carry the estimate (III-2) and the covariance (III-5). Only the state's rows and columns change."""
-    _, estimate, covariance, transition = carried
+def _prem(covariance: Array, transition: Array, noise: Array, span: float) -> None:
+    """Carry the covariance (III-5) in place. Only the state's rows and columns change."""
     n, size = transition.shape
-    moved, top = np.zeros(n), np.zeros((n, size))
+    top = np.zeros((n, size))
     for i in range(n):
         for k in range(size):
             if transition[i, k] != 0.0:
-                moved[i] += transition[i, k] * estimate[k]
                 for j in range(size):
                     top[i, j] += transition[i, k] * covariance[k, j]
     for i in range(n):
-        estimate[i] = moved[i]
         for j in range(n, size):
             covariance[i, j] = covariance[j, i] = top[i, j]
         for j in range(i + 1):
@@ -63,32 +67,47 @@ def _prem(carried: _Filter, noise: Array, span: float) -> None:
 
 
 def coasts(
-    nominal: Nominal,
-    indices: Indices,
-    central: bool,
-    noise: Array,
-    spans: Array,
-    steps: Indices,
-    carried: _Filter,
-    record: _Record,
+    nominal: Nominal, indices: Indices, central: bool, noise: Array, spans: Array, steps: Indices, stretch: _Stretch
 ) -> None:
-    """Cross some intervals, each in its number of steps."""
-    state, estimate, covariance, transition = carried
+    """Fill in a stretch, which holds the values at its start. Each interval has its number of steps."""
+    states, transitions, covariances, covariance, transition = stretch
     n, size = transition.shape
-    estimated, variances = record.estimates.shape[1], np.empty(size)
+    estimated, variances = covariances.shape[1], np.empty(size)
     for k in range(len(spans)):
         for j in range(size):
             variances[j] = covariance[j, j]
             for i in range(n):
                 transition[i, j] = 1.0 if i == j else 0.0
-        row = jacobn(fly, (nominal, state, spans[k] / steps[k], steps[k]), indices, variances, central, transition)
-        _prem(carried, noise, spans[k])
+        row = jacobn(fly, (nominal, states[k], spans[k] / steps[k], steps[k]), indices, variances, central, transition)
+        _chain(transition, transitions[k], transitions[k + 1])
+        _prem(covariance, transition, noise, spans[k])
         for i in range(n):
-            state[i] = record.states[k, i] = row[n + i]
+            states[k + 1, i] = row[n + i]
         for i in range(estimated):
-            record.estimates[k, i] = estimate[i]
             for j in range(estimated):
-                record.covariances[k, i, j] = covariance[i, j]
+                covariances[k + 1, i, j] = covariance[i, j]
+
+
+def _flown(setup: Setup, now: Snapshot, times: Array) -> _Stretch | None:
+    """Return the stretch through some times, of which the first is the snapshot's; or nothing if it diverges."""
+    layout, count = setup.layout, len(times)
+    spans = times[1:] - times[:-1]
+    steps_in = {span: setup.source.timeline.steps(now.time, span) for span in set(spans.tolist())}
+    steps = np.array([steps_in[span] for span in spans.tolist()])
+    stretch = _Stretch(
+        states=np.empty((count, layout.states)),
+        transitions=np.empty((count, layout.states, layout.size)),
+        covariances=np.zeros((count, layout.estimated, layout.estimated)),
+        last_covariance=now.covariance.copy(),
+        last_transition=setup.identity.copy(),
+    )
+    stretch.states[0], stretch.transitions[0] = now.nominal, setup.identity
+    nominal, noise = setup.nominal(now, 0.0, 1), setup.inputs.dynamic_noise.copy()
+    setup.engine(coasts)(nominal, setup.dynamic_indices, setup.central, noise, spans, steps, stretch)
+
+    speeds = stretch.states[:, 1].tolist()
+    is_finite = math.isfinite(stretch.states[-1].sum() + stretch.last_covariance.sum())
+    return stretch if is_finite and min(speeds) > 0 and max(speeds) < setup.speed_limit else None
 
 
 def coast(setup: Setup, now: Snapshot, events: list[Event], counters: Counters) -> tuple[Estimates, Step] | None:
@@ -98,25 +117,22 @@ def coast(setup: Setup, now: Snapshot, events: list[Event], counters: Counters) 
     """
     if setup.mode != "B" or setup.flies_original or not setup.engine.compiler:
         return None
-    layout, timeline, noise = setup.layout, setup.source.timeline, setup.inputs.dynamic_noise.copy()
-    times = np.array([now.time, *[event.time for event in events]])
-    spans = times[1:] - times[:-1]
-    steps_in = {span: timeline.steps(now.time, span) for span in set(spans.tolist())}
-    steps = np.array([steps_in[span] for span in spans.tolist()])
-    carried = _Filter(now.nominal.copy(), now.estimate.copy(), now.covariance.copy(), setup.identity.copy())
-    count, estimated = len(events), layout.estimated
-    record = _Record(
-        np.empty((count, layout.states)), np.empty((count, estimated)), np.empty((count, estimated, estimated))
-    )
-    nominal = setup.nominal(now, 0.0, 1)
-    setup.engine(coasts)(nominal, setup.dynamic_indices, setup.central, noise, spans, steps, carried, record)
-
-    state, estimate, covariance, transition = carried
-    speeds, total = record.states[:, 1].tolist(), sum(state.tolist() + estimate.tolist()) + covariance.sum()
-    if not (math.isfinite(total) and min(speeds) > 0 and max(speeds) < setup.speed_limit):
+    times, end = np.array([now.time, *[event.time for event in events]]), events[-1].time
+    stretch = shared(setup, now, end, ("stretch", now.time), partial(_flown, setup, now, times))
+    if stretch is None:
         return None
+    estimates = np.empty((len(times), setup.layout.size))
+    estimates[:] = now.estimate
+    estimates[:, : setup.layout.states] = stretch.transitions @ now.estimate  # (III-2)
+    if not math.isfinite(estimates[-1].sum()):
+        return None
+
+    timeline, state = setup.source.timeline, stretch.states[-1]
     flown = (timeline.phase(now.time), timeline.quasi_static(now.time))
-    last = Snapshot(events[-1].time, *flown, state, state, now.c, now.memory, estimate, covariance)
-    states, estimates, covariances = (values[:-1] for values in record)
-    on_the_way = estimates_of(layout, times[1:-1], states, now.c, estimates, covariances)
-    return on_the_way, Step(events[-1], last, last, transition, spans[-1] * noise, counters, False)
+    last = Snapshot(end, *flown, state, state, now.c, now.memory, estimates[-1].copy(), stretch.last_covariance)
+    between = slice(1, -1)
+    on_the_way = estimates_of(
+        setup.layout, times[between], stretch.states[between], now.c, estimates[between], stretch.covariances[between]
+    )
+    noise = (end - times[-2]) * setup.inputs.dynamic_noise
+    return on_the_way, Step(events[-1], last, last, stretch.last_transition, noise, counters, False)

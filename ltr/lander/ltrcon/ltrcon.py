@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from itertools import groupby, zip_longest
 from operator import attrgetter
 
@@ -18,6 +19,7 @@ from ltr.lander.ltrcon.history import Counters, History, Step, Update
 from ltr.lander.ltrcon.normnz import Normnz
 from ltr.lander.ltrcon.sched import Event, propagations, sched
 from ltr.lander.ltrcon.setup import Setup
+from ltr.lander.ltrcon.sharing import shared
 from ltr.lander.ltrcon.snapshot import Snapshot
 from ltr.lander.ltrcon.source import Mounted, NoData
 from ltr.lander.ltrcon.stm import propagate
@@ -56,7 +58,8 @@ def updated(setup: Setup, now: Snapshot, measured: Update) -> tuple[Snapshot, Up
 
 def meazur(setup: Setup, now: Snapshot, code: int, noise: Normnz) -> tuple[Snapshot, Update]:
     """Process one measurement (III-6 to III-14)."""
-    nominal, partials = obsm.hmm(setup, now, code)
+    key = (code, now.time, now.covariance.diagonal().tobytes())  # JACOBN's steps differ before and after an update
+    nominal, partials = shared(setup, now, now.time, key, partial(obsm.hmm, setup, now, code))
     actual = obsm.attack(setup, now) if code == codes.ANGLE_OF_ATTACK else setup.source.measurement(code, now.time)
     added = None
     if actual is not None:

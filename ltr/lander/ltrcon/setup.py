@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +23,8 @@ from ltr.lander.setup.augmentation import Indices
 from ltr.lander.setup.inputs import FilterInputs
 from ltr.lander.tapes.tapes import Tapes
 
+Common = dict[Hashable, Any]  # what the cases of a study share
+
 UNPERTURBED = (np.zeros(1, dtype=np.int64), np.zeros(1))
 _OF_FLOW = (*STATE[:4], "time", *ntm.FLOW)
 _MOST_KEPT = 4  # C arrays: the most recent nominal, the original and the estimate are used in turn
@@ -37,7 +41,10 @@ def _true_gases(tapes: Tapes) -> Array:
 class Setup:
     """The constants of one reconstruction, and its calls into the kernels."""
 
-    def __init__(self, inputs: FilterInputs, source: Source, engine: Engine, original: bool = True) -> None:
+    def __init__(
+        self, inputs: FilterInputs, source: Source, engine: Engine, original: bool = True, common: Common | None = None
+    ) -> None:
+        self.common = common
         self.inputs = inputs
         self.source = source
         self.engine = engine
