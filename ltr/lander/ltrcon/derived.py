@@ -63,7 +63,7 @@ def _in_full(setup: Setup, now: Snapshot) -> tuple[Array, Array]:
     if setup.mode == "B":  # its atmosphere is a function of the altitude alone
         indices = np.array([j if j == parameters.ALTITUDE or shapes_atmosphere(j) else 0 for j in indices.tolist()])
     partials = np.zeros((len(AIR), len(indices)))
-    values = jacobn(_air_cases, (setup, quasi(setup, now)), indices, variances, True, partials)
+    values = jacobn(_air_cases, (setup, quasi(setup, now)), indices.tolist(), variances.tolist(), True, partials)
     gamma = partials[:, :-1]
     variance = ((gamma @ now.covariance) * gamma).sum(axis=1) + partials[:, -1] ** 2 * noise
     if setup.mode == "A" and not any(j in parameters.MOLECULAR for j in layout.indices.tolist()):

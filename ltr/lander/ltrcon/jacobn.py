@@ -28,7 +28,7 @@ def step_sizes(covariance: Array) -> Array:
 
 
 @building_kernel
-def jacobn(function: Cases, context: Any, indices: Indices, variances: Table, central: bool, partials: Array) -> Array:
+def jacobn(function: Cases, context: Any, indices: Any, variances: Table, central: bool, partials: Array) -> Array:
     """Add to `partials` a column for each index but 0, of as many values as it has rows; return the nominal values."""
     sides, count = 2 if central else 1, 1
     perturbed, deltas = np.zeros(1 + sides * len(indices), np.int64), np.zeros(1 + sides * len(indices))

@@ -51,7 +51,7 @@ def hmm(setup: Setup, now: Snapshot, code: int) -> tuple[Array, Array]:
     """Return the nominal measurement and the augmented observation matrix [H M 0 L G]."""
     components = 2 if code == codes.ACCELEROMETER and setup.settings.normal_accelerometer else 1
     partials, variances = np.zeros((components, setup.layout.size)), now.covariance.diagonal().tolist()
-    nominal = jacobn(obsm, (setup, now, code), setup.observed_indices, variances, setup.central, partials)
+    nominal = jacobn(obsm, (setup, now, code), setup.observed_indices.tolist(), variances, setup.central, partials)
     return nominal, partials
 
 
