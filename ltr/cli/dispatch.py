@@ -12,6 +12,7 @@ import textwrap
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -47,6 +48,7 @@ def _example(commands: str) -> str:
     return "example:\n" + textwrap.indent(commands, "  ")
 
 
+@cache
 def _parser() -> argparse.ArgumentParser:
     description = (
         "NASA's Lander Trajectory Reconstruction program of 1971:\nflies an entry, then recovers it from its sensors."

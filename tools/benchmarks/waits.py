@@ -65,13 +65,15 @@ def commands(folder: Path, commit: str | None) -> None:
 
 
 def tests(folder: Path, commit: str | None) -> None:
-    """Time each tree's own tests, with the kernels still to compile."""
+    """Time each tree's `make test` with what is installed here. Its kernels and mypy's cache are still to be made."""
     sources, results = trees(commit, folder), []
+    (folder / "shared").symlink_to(ROOT.parent / "shared")  # some tests are skipped without it
     for name, tree in sources.items():
-        pytest = ["env", f"LTR_CACHE={folder / f'cache-{name}'}", sys.executable, "-m", "pytest", "-q", "-n", "auto"]
-        results.append(process(pytest, "", tree, tree))
+        caches = [f"{variable}={folder / f'{variable}-{name}'}" for variable in ("LTR_CACHE", "MYPY_CACHE_DIR")]
+        make = ["make", "test", f"BIN={Path(sys.executable).parent}", "--assume-old=.venv/.installed-dev"]
+        results.append(process(["env", *caches, *make], "", tree, tree))
     _print_heading("The tests", sources)
-    _print_row("pytest -n auto", np.array(results))
+    _print_row("make test", np.array(results))
 
 
 PARTS = {"waits": commands, "tests": tests}

@@ -121,8 +121,8 @@ def load_tape(path: PathLike, report: Report) -> tuple[str, np.ndarray]:
         kind, tape = RAW, _text_tape(path, report)
     else:
         with open_archive(Path(path), FORMAT_VERSION, "make the tape again") as (label, arrays):
-            kind = label["kind"]
-            tape = tape_of(kind, {name: arrays["tape"][name] for name in FIELDS[kind]})
+            kind, stored = label["kind"], arrays["tape"]
+            tape = tape_of(kind, {name: stored[name] for name in FIELDS[kind]})
             if not (len(tape) and (np.diff(tape["time_s"], prepend=-1) > 0).all()):
                 raise ValueError
     if len(tape) > MOST_SAMPLES:

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from itertools import groupby
 from numbers import Real
 from typing import Any, cast
 
@@ -253,14 +254,10 @@ def write_group(name: str, assignments: Iterable[tuple[str, Sequence[Value]]], w
     """Return a group's cards, each assignment starting a new one."""
     cards = [f" ${name}"]
     for target, values in assignments:
-        runs: list[list[Any]] = []
-        for text in map(literal, values):
-            if runs and runs[-1][1] == text:
-                runs[-1][0] += 1
-            else:
-                runs.append([1, text])
         cards.append(f"  {target}=")
-        for count, text in runs:
+        for _, same in groupby(values, repr):
+            first, *others = same
+            count, text = 1 + len(others), literal(first)
             word = f"{count}*{text}," if count > 1 else f"{text},"
             if len(cards[-1]) + len(word) >= width:
                 cards.append("   ")

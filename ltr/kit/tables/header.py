@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -41,6 +42,7 @@ class Header(NamedTuple):
     cells: list[str]
 
 
+@lru_cache(maxsize=4096)
 def normalised(heading: str) -> str:
     """Turn `Axial decel (m/s^2)` into `axial_decel_m_s2`. Only punctuation goes, so an unknown prefix stays unknown."""
     plain = unicodedata.normalize("NFKC", heading.replace("°", " deg").replace("º", " deg")).lower()

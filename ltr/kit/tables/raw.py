@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ _SPELLINGS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def plain_unit(unit: str) -> str:
     """Turn METERS/SECOND/SECOND into m_s2."""
     text = normalised(unit)

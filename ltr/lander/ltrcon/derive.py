@@ -38,7 +38,7 @@ from ltr.lander.models.tab import tab
 from ltr.lander.models.world import World
 
 SENSOR_WORDS = 7
-_BLURRED = 6
+ELAPSED, BLURRED = 5, 6  # the words after those of tape 16
 # ATMOSP's memory. SENSED is MACHNO: 1 once the deceleration has been large enough to give a density.
 MACH, DENSITY, TEMPERATURE, CA, DYNAMIC_PRESSURE, SENSED = range(6)
 INITIAL_MEMORY = (1.0, 0.01, 300.0, 0.0, 0.0, 0.0)
@@ -66,7 +66,7 @@ def calibrate(context: Context, node: int) -> tuple[float, float, float, float]:
     theta = omega = omega_rate = 0.0
     if settings.gyro:
         scale = c[GYRO_SCALE] * cos(vehicle.gyro_tilt + settings.tilt_sign * c[GYRO_TILT])
-        theta = (sensors[first + 2] - c[GYRO_DRIFT] * sensors[first + 5]) / scale
+        theta = (sensors[first + 2] - c[GYRO_DRIFT] * sensors[first + ELAPSED]) / scale
         omega, omega_rate = (sensors[first + 3] - c[GYRO_DRIFT]) / scale, sensors[first + 4] / scale
     axial = (sensors[first] - c[AXIAL_BIAS]) / c[AXIAL_SCALE]
     axial_tilt = vehicle.axial_tilt + settings.tilt_sign * c[AXIAL_TILT]
@@ -130,7 +130,7 @@ def sensed_flow(context: Context, node: int, x: Table, speed: float) -> tuple[St
     layer = layer_at(world.layers, altitude)
     weight = layer[3] + layer[4] * (altitude - layer[0])
     heat_ratio = tab(context.heat_ratios, weight)
-    if axial < -settings.least_deceleration and not context.sensors[SENSOR_WORDS * node + _BLURRED]:
+    if axial < -settings.least_deceleration and not context.sensors[SENSOR_WORDS * node + BLURRED]:
         atmosp(context, alpha, axial, relative_speed, pressure, weight, heat_ratio)
     elif memory[SENSED] and not settings.holds_density:
         _carry_on(context, relative_speed, pressure, weight, heat_ratio)

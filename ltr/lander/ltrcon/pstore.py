@@ -122,13 +122,13 @@ def pstore(setup: Setup, snapshots: Sequence[Snapshot]) -> Profile:
     layout, count = setup.layout, len(TRAJECTORY)
     nominal, c, deviation = (np.array([getattr(now, k) for now in snapshots]).T for k in ("nominal", "c", "estimate"))
     sigma = np.array([standard_deviations(now.covariance) for now in snapshots]).T
-    derived = np.array([trusted_air(setup, now) for now in snapshots]).transpose(1, 2, 0)
+    airs, flows = zip(*[(trusted_air(setup, now), setup.flow(now)) for now in snapshots], strict=True)
+    derived = np.array(airs).transpose(1, 2, 0)
     solved = (c[layout.lists["Q"]], deviation[layout.part["Q"]], sigma[layout.part["Q"]])
     numbers = [
         np.vstack((state[:count], air, constants))
         for state, air, constants in zip((nominal, deviation, sigma), derived, solved, strict=True)
     ]
-    flows = [setup.flow(now) for now in snapshots]
     flow = {name: np.array([values[name] for values in flows]) for name in flows[0]}
     times, phases = np.array([now.time for now in snapshots]), [now.phase for now in snapshots]
     return profile_of(setup, times, phases, numbers, flow, [setup.senses_air(now) for now in snapshots])

@@ -58,6 +58,8 @@ class Setup:
         self._models: dict[tuple[int, bool], Model] = {}
         self._by_c: dict[bytes, tuple[Table, Table]] = {}
         self._no_sensors = engine.table(np.zeros(derive.SENSOR_WORDS))
+        self._last_sensors: tuple[object, Table] = (None, self._no_sensors)
+        self._last_flow: tuple[Snapshot | None, list[float]] = (None, [])
 
         mode_a, leftovers = self.mode == "A", Mistake.LEFTOVERS in self.mistakes
         tilt_sign = -1.0 if mode_a and Mistake.MISALIGNMENT_SIGN in self.mistakes else 1.0
@@ -109,6 +111,18 @@ class Setup:
             self._by_c[key] = self.engine.table(c), self.engine.table(no_atmospheres())
         return self._by_c[key]
 
+    def _sensors(self, time: float, h: float, steps: int) -> Table:
+        """Return mode A's table of the half steps from a time. Most calls ask for the last one again."""
+        if self._last_sensors[0] != (time, h, steps):
+            times = time + h / 2 * np.arange(2 * steps + 1)
+            rows = np.zeros((len(times), derive.SENSOR_WORDS))
+            rows[:, : derive.ELAPSED] = self.source.sensors(times)
+            rows[:, derive.ELAPSED] = times - self.inputs.epoch
+            if not self.settings.holds_density:
+                rows[:, derive.BLURRED] = self.source.timeline.near_change_of_phase(times)
+            self._last_sensors = (time, h, steps), self.engine.table(rows)
+        return self._last_sensors[1]
+
     def nominal(self, now: Snapshot, h: float = 0.0, steps: int = 0) -> Nominal:
         """Return the kernels' view of a snapshot, with the sensor data for some steps from it."""
         timeline, table = self.source.timeline, self.engine.table
@@ -116,11 +130,7 @@ class Setup:
         if key not in self._models:
             self._models[key] = self.entry.model(*key, self.engine)
         c, atmospheres = self._tables_of(now.c)
-        sensors = self._no_sensors
-        if self.settings.mode_a:
-            times = now.time + h / 2 * np.arange(2 * steps + 1)
-            passed_over = np.zeros(len(times)) if self.settings.holds_density else timeline.near_change_of_phase(times)
-            sensors = table(np.column_stack((self.source.sensors(times), times - self.inputs.epoch, passed_over)))
+        sensors = self._sensors(now.time, h, steps) if self.settings.mode_a else self._no_sensors
         return Nominal(self._models[key], self.settings, c, sensors, table(now.memory), atmospheres)
 
     def states(self, now: Snapshot, indices: Indices, deltas: Array) -> tuple[dict[str, Reals], Array]:
@@ -140,9 +150,11 @@ class Setup:
 
     def flow(self, now: Snapshot) -> dict[str, float]:
         """Return the nominal state and flow by name."""
-        state = now.nominal[:4] + now.c[parameters.ALTITUDE : parameters.PHI + 1]
-        (flow,) = self._flows(now, *UNPERTURBED).tolist()
-        return dict(zip(_OF_FLOW, (*state.tolist(), float(now.time), *flow), strict=True))
+        if self._last_flow[0] is not now:
+            state = now.nominal[:4] + now.c[parameters.ALTITUDE : parameters.PHI + 1]
+            (flow,) = self._flows(now, *UNPERTURBED).tolist()
+            self._last_flow = now, [*state.tolist(), float(now.time), *flow]
+        return dict(zip(_OF_FLOW, self._last_flow[1], strict=True))
 
     def senses_air(self, now: Snapshot) -> bool:
         """Tell whether there is a density and temperature to speak of: in mode A, MACHNO."""

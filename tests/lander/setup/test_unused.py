@@ -44,12 +44,9 @@ def flight(mode):
 
 
 def outcome(deck, position, **options):
-    """Return what a job gives beyond the echo of its input, and the variables that a note on its cards names."""
+    """Return a run, and the variables that a note on a job's cards names."""
     checked, messages = checked_options(deck, **options)
     result = run_checked(deck, checked, Origin("", []), messages, smooth=False, budget=False, judging=False)
-    own = result.jobs[position]
-    # The filter's table shows what the generator hands down, and what it puts on tape 16.
-    numbers = result.reconstruction.tobytes(), own.generator.tobytes() if position == 0 else b""
     opener = inner_job(deck.jobs[position]).eran.opener.card
     notes = [
         one.text
@@ -57,7 +54,16 @@ def outcome(deck, position, **options):
         if "not used" in one.text and 0 <= one.place.card - opener < (7 if position else 2)
     ]
     named = set(re.findall(r"(\w+)(?=(?:, \w+)* (?:is|are) not used)", " ".join(notes)))
-    return (numbers, own.listing().split("\f")[1:]), named
+    return result, named
+
+
+def outputs(result, position):
+    """Yield what a job gives beyond the echo of its input. A comparison need not go past the first difference."""
+    own = result.jobs[position]
+    yield own.generator.tobytes() if position == 0 else b""
+    # The filter's table shows what the generator hands down, and what it puts on tape 16.
+    yield result.reconstruction.tobytes()
+    yield own.listing().split("\f")[1:]
 
 
 def nudge(job, variable):
@@ -80,20 +86,21 @@ def test_each_value_is_used_or_named(kind, corrected, tmp_path):
         change(deck.reconstructor, TD=2, TR=4, QST=7)
     options |= {"data": {"data": tmp_path / "data.csv"}, "nothing": {"error_analysis": True}}.get(source, {})
     position = 0 if kind == "generator" else -1
-    base, wrong = outcome(deck, position, **options)[0], {}
+    base, wrong = list(outputs(outcome(deck, position, **options)[0], position)), {}
     for variable in inner_job(deck.jobs[position]).eran.variables.values():
         if variable.status == "unused" or variable.name in WAITING:
             continue
         changed = deck.copy()
         nudge(changed.jobs[position], variable)
         try:
-            numbers, named = outcome(changed, position, **options)
+            result, named = outcome(changed, position, **options)
         except ltr.LtrError:
             continue  # a refusal is no silence
         if variable.name == "LTR2" and mode == "A" and source:
             continue  # it is true already
-        if (numbers == base) != (variable.name in named):
-            wrong[variable.name] = "changes nothing" if numbers == base else "is named, yet counts"
+        is_same = all(ours == theirs for ours, theirs in zip(outputs(result, position), base, strict=True))
+        if is_same != (variable.name in named):
+            wrong[variable.name] = "changes nothing" if is_same else "is named, yet counts"
     assert not wrong, wrong
 
 
