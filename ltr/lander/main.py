@@ -206,9 +206,11 @@ def generate(job: Job, options: Options, progress: Progress = silent) -> Tapes:
 
 def set_up(job: Job, tapes: Tapes | None, options: Options) -> Setup:
     """Make a reconstruction job that holds what it inherits ready to run."""
-    inputs = filter_inputs(job, options.mistakes, tapes.timeline.start if tapes else None).perturbed(
-        options.perturbation
-    )
+    if options.common:
+        inputs = options.common.inputs
+    else:
+        start = tapes.timeline.start if tapes else None
+        inputs = filter_inputs(job, options.mistakes, start).perturbed(options.perturbation)
     return Setup(inputs, _source(inputs, tapes, options), options.engine, options.original_nominal, options.common)
 
 

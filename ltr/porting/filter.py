@@ -77,8 +77,10 @@ def _spares_a_column(page: ReplayedPage, stage: Stage, wrong: list[Mismatch]) ->
     def column(name: str) -> tuple[str, str]:
         return name.partition("(")[0], name.partition(",")[2]
 
+    if not wrong:
+        return False
     matter = {column(name) for name in page.telling_partials(stage)}
-    return bool(wrong) and bool(matter - {column(mismatch.name) for mismatch in wrong})
+    return bool(matter - {column(mismatch.name) for mismatch in wrong})
 
 
 def _has_other_variances(wrong: list[Mismatch]) -> bool:

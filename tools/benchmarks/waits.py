@@ -18,10 +18,10 @@ _PLAIN, _COMPILED = "0", "1"  # as LTR_NUMBA
 # The arguments, LTR_NUMBA, and the number of rounds. OUT is a new folder for each run.
 _WAITS = {
     "run --out": ("run b.deck --out OUT", _PLAIN, 5),
-    "run --fit --out, case B": ("run b.deck --fit --out OUT", _PLAIN, 2),
+    "run --fit --out, case B": ("run b.deck --fit --out OUT", _PLAIN, 3),
     "run --fit --out, case A": ("run a.deck --fit --out OUT", _PLAIN, 1),
     "diff --deck": ("diff --deck b.deck b.lst", _PLAIN, 5),
-    "montecarlo -n 500": ("montecarlo b.deck -n 500 --out OUT", _COMPILED, 2),
+    "montecarlo -n 500": ("montecarlo b.deck -n 500 --out OUT", _COMPILED, 4),
 }
 
 

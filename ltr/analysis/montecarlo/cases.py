@@ -20,13 +20,14 @@ from ltr.lander.ltrcon.filter import square_root
 from ltr.lander.ltrcon.history import History
 from ltr.lander.ltrcon.pstore import ATMOSPHERE, Quantity, estimated_quantities
 from ltr.lander.ltrcon.sched import STEPS_PER_INTERVAL
+from ltr.lander.ltrcon.setup import Common
 from ltr.lander.mistakes import mistakes_kept
 from ltr.lander.models import codes, parameters
 from ltr.lander.setup import augmentation
 from ltr.lander.setup.check_entry import check_generator
 from ltr.lander.setup.checker import Checker
 from ltr.lander.setup.entry import c_array
-from ltr.lander.setup.inputs import GENERATOR_UNITS
+from ltr.lander.setup.inputs import GENERATOR_UNITS, filter_inputs
 from ltr.lander.setup.jobs import Deck, Job, following, occurrences
 from ltr.lander.tapes.tapes import Tapes, generator_parameter
 from ltr.lander.units import INSTANT
@@ -156,13 +157,14 @@ class Plan:
 
     @cached_property
     def _options(self) -> main.Options:
+        mistakes = mistakes_kept(self.corrected)
         return main.Options(
-            mistakes_kept(self.corrected),
+            mistakes,
             original_nominal=False,
             engine=COMPILED if self.compiled else PLAIN,
             fit_engine=COMPILED_FIT if self.compiled else PLAIN,
             measuring_times=self._measuring_times,
-            common={},
+            common=Common(filter_inputs(self.reconstructor, mistakes), {}),
         )
 
     def _judged(self, deck: Deck, noise_seed: int) -> judging.Judged:

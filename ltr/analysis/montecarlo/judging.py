@@ -11,7 +11,7 @@ from ltr.kit.arrays import Array
 from ltr.lander.ltrcon.context import STATE
 from ltr.lander.ltrcon.derived import AIR, trusted_air
 from ltr.lander.ltrcon.filter import correlations, standard_deviations
-from ltr.lander.ltrcon.history import History
+from ltr.lander.ltrcon.history import History, Update
 from ltr.lander.ltrcon.setup import Setup
 from ltr.lander.models import codes
 from ltr.lander.units import INSTANT
@@ -47,6 +47,12 @@ def _nees(errors: Array, covariances: Array) -> Array:
     return np.column_stack(((along**2 / np.where(counted, values, np.inf)).sum(axis=1), counted.sum(axis=1)))
 
 
+def _nis(update: Update) -> tuple[float, int]:
+    innovation, covariance = update.innovation, update.residual_covariance
+    weighted = innovation / covariance[0] if len(innovation) == 1 else np.linalg.solve(covariance, innovation)
+    return float(innovation @ weighted), len(innovation)
+
+
 def _rows(own_times: Array, times: Array) -> np.ndarray:
     """Parachute and quasi-static times move each case's intervals, so take its last one by each time."""
     return np.searchsorted(own_times, times[: np.searchsorted(times, own_times[-1] + INSTANT)] + INSTANT) - 1
@@ -76,11 +82,7 @@ def judge_filter(history: History, times: Array) -> Judged:
         derived = np.array([trusted_air(setup, snapshots[row]) for row in rows.tolist()])[:, :, 1:]
         errors = np.hstack((errors, derived[:, 0] + derived[:, 1] - truth[:, estimated:]))
         sigmas = np.hstack((sigmas, derived[:, 2]))
-    innovations = {
-        step.event[:2]: (float(u.innovation @ np.linalg.solve(u.residual_covariance, u.innovation)), len(u.innovation))
-        for step in history.steps
-        if (u := step.update)
-    }
+    innovations = {step.event[:2]: _nis(step.update) for step in history.steps if step.update}
     return Judged(errors, sigmas, nees, innovations)
 
 

@@ -26,5 +26,6 @@ def deriv3(context: Context, x: Table) -> tuple[Rates, Stream, Loads]:
         x[1] = speed = terminal_speed(world, stream, stream.density, loads.drag_area, altitude, gamma) + c[SPEED]
         if world.corrections.quasi_static_wind:
             stream, loads = _flow(world, altitude, speed, gamma)
+    climb, speed_rate, gamma_rate, phi_rate = translation(world, stream, loads, altitude, speed, gamma)
     # The fifth rate gives the result the type of DERIVE's.
-    return (*translation(world, stream, loads, altitude, speed, gamma), 0.0), stream, loads
+    return (climb, speed_rate, gamma_rate, phi_rate, 0.0), stream, loads

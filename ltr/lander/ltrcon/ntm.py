@@ -48,9 +48,6 @@ def _fly_case(context: Context, x0: Table, h: float, steps: int, x: Table, total
         step(derivative, context, 2 * count, x, h, rates, work, count == 0)
         for k in elements:
             total[k] += change[k]
-    # A last call refreshes the terminal speed (B-2 at 200 s shows it) and ATMOSP's memory (A-2's CA at 121 s).
-    if context.world.quasi_static or context.settings.mode_a:
-        derivative(context, 2 * steps, x)
 
 
 @kernel
@@ -80,6 +77,10 @@ def _fly_cases(interval: Interval, context: Context, indices: Any, deltas: Any, 
                 rows[case, k] = rows[0, k]
         else:
             _fly_case(context, x0, h, steps, x, total, work)
+            # A last call refreshes the terminal speed (B-2 at 200 s shows it) and ATMOSP's memory (A-2's CA at 121 s).
+            # Of mode B's perturbed cases only XADD is used, which it does not change.
+            if context.settings.mode_a or (context.world.quasi_static and index == 0):
+                derivative(context, 2 * steps, x)
             _fill_row(rows, case, total, x, context.memory)
 
 

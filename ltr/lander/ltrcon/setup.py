@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,8 +23,6 @@ from ltr.lander.setup.augmentation import Indices
 from ltr.lander.setup.inputs import FilterInputs
 from ltr.lander.tapes.tapes import Tapes
 
-Common = dict[Hashable, Any]  # what the cases of a study share
-
 UNPERTURBED = (np.zeros(1, dtype=np.int64), np.zeros(1))
 _OF_FLOW = (*STATE[:4], "time", *ntm.FLOW)
 _MOST_KEPT = 4  # C arrays: the most recent nominal, the original and the estimate are used in turn
@@ -36,6 +34,13 @@ def _true_gases(tapes: Tapes) -> Array:
     n = int(profile[0])
     first_gas = np.eye(GASES)[0]
     return np.concatenate((profile[: 1 + n], np.outer(profile[1 + n :], first_gas).ravel(), first_gas))
+
+
+class Common(NamedTuple):
+    """What the filters of a study's cases have in common: see `sharing`."""
+
+    inputs: FilterInputs
+    results: dict[Hashable, Any]
 
 
 class Setup:

@@ -19,7 +19,8 @@ def shared(setup: Setup, now: Snapshot, until: float, key: Hashable, compute: Ca
         return compute()
     if until >= min([*setup.source.timeline.changes, setup.source.last_time(setup.inputs.end)]):
         return compute()
-    if key not in setup.common:
-        setup.common[key] = compute()
-    result: Result = setup.common[key]
+    results = setup.common.results
+    if key not in results:
+        results[key] = compute()
+    result: Result = results[key]
     return result
