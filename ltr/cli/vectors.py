@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from ltr.cli.common import DIFFERENT, say
@@ -29,6 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def _write(options: Namespace) -> int:
     from ltr.api.decks import inner_deck, load_deck
     from ltr.api.run import checked_options
+    from ltr.kit.kernel import PLAIN
     from ltr.porting.vectors.writing import FILES, write_vectors
 
     folder = Folder(options.out, FILES)
@@ -36,6 +38,8 @@ def _write(options: Namespace) -> int:
     deck = load_deck(options.deck)
     checked, messages = checked_options(deck, corrected=options.corrected)
     say(messages)
+    if options.corrected:  # its powers round otherwise in machine code, and the files must not depend on Numba
+        checked = replace(checked, engine=PLAIN)
     try:
         points = write_vectors(inner_deck(deck), checked, folder)
     except RunError as error:

@@ -189,3 +189,12 @@ def test_a_case_is_not_changed_by_what_it_shares_or_leaves_unmeasured(deck):
     assert np.abs((outcome.errors[:flown] - alone.errors) / alone.sigmas).max() < 1e-4
     assert outcome.sigmas[:flown] == pytest.approx(alone.sigmas, rel=1e-5)
     assert outcome.innovations.keys() == alone.innovations.keys()
+
+
+def test_a_climbing_case_reads_the_terrain_as_its_whole_tape_does():
+    terrain = {"TH": [0.5, 1, 2000, 0, 0.5, 5000, 1], "TF": 200, "XN": [130, 11, -3, 0]}
+    plan = Plan(inner_deck(tuned(schedule=[(1, 20, 1, 3)], both=terrain)), 1971, corrected=False)
+    generator, times = plan.draw(4).deck.generator, np.arange(1.0, 21.0)
+    options = main.Options(engine=choose_engine(1e5))
+    whole, sparse = (main.generate(generator, replace(options, measuring_times=one)) for one in (None, times))
+    assert np.array_equal(sparse.at(times)["altimeter"], whole.at(times)["altimeter"])

@@ -147,3 +147,15 @@ def test_answers_with_six_digits_or_no_value_fail_with_the_cause(cli, vectors):
     assert "digits" in report
     (vectors / "deriv1.ans").write_text(("-nan(ind) " * expected.shape[1] + "\n") * len(expected))
     assert "it has no value" in cli("vectors", "--check", vectors)[1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("flags", [[], ["--corrected"]])
+def test_the_files_do_not_depend_on_numba(cli, monkeypatch, tmp_path, flags):
+    tuned(both={"TF": 20}).write(tmp_path / "t.deck")
+    files = []
+    for numba in "01":
+        monkeypatch.setenv("LTR_NUMBA", numba)
+        assert cli("vectors", "t.deck", "--out", numba, *flags)[0] == 0
+        files.append({path.name: path.read_bytes() for path in (tmp_path / numba).glob("[a-z]*")})
+    assert files[0] == files[1]

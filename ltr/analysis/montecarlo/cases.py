@@ -148,15 +148,16 @@ class Plan:
 
     @cached_property
     def _measuring_times(self) -> Array:
-        """The times of the schedule's measurements; and the start, so that there is one."""
+        """The times of the schedule's measurements."""
         generator, start = self.deck.generator, self.reconstructor["TC"]
         end = min(self.reconstructor["TF"], generator["TF"] + generator["DT"] + generator["QSDT"])  # a step past TF
         cards = [card for card in self.reconstructor.schedule if card.code in codes.MEASUREMENTS]
         times = [card.start + k * card.interval for card in cards for k in occurrences(card, False, start, end)]
-        return np.unique([start, *times])
+        return np.unique(times)
 
     @cached_property
     def _options(self) -> main.Options:
+        """The cases differ in the generator's C alone, which a reconstruction does not inherit."""
         mistakes = mistakes_kept(self.corrected)
         return main.Options(
             mistakes,

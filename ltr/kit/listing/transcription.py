@@ -22,7 +22,12 @@ _JOBS_TIME = re.compile(r"\W*\d?\s*(?:TOTAL )?(?:CPU?|ELAPSED|EXECUTION|RUN|WALL
 # Quick tests for those two: a word of theirs, or a part of a date that is no exponent.
 _WORD_OF_THE_SYSTEM = re.compile(r"PAGE|SHEET| TIME\b")
 _PART_OF_A_DATE = re.compile(
-    r"[-/ ]\d(?:(?<=/\d)|(?<=-\d)\d-|(?<=[a-zA-Z,][- ]\d)(?<![\d.][ED]-\d)\d(?:\d\d)?\b(?!\.))"
+    r"""[-/ ]\d(?:  # so that the search leaps from one separator to the next
+        (?<=/\d)  # 12/21/26
+        |(?<=-\d)\d-  # 2026-12-21
+        |(?<=[a-zA-Z,][- ]\d)(?<![\d.][ED]-\d)\d(?:\d\d)?\b(?!\.)  # DEC 21 and DEC 21, 2026, but not 1.5E-21
+    )""",
+    re.VERBOSE,
 )
 _TITLE = re.compile(r"PROBLEM|TITLE:", re.IGNORECASE)
 _HEADING_OR_VALUE = re.compile(
@@ -39,11 +44,14 @@ _OF_THE_RUNTIME = re.compile(
 _DECIMAL_COMMA = re.compile(r"(?<![\d,.])(\d+),(?=\d|\s|$)|(?<![\w,.]),(?=\d)")
 # A label before something that starts no number, as in H = XXXX or ANGLE IS Z.6.
 _NO_NUMBER = re.compile(r"(?:\b[A-Z][A-Z0-9]*+ *+=|ANGLE IS\b) *+(?![-+.\d?*\[(]|NAN|INF|NP\.|ARRAY|$)", re.IGNORECASE)
-# A number with a stray letter, a second point, a sign or a blank in it: 1.2X45, 1.2.45, 1#.45, 1.2 3456789E+01.
 _RUN_ON = re.compile(
-    r"\d(?:\.(?:\d*+(?:[ED][-+]\d++)?+(?![EDFQ][-+]?[\d?]|[ED] \d)[A-Z][\w.+-]*\d|\d++(?:\.\d| \d\d+E[-+]))"
-    r"|[#$%&@!][.\d])",
-    re.IGNORECASE,
+    r"""\d(?:
+        \.\d*+(?:[ED][-+]\d++)?+(?![EDFQ][-+]?[\d?]|[ED]\ \d)[A-Z][\w.+-]*\d  # a stray letter: 1.2X45
+        |\.\d++\.\d  # a second point: 1.2.45
+        |\.\d++\ \d\d+E[-+]  # a blank: 1.2 3456789E+01
+        |[\#$%&@!][.\d]  # a sign: 1#.45
+    )""",
+    re.IGNORECASE | re.VERBOSE,
 )
 
 

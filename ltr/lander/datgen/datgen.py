@@ -152,10 +152,12 @@ def measured_columns(entry: Entry, flight: dict[str, Array], c: Array) -> dict[s
 
 
 def _measure(inputs: GeneratorInputs, columns: dict[str, Array], times: Array | None) -> None:
-    """Fill in the registers and the measurements. Given some times, the measurements are zero at all others."""
+    """Fill in the registers and the measurements. Given some times, the measurements at others are not to be read."""
     rows: Any = slice(None)
     if times is not None:
-        rows = columns["time"][:-1].searchsorted(times - INSTANT)
+        flown = times[times - INSTANT <= columns["time"][-1]]
+        highest = columns["altitude"].argmax()  # it sets how finely the altimeter searches the terrain, in every row
+        rows = np.append(columns["time"].searchsorted(flown - INSTANT), highest)
     flight = {name: columns[name][rows] for name in FLOWN}
     for name, values in measured_columns(inputs.entry, flight, inputs.c).items():
         columns[name][:] = 0.0

@@ -169,6 +169,7 @@ class Course:
         x = engine.table(state)
         parameters = engine.table(c)
         last_rates = engine.table(np.zeros(len(STATE)))
+        atmospheres = engine.table([])  # `arc` builds its own, and flies none of JACOBN's cases
         memory = engine.table(derive.INITIAL_MEMORY)
         memory[derive.MACH] = float(state[SPEED]) / _SPEED_OF_SOUND
         with suppress(ArithmeticError, ValueError):  # plain Python raises where compiled code gives NaN
@@ -177,7 +178,7 @@ class Course:
                     break
                 if nodes.start > 0 and np.isnan(rows[nodes.start - 1, -1]):
                     break
-                own = Nominal(model, self.setup.settings, parameters, sensors, memory, atmospheres=engine.table([]))
+                own = Nominal(model, self.setup.settings, parameters, sensors, memory, atmospheres)
                 engine(arc)(own, leg, x, last_rates, engine.table(steering[nodes]), restarts, rows[nodes])
         return rows
 

@@ -12,12 +12,13 @@ import numpy as np
 from ltr.kit.arrays import Array, Table
 from ltr.kit.kernel import building_kernel, kernel
 from ltr.lander.ltrcon.context import Context, Settings
-from ltr.lander.models.atmset import LAYER_TABLE_WORDS, bias_profile, copy_layers, starts_as
+from ltr.lander.models.atmset import LAYER_TABLE_WORDS, copy_layers, fill_biased_profile, starts_as
 from ltr.lander.models.parameters import CA_BIAS, MOLE_ALTITUDE, WIND_PROFILE
 from ltr.lander.models.world import Model, build_layers, build_world
 
-# The table of atmospheres has a row for a step up, and one for a step down, of each C(j) that shapes the atmosphere.
-# A row holds the layers, then the delta and the ceiling for which they were built. The first is the nominal's.
+# The table of atmospheres has a row for a step up, and one for a step down, of each C(j) that shapes the atmosphere:
+# row 0 is the nominal's, rows 2 and 3 are C(1)'s, and C(151)'s follow C(15)'s. A row holds the layers, then the delta
+# and the ceiling for which they were built. Until then it holds NaN, which equals no delta.
 _DELTA, _CEILING, _ROW_WORDS = range(LAYER_TABLE_WORDS, LAYER_TABLE_WORDS + 3)
 _OTHERS = MOLE_ALTITUDE - CA_BIAS  # the C(j) between those of the temperatures and those of the gases
 _ROWS = 2 * (WIND_PROFILE - _OTHERS)
@@ -54,7 +55,8 @@ def _build_atmosphere(nominal: Nominal, c: Table, ceiling: float, first: int) ->
 def _set_atmosphere(context: Context, nominal: Nominal, index: int, delta: float, ceiling: float) -> None:
     atmospheres = nominal.atmospheres
     place = index if index < CA_BIAS else index - _OTHERS
-    first = (2 * place + (delta < 0.0)) * _ROW_WORDS
+    row = 2 * place + 1 if delta < 0.0 else 2 * place
+    first = row * _ROW_WORDS
     if not (atmospheres[first + _DELTA] == delta and atmospheres[first + _CEILING] >= ceiling):
         _build_atmosphere(nominal, context.world.c, ceiling, first)
         atmospheres[first + _DELTA] = delta
@@ -83,7 +85,7 @@ def change_case(context: Context, nominal: Nominal, last_index: int, index: int,
     elif shapes_atmosphere(last_index):
         copy_layers(nominal.atmospheres, 0, inf, world.layers)
     if index >= WIND_PROFILE or last_index >= WIND_PROFILE:
-        bias_profile(nominal.model.winds, world.c, WIND_PROFILE, world.winds)
+        fill_biased_profile(nominal.model.winds, world.c, WIND_PROFILE, world.winds)
     if nominal.settings.mode_a:
         for k in range(len(context.memory)):
             context.memory[k] = nominal.memory[k]

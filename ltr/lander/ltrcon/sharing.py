@@ -14,8 +14,13 @@ Result = TypeVar("Result")
 
 
 def shared(setup: Setup, now: Snapshot, until: float, key: Hashable, compute: Callable[[], Result]) -> Result:
-    """Return what `compute` finds from a snapshot up to a time, without its estimate. It may come from another case."""
-    if setup.common is None or setup.mode != "B" or now.c is not setup.initial.c:
+    """Return what `compute` finds from a snapshot up to a time, without its estimate.
+
+    It may come from another case, so nobody may write to it. Up to the first change all cases have one schedule, and
+    the key need only say where in it they are.
+    """
+    is_after_quasi_event = now.c is not setup.initial.c
+    if setup.common is None or setup.mode != "B" or is_after_quasi_event:
         return compute()
     if until >= min([*setup.source.timeline.changes, setup.source.last_time(setup.inputs.end)]):
         return compute()

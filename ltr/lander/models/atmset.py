@@ -23,7 +23,7 @@ _WEIGHTS = (0.118463442528095, 0.239314335249683, 0.284444444444444, 0.239314335
 
 
 @kernel
-def bias_profile(table: Table, c: Table, first: int, profile: Table) -> None:
+def fill_biased_profile(table: Table, c: Table, first: int, profile: Table) -> None:
     """Fill in a TAB table from another, with the altitude and value biases that start at C(first) added."""
     n = int(table[0])
     for k in range(n):
@@ -34,7 +34,7 @@ def bias_profile(table: Table, c: Table, first: int, profile: Table) -> None:
 @building_kernel
 def biased_profile(table: Table, c: Table, first: int) -> Table:
     profile = table[: 2 * int(table[0]) + 1].copy()
-    bias_profile(table, c, first, profile)
+    fill_biased_profile(table, c, first, profile)
     return profile
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from ltr.kit.files import write_text
 from ltr.kit.folder import Folder
 from ltr.lander import main
+from ltr.lander.engine import announce
 from ltr.lander.ltrcon.history import History
 from ltr.lander.setup.jobs import GENERATE, Deck
 from ltr.lander.tapes.tapes import Tapes
@@ -25,6 +26,7 @@ from ltr.porting.vectors.routine import Routine, Values, columns, row
 
 DECK, GUIDE = "complete.deck", "readme.txt"
 FILES = r"vectors\.json|complete\.deck|(readme|tape1[06]|planet|actual|noise)\.txt|[a-z][a-z0-9_]*\.(in|out|tol)"
+_WORK = 2  # times that of the run
 _INTRODUCTION = """\
 Test vectors of LTR. The constants are those of complete.deck, and the units are km, kg, s, rad and K.
 
@@ -99,6 +101,7 @@ def write_vectors(deck: Deck, options: main.Options, folder: Folder) -> dict[str
     """Write the vectors of a checked deck, and return the number of points by routine."""
     deck, guide = _first_jobs(deck), _INTRODUCTION
     index: dict[str, dict[str, Any]] = {}
+    announce(_WORK * main.steps_of_work(deck, options), options.engine)
     products = main.execute(deck, options)
     with folder:
         if isinstance(products[-1], History):
