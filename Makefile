@@ -15,8 +15,10 @@ sample: .venv/.installed
 	@grep -A 6 'ACTUAL STATE VECTOR AT 40.00' case_b.lst
 	@echo "The whole listing is in case_b.lst"
 
-# The kernels are compiled beside the lint, since the tests would wait for both.
+# The kernels are compiled beside the lint, since the tests would wait for both. Many tests start a process, which
+# would compile the sources anew wherever Python is told to keep no bytecode.
 test: .venv/.installed-dev
+	$(BIN)/python -m compileall -q ltr
 	$(MAKE) -j 3 lint kernels-of-runs kernel-of-the-fit
 	$(PYTEST)
 
