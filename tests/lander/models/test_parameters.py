@@ -95,6 +95,22 @@ def moments(mode):
     return run.setup, [now._replace(c=now.c + 0.01 * (np.arange(201) == 140)) for now in run.snapshots()[:-1]]
 
 
+@cache
+def sensing(mode):
+    """Return by parameter the letters of the measurements that it changes. One call takes a case for each."""
+    setup, snapshots = moments(mode)
+    indices = allowed_parameters(mode, AS_IN_1971)
+    cases = np.array([0, *indices]), np.array([0, *map(nudge, indices)])
+    letters = {j: set() for j in indices}
+    for code, kind in codes.MEASUREMENTS.items():
+        for now in snapshots[:: 12 if kind.letter in "rh" else 1] if mode in kind.modes else ():
+            nominal, *perturbed = obsm((setup, now, code), *cases)
+            for j, values in zip(indices, perturbed, strict=True):
+                if (values != nominal).any():
+                    letters[j].add(kind.letter)
+    return letters
+
+
 @pytest.mark.parametrize(("mode", "j"), [(mode, j) for mode in "AB" for j in allowed_parameters(mode, AS_IN_1971)])
 def test_filter_parameter(mode, j):
     setup, snapshots = moments(mode)
@@ -104,15 +120,6 @@ def test_filter_parameter(mode, j):
         for now in snapshots
     )
     assert moves == (mode in PARAMETERS[j].dynamic)
-    sensing = {
-        kind.letter
-        for code, kind in codes.MEASUREMENTS.items()
-        if mode in kind.modes
-        and any(
-            np.ptp(obsm((setup, now, code), *cases), axis=0).any()
-            for now in snapshots[:: 12 if kind.letter in "rh" else 1]
-        )
-    }
     available = {kind.letter for kind in codes.MEASUREMENTS.values() if mode in kind.modes}
     declared = PARAMETERS[j].sensed_by
-    assert sensing == set(declared.lower() if mode == "A" else declared) & available
+    assert sensing(mode)[j] == set(declared.lower() if mode == "A" else declared) & available
